@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "protocol/register.hpp"
+
+namespace servosim::futaba {
+
+/// A whole packet in words, with the names and units of `map`.
+std::string describe_request(ByteView bytes, const RegisterMap& map);
+std::string describe_reply(ByteView bytes, const RegisterMap& map);
+
+}  // namespace servosim::futaba
