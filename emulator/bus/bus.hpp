@@ -1,0 +1,113 @@
+#pragma once
+
+#include "emulator/bus/adapter.hpp"
+#include "emulator/bus/line.hpp"
+#include "emulator/bus/receiver.hpp"
+
+namespace servosim {
+
+/// Devices on one line, as a pure state machine: bytes go in at a time, and bytes and events come out at a
+/// time. It opens nothing and reads no clock.
+class Bus {
+ public:
+  /// Throws InputError if the devices cannot share a bus.
+  explicit Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options = {});
+  Bus(const Bus&) = delete;
+  Bus& operator=(const Bus&) = delete;
+
+  const Protocol& protocol() const { return protocol_; }
+  bool echoes() const { return echo_; }
+  /// The observer must outlive the bus's last event.
+  void watch(Observer& observer) { observers_.push_back(&observer); }
+  /// For an observer that must see an event before those that judge it.
+  void watch_first(Observer& observer) { observers_.insert(observers_.begin(), &observer); }
+  void set_sampler(Sampler& sampler) { sampler_ = &sampler; }
+  void report(const Event& event);
+
+  // Time
+
+  Time now() const { return now_; }
+  /// When something next happens on the line, or `never`.
+  Time next_event() const;
+  /// A time in the past changes nothing.
+  void advance_to(Time time);
+  /// Lets time pass until the host's last byte has been heard.
+  void finish_host_bytes();
+  /// Lets time pass until no byte is on its way, and makes all that came readable.
+  void settle();
+
+  // The host's side
+
+  void set_host_line(const HostLine& line);
+  /// Puts bytes on the wire, from now or behind the host's earlier ones.
+  void write(ByteView bytes);
+  /// Writes and lets time pass, so that each reply is complete before the next byte goes out.
+  void exchange(ByteView bytes);
+  /// Plays a host that every device hears, and returns what it would read. The real host sees none of it.
+  Bytes send(ByteView bytes);
+  /// What the host can read, until `consume`.
+  ByteView readable() const { return adapter_.readable(); }
+  void consume() { adapter_.consume(); }
+  /// The host has closed the port: an unfinished packet is dropped.
+  void hang_up();
+  /// The cable is out: what the host had not yet sent is lost too.
+  void unplug();
+  /// When the host's last byte will be out.
+  Time host_done() const { return line_.host_done(); }
+  std::size_t host_backlog() const { return line_.from_host().size(); }
+
+  // The back door
+
+  std::size_t size() const { return devices_.size(); }
+  /// Brought up to date.
+  Device& device(std::size_t index);
+  /// As it last was; enough for what does not change with time.
+  const Device& lagging_device(std::size_t index) const { return *devices_[index]; }
+  bool has_id(int id) const;
+  /// Call after a device may have lost its power.
+  void silence_if_unpowered(const Device& device);
+  Injector& faults() { return injector_; }
+
+ private:
+  void move_clock(Time time);
+  void run_next_event();
+  void run_wire_dry();
+  Time timeout_of(const Receiver& receiver, const WireQueue& feed) const;
+  void take_host_byte();
+  void take_damaged_byte();
+  void give_up_host_packet();
+  void on_host_frame(const Arrival& arrival);
+  void release_echo(const Frame& frame);
+  bool divert(const Arrival& arrival);
+  void deliver(const Arrival& arrival, bool injected);
+  std::optional<event::Missed::Cause> deafness(const Device& device, const Arrival& arrival) const;
+  void answer(Device& device, ByteView request, bool injected);
+  Duration byte_time(const LineFormat& format) const { return paced_ ? format.byte_time() : 0s; }
+  Duration host_byte_time() const;
+
+  std::vector<std::unique_ptr<Device>> devices_;
+  const Protocol& protocol_;
+  bool echo_;
+  bool paced_;
+  Time now_{};
+  std::vector<Observer*> observers_;
+  Sampler* sampler_ = nullptr;
+  HostLine host_line_;
+  Time hang_up_at_ = never;
+
+  Injector injector_;
+  Line line_;
+  Adapter adapter_;
+  Receiver receiver_;  ///< reads what the host really sent
+  /// What the devices hear instead while a fault on requests is at work.
+  WireQueue damaged_;
+  Receiver damaged_receiver_;
+  Time damaged_done_{};
+  /// The echo is held until its packet is whole while a fault on echoes is armed, and then queued.
+  Bytes held_echo_;
+  WireQueue late_echo_;
+  Time late_echo_done_{};
+  Transmission scratch_;
+};
+
+}  // namespace servosim

@@ -1,0 +1,124 @@
+// From a byte off the wire to a device's reply, by way of the faults.
+#include "emulator/bus/bus.hpp"
+
+namespace servosim {
+namespace {
+
+using Target = event::Faulted::Target;
+
+/// Queues a packet whose wire time has already passed, behind `done`, which moves on to its end.
+void queue_behind(WireQueue& queue, const Transmission& packet, Time& done, Time now) {
+  done = std::max(done, now);
+  for (std::size_t i = 0; i < packet.bytes.size(); ++i) {
+    done += packet.gap_before(i);
+    queue.insert({.start = done, .end = done, .value = packet.bytes[i]});
+  }
+}
+
+}  // namespace
+
+void Bus::take_host_byte() {
+  const WireByte byte = line_.from_host().pop();
+  if (echo_) {
+    const bool holds = !held_echo_.empty() || !late_echo_.empty() ||
+                       (!receiver_.in_packet() && injector_.is_armed_for(Target::echo));
+    if (holds) {
+      held_echo_.push_back(byte.value);
+    } else {
+      adapter_.hear(byte.heard(), now_);
+    }
+  }
+  receiver_.push(byte);
+  while (const auto arrival = receiver_.next()) on_host_frame(*arrival);
+}
+
+void Bus::take_damaged_byte() {
+  damaged_receiver_.push(damaged_.pop());
+  while (const auto arrival = damaged_receiver_.next()) {
+    if (arrival->frame.kind == Frame::Kind::packet) deliver(*arrival, true);
+  }
+}
+
+void Bus::give_up_host_packet() {
+  while (const auto arrival = receiver_.give_up()) on_host_frame(*arrival);
+  release_echo({Frame::Kind::stray, {}, 0});
+}
+
+void Bus::on_host_frame(const Arrival& arrival) {
+  report(event::Sent{arrival.frame});
+  release_echo(arrival.frame);
+  if (arrival.frame.kind == Frame::Kind::packet && !arrival.collided && !divert(arrival))
+    deliver(arrival, false);
+}
+
+void Bus::release_echo(const Frame& frame) {
+  if (held_echo_.size() <= frame.behind) return;
+  const auto end = held_echo_.end() - static_cast<std::ptrdiff_t>(frame.behind);
+  Transmission echo{{held_echo_.begin(), end}};
+  held_echo_.erase(held_echo_.begin(), end);
+  if (frame.kind == Frame::Kind::packet && std::ranges::equal(echo.bytes, frame.bytes)) {
+    injector_.strike(Target::echo, nullptr, echo);
+  }
+  queue_behind(late_echo_, echo, late_echo_done_, now_);
+}
+
+/// Sends a request the slow way if a fault hits it, or if the devices are still in the wake of one.
+bool Bus::divert(const Arrival& arrival) {
+  const bool in_wake = !damaged_.empty() || damaged_receiver_.in_packet();
+  if (!in_wake && !injector_.is_armed_for(Target::request)) return false;
+  Transmission request{{arrival.frame.bytes.begin(), arrival.frame.bytes.end()}};
+  if (!injector_.strike(Target::request, nullptr, request)) {
+    if (!in_wake) return false;
+    report(event::Faulted{"wake of a fault", Target::request, nullptr, request.bytes, request.bytes});
+  }
+  queue_behind(damaged_, request, damaged_done_, now_);
+  return true;
+}
+
+void Bus::deliver(const Arrival& arrival, bool injected) {
+  const ByteView request = arrival.frame.bytes;
+  const std::optional<int> target = protocol_.sole_target(request);
+  bool claimed = false;
+  for (const auto& device : devices_) {
+    if (device->is_due(now_)) device->advance_to(now_);
+    if (target ? device->id() != *target : !protocol_.addresses(request, device->id())) continue;
+    claimed = true;
+    device->advance_to(now_);
+    if (const auto cause = deafness(*device, arrival)) {
+      report(event::Missed{device.get(), request, *cause, host_line_, arrival.started, injected});
+    } else {
+      answer(*device, request, injected);
+    }
+  }
+  if (target && !claimed && !injected) report(event::Unclaimed{request, *target});
+}
+
+std::optional<event::Missed::Cause> Bus::deafness(const Device& device, const Arrival& arrival) const {
+  using enum event::Missed::Cause;
+  if (!device.powered()) return unpowered;
+  if (host_line_.baud && !baud_matches(*host_line_.baud, device.baud())) return baud;
+  const bool framed_otherwise = host_line_.parity != protocol_.parity || host_line_.data_bits != 8;
+  if (host_line_.baud && host_line_.framing_known && framed_otherwise) return framing;
+  if (arrival.started < device.busy().until) return busy;
+  if (arrival.longest_pause >= device.spec().byte_timeout) return pause;
+  return std::nullopt;
+}
+
+void Bus::answer(Device& device, ByteView request, bool injected) {
+  report(event::Heard{&device, request, injected});
+  device.set_store_fails(injector_.is_armed_for(Target::device) && device.would_store(request) &&
+                         injector_.fails_store(device));
+  // Taken first, since a reply goes out at the old rate even if the request changes it.
+  const Duration reply_byte_time = byte_time({device.baud(), protocol_.parity});
+  scratch_.reset();
+  const ReplyTiming timing = device.receive(request, scratch_.bytes);
+  if (scratch_.bytes.empty()) return;
+  const Time start = now_ + timing.work + (paced_ ? timing.turnaround : 0s);
+  report(event::Replied{&device, request, scratch_.bytes, start});
+  const bool struck = injector_.strike(Target::reply, &device, scratch_);
+  line_.send_from_device(
+      scratch_, {.start = start, .sender = &device, .injected = injected || struck, .merges = timing.merges},
+      reply_byte_time);
+}
+
+}  // namespace servosim

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <string_view>
+#include <variant>
+
+#include "emulator/bus/options.hpp"
+#include "emulator/devices/device.hpp"
+
+/// What happens on a bus. The views in an event last only for the call that reports it.
+namespace servosim::event {
+
+/// What the host sent, before any fault.
+struct Sent {
+  Frame frame;
+};
+
+/// A device is about to act on a request, and is still as it was.
+struct Heard {
+  const Device* device;
+  ByteView request;
+  bool injected;  ///< a fault made or changed these bytes
+};
+
+/// A device was addressed, and heard nothing.
+struct Missed {
+  enum class Cause { unpowered, baud, framing, busy, pause };
+  const Device* device;
+  ByteView request;
+  Cause cause;
+  HostLine line;
+  Time started;  ///< when the request's first byte began
+  bool injected;
+};
+
+/// No device has the ID that a request names.
+struct Unclaimed {
+  ByteView request;
+  int id;
+};
+
+/// A device's reply, before any fault. It is reported when it is decided, ahead of `starts`.
+struct Replied {
+  const Device* device;
+  ByteView request;
+  ByteView reply;
+  Time starts;
+};
+
+/// Two senders were on the wire at once. `other` is null for the host.
+struct Collided {
+  const Device* device;
+  const Device* other;
+  bool injected;
+};
+
+struct Faulted {
+  enum class Target { reply, request, echo, device, port };
+  std::string_view kind;
+  Target target;
+  const Device* device;  ///< null for a request, an echo and the port
+  ByteView before;
+  ByteView after;
+};
+
+/// The host's terminal changes or swallows bytes, by these termios flags.
+struct PortNotRaw {
+  std::string_view flags;
+};
+struct PortNotConfigured {};
+
+}  // namespace servosim::event
+
+namespace servosim {
+
+using Event = std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied,
+                           event::Collided, event::Faulted, event::PortNotRaw, event::PortNotConfigured>;
+
+/// Looks at the devices at times of its own choosing, also in the middle of a long advance.
+class Sampler {
+ public:
+  virtual ~Sampler() = default;
+  virtual Time due() const = 0;
+  virtual void sample() = 0;
+};
+
+class Observer {
+ public:
+  virtual ~Observer() = default;
+  virtual void observe(Time time, const Event& event) = 0;
+};
+
+}  // namespace servosim

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "emulator/bus/options.hpp"
+#include "emulator/control/field.hpp"
+#include "emulator/devices/model.hpp"
+
+namespace servosim {
+
+enum class Clock { real, manual, virtual_time };
+
+/// The devices and the bus options, from a command line or the top level of a scenario.
+struct Settings {
+  std::vector<DeviceSpec> devices;
+  BusOptions bus;
+  std::vector<std::string> faults;  ///< each a `fault` command, as JSON text
+  Clock clock = Clock::real;
+  bool trace = false;
+  bool shim = true;
+  std::string link;
+  std::string control;
+  std::string state;
+  std::string record;
+  std::string html;
+  std::string alias;
+  std::string listen = "127.0.0.1";
+  std::optional<int> tcp;
+};
+
+/// The bus options, by their names without the dashes.
+const Fields& bus_options();
+
+/// Takes the bus options among the checked members of `options` into `settings`. Throws FieldError.
+void apply_bus_options(const Json& options, Settings& settings);
+
+}  // namespace servosim

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "emulator/control/json.hpp"
+#include "emulator/devices/model.hpp"
+
+namespace servosim {
+
+/// The change that the checked world fields of `object` ask of a device of this model.
+/// Throws FieldError if the model cannot take it.
+WorldChange world_change(const Json& object, const Model& model);
+
+}  // namespace servosim

@@ -1,0 +1,29 @@
+#include "emulator/devices/catalog.hpp"
+
+#include "emulator/devices/futaba/lj9da41.hpp"
+#include "emulator/devices/futaba/rs305cr.hpp"
+#include "emulator/devices/futaba/rs405cb.hpp"
+#include "emulator/devices/ics/models.hpp"
+#include "protocol/input_error.hpp"
+#include "protocol/text.hpp"
+
+namespace servosim {
+
+std::span<const Model* const> all_models() {
+  static constexpr auto models = std::to_array<const Model*>(
+      {&futaba::rs305cr, &futaba::rs405cb, &futaba::lj9da41, &ics::ics35, &ics::ics36, &ics::ics35_generic});
+  return models;
+}
+
+const Model& find_model(std::string_view name) {
+  std::string wanted = lower_case(name);
+  if (wanted.starts_with("ics3.")) wanted.erase(4, 1);
+  Words known;
+  for (const Model* model : all_models()) {
+    if (model->name == wanted) return *model;
+    known.push_back(model->name);
+  }
+  throw InputError("{}", unknown_word("model", name, known));
+}
+
+}  // namespace servosim

@@ -1,0 +1,48 @@
+#include "emulator/devices/device.hpp"
+
+namespace servosim {
+
+void Device::advance_to(Time time) {
+  if (is_due(time)) {
+    run_until(work_ends_);
+    now_ = work_ends_;
+    work_ends_ = never;
+    finish_work();
+  }
+  run_until(time);
+  now_ = time;
+}
+
+void Device::switch_power(bool on) {
+  const bool was_powered = powered();
+  switched_on_ = on;
+  follow_power(was_powered);
+}
+
+void Device::change(const WorldChange& change) {
+  const bool was_powered = powered();
+  voltage_ = change.voltage.value_or(voltage_);
+  change_world(change);
+  follow_power(was_powered);
+}
+
+void Device::become_busy(Busy::Cause cause, Duration length) {
+  busy_ = {cause, now_, now_ + length};
+  work_ends_ = cause == Busy::Cause::boot ? never : busy_.until;
+}
+
+void Device::follow_power(bool was_powered) {
+  if (powered() == was_powered) return;
+  if (!was_powered) return power_up();
+  const bool interrupted = work_ends_ != never;
+  work_ends_ = never;
+  power_down(interrupted);
+}
+
+std::unique_ptr<Device> make_device(const DeviceSpec& spec) {
+  std::unique_ptr<Device> device = spec.model->make(spec);
+  device->change(spec.world);
+  return device;
+}
+
+}  // namespace servosim

@@ -1,0 +1,117 @@
+#pragma once
+
+#include "emulator/devices/model.hpp"
+
+namespace servosim {
+
+enum class Torque { off, on, brake };
+
+/// The physical truth about a servo, whatever its registers say.
+struct ServoStatus {
+  Torque torque = Torque::off;
+  double position = 0;
+  double goal = 0;
+  double speed = 0;
+  double current = 0;
+  double temperature = 0;
+  double winding_temperature = 0;
+  std::optional<double> feedback_voltage;
+};
+
+/// When a reply starts, after the end of its request.
+struct ReplyTiming {
+  Duration turnaround{};  ///< the return delay, which `--pacing off` leaves out
+  Duration work{};        ///< time that the device needs first, at any pacing
+  bool merges = false;    ///< an equal reply from another device does it no harm
+};
+
+/// A stretch of time in which a device hears nothing.
+struct Busy {
+  enum class Cause { boot, flash, eeprom };
+  Cause cause = Cause::boot;
+  Time from{};
+  Time until{};
+};
+
+/// Something on the bus. It lags until `advance_to` is called; all else acts at the time last given.
+class Device {
+ public:
+  explicit Device(const DeviceSpec& spec) : spec_(spec), voltage_(spec.model->motor.rated_voltage) {}
+  virtual ~Device() = default;
+  Device(const Device&) = delete;
+  Device& operator=(const Device&) = delete;
+
+  const DeviceSpec& spec() const { return spec_; }
+  const Model& model() const { return *spec_.model; }
+  const std::string& name() const { return spec_.name; }
+  int id() const { return id_; }
+  int baud() const { return baud_; }
+  bool powered() const { return switched_on_ && voltage_ >= model().motor.rated_voltage / 2; }
+  double voltage() const { return voltage_; }
+  const Busy& busy() const { return busy_; }
+  Time now() const { return now_; }
+  /// Whether `id` or `baud` may be out of date at `time`.
+  bool is_due(Time time) const { return time >= work_ends_; }
+
+  void advance_to(Time time);
+  void switch_power(bool on);
+  void change(const WorldChange& change);
+
+  /// Takes a request that is addressed to it, and appends its reply, if any, to `reply`.
+  virtual ReplyTiming receive(ByteView request, Bytes& reply) = 0;
+  /// Nothing for a device with no motor.
+  virtual std::optional<ServoStatus> status() const { return std::nullopt; }
+
+  /// All of the model's map, as a read would show it.
+  virtual Bytes peek() const = 0;
+  /// Writes within the map, ignoring access rights. Throws InputError, and then changes nothing.
+  virtual void poke(int address, ByteView bytes) = 0;
+
+  /// What survives a power cut.
+  virtual Bytes stored() const = 0;
+  /// Starts again, booted, from what `stored` gave. Throws InputError if that is no image of this model.
+  virtual void restore(ByteView image) = 0;
+  /// Grows whenever `stored` may have changed.
+  unsigned store_count() const { return store_count_; }
+
+  /// The next write to flash or EEPROM fails, if `fails`.
+  void set_store_fails(bool fails) { store_fails_ = fails; }
+  /// Whether `request` would start a write to flash or EEPROM.
+  virtual bool would_store(ByteView request) const = 0;
+
+ protected:
+  virtual void run_until(Time /*time*/) {}
+  virtual void change_world(const WorldChange& /*change*/) {}
+  virtual void power_up() = 0;
+  /// `interrupted` says that a write to flash or EEPROM was under way.
+  virtual void power_down(bool interrupted) = 0;
+  /// A write to flash or EEPROM has run its time.
+  virtual void finish_work() {}
+
+  /// For `run_until`, so that what happens on the way happens at its own time.
+  void set_now(Time now) { now_ = now; }
+  void set_id(int id) { id_ = id; }
+  void set_baud(int baud) { baud_ = baud; }
+  void become_busy(Busy::Cause cause, Duration length);
+  void note_stored() { ++store_count_; }
+  bool store_fails() const { return store_fails_; }
+
+ private:
+  void follow_power(bool was_powered);
+
+  DeviceSpec spec_;
+  int id_ = 0;
+  int baud_ = 0;
+  double voltage_;
+  bool switched_on_ = true;
+  bool store_fails_ = false;
+  unsigned store_count_ = 0;
+  Time now_{};
+  Time work_ends_ = never;
+  Busy busy_;
+};
+
+/// Booted, and in the world that `spec` describes.
+std::unique_ptr<Device> make_device(const DeviceSpec& spec);
+
+}  // namespace servosim

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "emulator/physics/motor.hpp"
+
+namespace servosim::futaba {
+
+/// The set-point, which runs in a straight line to the target, and the stopwatch behind present time.
+class Trajectory {
+ public:
+  void hold(double position) {
+    set_point_ = target_ = position;
+    speed_ = std::numeric_limits<double>::infinity();
+  }
+
+  /// With a `length` of 0 it runs flat out, and the stopwatch keeps what it shows.
+  void start(double target, Duration length, double top_speed, Time now) {
+    const double distance = std::abs(target - set_point_);
+    target_ = target;
+    speed_ = std::numeric_limits<double>::infinity();
+    if (length == 0s) return stop_watch(now);
+    if (distance > 0) speed_ = distance / to_seconds(length);
+    started_ = now;
+    planned_end_ = now + length;
+    end_ = now + std::max(length,
+                          std::chrono::round<Duration>(std::chrono::duration<double>(distance / top_speed)));
+  }
+
+  void redirect(double target) { target_ = target; }
+  void stop_watch(Time now) { end_ = std::min(end_, now); }
+
+  /// Moves on by one physics step, and returns the set-point's speed.
+  double step(double top_speed) {
+    const double reach = std::min(speed_, top_speed) * step_seconds;
+    const double before = set_point_;
+    set_point_ = std::clamp(target_, before - reach, before + reach);
+    if (arrived()) hold(target_);
+    return (set_point_ - before) / step_seconds;
+  }
+
+  bool arrived() const { return set_point_ == target_; }
+  double set_point() const { return set_point_; }
+  double target() const { return target_; }
+  Duration elapsed(Time now) const { return std::min(now, end_) - started_; }
+  bool time_is_up(Time now) const { return now >= planned_end_; }
+
+ private:
+  double set_point_ = 0;
+  double target_ = 0;
+  double speed_ = 0;
+  Time started_{};
+  Time planned_end_{};
+  Time end_{};
+};
+
+}  // namespace servosim::futaba

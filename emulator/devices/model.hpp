@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "emulator/physics/motor.hpp"
+#include "protocol/protocol.hpp"
+
+namespace servosim {
+
+class Device;
+struct DeviceSpec;
+
+/// What all kinds of device say of themselves. Each family derives its own description from this.
+struct Model {
+  std::string_view name;
+  std::string_view title;
+  const Protocol* protocol = nullptr;
+  const RegisterMap* map = nullptr;
+  std::span<const Register> parameters;  ///< working values outside the map
+  std::span<const int> baud_rates;
+  std::span<const std::string_view> options;  ///< the device options of its own
+  Motor motor;
+  std::unique_ptr<Device> (*make)(const DeviceSpec&) = nullptr;
+
+  constexpr bool has_motor() const { return motor.stall_effort > 0; }
+  constexpr int factory_id() const { return protocol->lowest_id; }
+  constexpr std::string_view position_unit() const { return motor.is_linear() ? "mm" : "°"; }
+};
+
+/// A change to the world around a device; what is empty stays as it is.
+struct WorldChange {
+  std::optional<double> position;
+  std::optional<bool> jam;
+  std::optional<double> load;
+  std::optional<double> inertia;
+  std::optional<double> temperature;
+  std::optional<double> ambient;
+  std::optional<double> voltage;
+};
+
+/// One device to put on a bus. An empty option takes the model's default.
+struct DeviceSpec {
+  const Model* model;
+  int id = model->factory_id();
+  std::string name = std::to_string(id);  ///< what commands call it; by default the ID that it starts with
+  int baud = 115200;
+  WorldChange world;
+
+  Duration byte_timeout = model->protocol->byte_timeout;
+  Duration flash_time = 900ms;
+  Duration eeprom_time = 400ms;
+  std::optional<Duration> boot_time;
+  std::optional<bool> brakes_on_overheat;
+  bool answers_broadcast = false;
+  bool masks_generic_reply = false;
+};
+
+}  // namespace servosim

@@ -1,0 +1,74 @@
+#include "emulator/devices/servo.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace servosim {
+namespace {
+
+constexpr double energy_per_stalled_step = 1 << 24;
+
+}  // namespace
+
+ServoStatus Servo::physical_status() const {
+  return {.position = shaft_.position(),
+          .speed = shaft_.speed(),
+          .current = powered() ? shaft_.current_for(shaft_.effort()) : 0,
+          .temperature = heat_.board(),
+          .winding_temperature = heat_.winding()};
+}
+
+void Servo::cut_drive() {
+  shaft_.cut_drive();
+  wake();
+}
+
+double Servo::recent_effort() const { return std::sqrt(recent_power_); }
+
+void Servo::run_until(Time time) {
+  const long long last_step = time / physics_step;
+  while (steps_ < last_step) {
+    if (settled_) {
+      steps_ = last_step;
+      energy_ = steps_ % steps_per_heat_tick * step_energy();
+      return;
+    }
+    const long long steps =
+        resting_ ? std::min(last_step - steps_, steps_per_heat_tick - steps_ % steps_per_heat_tick) : 1;
+    steps_ += steps;
+    set_now(steps_ * physics_step);
+    if (!resting_) {
+      const bool moved = shaft_.step(steer());
+      resting_ = !watch_shaft() && !moved;
+    }
+    energy_ += steps * step_energy();
+    if (steps_ % steps_per_heat_tick == 0) tick_heat();
+  }
+}
+
+void Servo::change_world(const WorldChange& change) {
+  if (change.position) shaft_.place(*change.position);
+  if (change.jam) shaft_.set_jammed(*change.jam);
+  if (change.load) shaft_.set_load(*change.load);
+  if (change.inertia) shaft_.set_inertia(*change.inertia);
+  if (change.voltage) shaft_.set_voltage(*change.voltage);
+  if (change.temperature) heat_.set_temperature(*change.temperature);
+  if (change.ambient) heat_.set_ambient(*change.ambient);
+  protect();
+  wake();
+}
+
+long long Servo::step_energy() const {
+  return static_cast<long long>(shaft_.effort() * shaft_.effort() * energy_per_stalled_step);
+}
+
+void Servo::tick_heat() {
+  const bool steady = resting_ && energy_ == steps_per_heat_tick * step_energy();
+  recent_power_ = static_cast<double>(energy_) / (energy_per_stalled_step * steps_per_heat_tick);
+  energy_ = 0;
+  const bool warmed = heat_.tick(recent_power_);
+  if (protect()) return wake();
+  settled_ = steady && !warmed;
+}
+
+}  // namespace servosim

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "protocol/time.hpp"
+
+namespace servosim {
+
+enum class Severity { error, warning };
+
+constexpr std::string_view severity_name(Severity severity) {
+  return severity == Severity::error ? "error" : "warning";
+}
+
+struct Rule {
+  std::string_view name;
+  Severity severity;
+};
+
+namespace rule {
+inline constexpr Rule bad_checksum{"bad-checksum", Severity::error};
+inline constexpr Rule malformed_packet{"malformed-packet", Severity::error};
+inline constexpr Rule value_out_of_range{"value-out-of-range", Severity::error};
+inline constexpr Rule baud_mismatch{"baud-mismatch", Severity::error};
+inline constexpr Rule parity_mismatch{"parity-mismatch", Severity::error};
+inline constexpr Rule port_not_raw{"port-not-raw", Severity::error};
+inline constexpr Rule sent_while_busy{"sent-while-busy", Severity::error};
+inline constexpr Rule polled_while_busy{"sent-while-busy", Severity::warning};
+inline constexpr Rule id_command_on_shared_bus{"id-command-on-shared-bus", Severity::error};
+inline constexpr Rule calibration_changed{"calibration-changed", Severity::error};
+inline constexpr Rule goal_while_torque_off{"goal-while-torque-off", Severity::warning};
+inline constexpr Rule torque_refused{"torque-refused", Severity::warning};
+inline constexpr Rule read_only_write{"read-only-write", Severity::warning};
+inline constexpr Rule reply_to_broadcast{"reply-to-broadcast", Severity::warning};
+inline constexpr Rule no_such_id{"no-such-id", Severity::warning};
+inline constexpr Rule collision{"collision", Severity::warning};
+inline constexpr Rule stray_bytes{"stray-bytes", Severity::warning};
+inline constexpr Rule port_not_configured{"port-not-configured", Severity::warning};
+inline constexpr Rule unsaved_settings{"unsaved-settings", Severity::warning};
+inline constexpr Rule flash_wear{"flash-wear", Severity::warning};
+}  // namespace rule
+
+/// All breaches of one rule, told by the first.
+struct Finding {
+  const Rule* rule = nullptr;
+  long long count = 0;
+  Time time{};
+  std::string message;
+};
+
+class Findings {
+ public:
+  /// Hears of every breach, each with its own time and message, and the count so far.
+  using Listener = std::function<void(const Finding&)>;
+
+  void listen(Listener listener) { listeners_.push_back(std::move(listener)); }
+  /// Hears only of the first breach of each rule, which costs nothing for the rest.
+  void listen_for_first(Listener listener) { on_first_ = std::move(listener); }
+  const std::vector<Finding>& all() const { return all_; }
+  /// How many rules of this severity have been broken.
+  std::size_t count(Severity severity) const;
+
+  /// Breaches of one rule by one packet count once, however many devices it reaches.
+  void begin_packet() { broken_by_packet_.clear(); }
+  void set_time(Time time) { now_ = time; }
+  /// `explain` is called only if someone will read its message.
+  void add(const Rule& rule, const std::function<std::string()>& explain);
+
+ private:
+  std::vector<Finding> all_;
+  std::vector<const Rule*> broken_by_packet_;
+  std::vector<Listener> listeners_;
+  Listener on_first_;
+  Time now_{};
+};
+
+}  // namespace servosim

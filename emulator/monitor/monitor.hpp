@@ -1,0 +1,39 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "emulator/monitor/request_rules.hpp"
+
+namespace servosim {
+
+/// Watches what the host does, and says why a servo ignored it or what it risks.
+/// What a fault did, or led the host to do, is never held against the host.
+class Monitor final : public Observer {
+ public:
+  explicit Monitor(Bus& bus);
+
+  void observe(Time time, const Event& event) override;
+  Findings& findings() { return findings_; }
+  const Findings& findings() const { return findings_; }
+
+ private:
+  void judge(const event::Sent& sent);
+  void judge(const event::Heard& heard);
+  void judge(const event::Missed& missed);
+  void judge(const event::Unclaimed& unclaimed);
+  void judge(const event::Replied& /*replied*/) {}
+  void judge(const event::Collided& collided);
+  void judge(const event::Faulted& faulted);
+  void judge(const event::PortNotRaw& port);
+  void judge(const event::PortNotConfigured& port);
+  void judge_busy(const event::Missed& missed);
+  void cast_doubt(ByteView request, const Device& device);
+  bool is_futaba() const { return &bus_.protocol() == &futaba::protocol; }
+
+  const Bus& bus_;
+  Findings findings_;
+  std::unordered_map<const Device*, DeviceHistory> histories_;
+  std::optional<Time> last_fault_;
+};
+
+}  // namespace servosim

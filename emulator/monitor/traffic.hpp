@@ -1,0 +1,44 @@
+#pragma once
+
+#include "emulator/bus/bus.hpp"
+#include "emulator/monitor/findings.hpp"
+
+namespace servosim {
+
+/// One line of decoded traffic.
+struct TrafficEntry {
+  enum class Kind { host, device, fault, finding, note };
+
+  Time time{};
+  Kind kind = Kind::note;
+  Bytes bytes;
+  std::string text;
+
+  std::string_view kind_name() const;
+  /// For a terminal or a log, with no line end.
+  std::string line() const;
+};
+
+/// Puts a bus's events and findings into words, for the trace, recordings and reports.
+class Traffic final : public Observer {
+ public:
+  using Listener = std::function<void(const TrafficEntry&)>;
+
+  Traffic(Bus& bus, Findings& findings) : bus_(bus), findings_(findings) {}
+
+  /// Nothing is decoded until someone listens.
+  void listen(Listener listener);
+  /// Adds a remark at the bus's time.
+  void note(std::string text);
+  void observe(Time time, const Event& event) override;
+
+ private:
+  void tell(const TrafficEntry& entry) const;
+  std::string describe(const Frame& frame) const;
+
+  Bus& bus_;
+  Findings& findings_;
+  std::vector<Listener> listeners_;
+};
+
+}  // namespace servosim
