@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+
+#include "emulator/io/bus_clock.hpp"
+#include "emulator/io/link.hpp"
+#include "emulator/io/pty.hpp"
+#include "emulator/io/shim_page.hpp"
+
+namespace servosim {
+
+/// The serial port: a pseudo-terminal wired to a bus, which hosts open and close, and a fault can unplug.
+class Port {
+ public:
+  /// `on_foreign_open` is called when a host without the shim opens it.
+  Port(EventLoop& loop, Bus& bus, BusClock& clock, SharedPage& page, const std::string& link,
+       Callback on_foreign_open);
+
+  /// Of the terminal; empty while unplugged.
+  std::string path() const { return pty_ ? pty_->path() : ""; }
+  /// The name that lasts through an unplug, if there is one.
+  std::string lasting_path() const { return link_ ? link_->path() : path(); }
+
+  /// Gives the bus all that the host has written so far.
+  void drain() { take_input(most_blocks); }
+  void deliver(ByteView bytes);
+  /// Carries out unplug faults, and holds back a host that writes faster than the wire.
+  void update();
+  Time returns_at() const { return returns_at_; }
+  void expect_shimmed_open() { ++expected_opens_; }
+
+ private:
+  /// More than the kernel can hold for a terminal, and still an end if the host never stops.
+  static constexpr int most_blocks = 32;
+
+  void plug_in();
+  void unplug(Duration length);
+  void take_input(int blocks);
+  void read_blocks(int blocks);
+  void feed_bus();
+  void see_off_host();
+
+  EventLoop& loop_;
+  Bus& bus_;
+  BusClock& clock_;
+  SharedPage& page_;
+  Callback on_foreign_open_;
+  std::optional<Pty> pty_;
+  std::optional<Watch> input_watch_;
+  std::optional<Watch> visit_watch_;
+  std::optional<Link> link_;
+  Bytes input_;
+  std::optional<std::string> reported_flags_;  ///< empty until this host's settings have been looked at
+  bool needs_nudge_ = false;
+  bool unseen_host_ = false;
+  int expected_opens_ = 0;
+  Time returns_at_ = never;
+};
+
+}  // namespace servosim

@@ -1,0 +1,67 @@
+#include "emulator/io/timekeeper.hpp"
+
+#include <algorithm>
+
+namespace servosim {
+namespace {
+
+/// How long time stands for a process that never waits, before it goes on at the wall clock's pace.
+constexpr Duration patience = 2s;
+constexpr Duration soonest_look = 20us;
+constexpr Duration latest_look = 2ms;
+constexpr Duration idle_look = 100ms;
+
+}  // namespace
+
+Time Timekeeper::next_deadline() const {
+  Time earliest = never;
+  for (const ShimServer::Peer& peer : shim_.peers()) {
+    if (peer.wait) earliest = std::min(earliest, Time(peer.wait->deadline));
+  }
+  return earliest;
+}
+
+Timekeeper::Decision Timekeeper::decide(pid_t keeper, Time now, Time target) {
+  if (keeper == 0) return {.jump = target != never};
+  const auto wall = WallClock::now();
+  if (std::ranges::none_of(shim_.peers(),
+                           [](const ShimServer::Peer& peer) { return peer.wait.has_value(); })) {
+    if (target == never) return {};
+    // The host is nearly always at work between two waits, and is not worth a look until that has lasted.
+    if (!running_since_ && !pace_) {
+      running_since_ = wall;
+      next_look_ = wall + latest_look;
+    }
+    if (wall < next_look_) return {.ask_again = next_look_};
+  }
+  switch (host_activity(keeper, shim_)) {
+    case Activity::waiting:
+      running_since_.reset();
+      pace_.reset();
+      if (target != never) return {.jump = true};
+      return {.ask_again = wall + idle_look, .stuck = waits_only_for_port(keeper, shim_, page_)};
+    case Activity::elsewhere: return at_wall_pace(now, target, wall);
+    case Activity::running: break;
+  }
+  const Duration running_for = wall - running_since_.value_or(wall);
+  running_since_ = wall - running_for;
+  if (running_for > patience) return at_wall_pace(now, target, wall);
+  pace_.reset();
+  return {.ask_again = wall + std::clamp(running_for / 4, soonest_look, latest_look)};
+}
+
+std::optional<Time> Timekeeper::paced_time() const {
+  if (!pace_) return std::nullopt;
+  return pace_->bus + (WallClock::now() - pace_->wall);
+}
+
+Timekeeper::Decision Timekeeper::at_wall_pace(Time now, Time target, WallClock::time_point wall) {
+  const Pace pace = pace_.value_or(Pace{wall, now});
+  pace_ = pace;
+  if (target == never) return {.ask_again = wall + idle_look};
+  const auto due = pace.wall + (target - pace.bus);
+  if (wall >= due) return {.jump = true, .only_next_event = true};
+  return {.ask_again = std::min(due, wall + idle_look / 10)};
+}
+
+}  // namespace servosim
