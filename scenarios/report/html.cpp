@@ -1,0 +1,92 @@
+#include "scenarios/report/html.hpp"
+
+#include "protocol/hex.hpp"
+#include "scenarios/report/escape.hpp"
+#include "scenarios/report/page_style.hpp"
+#include "scenarios/report/plot.hpp"
+#include "scenarios/report/recorder.hpp"
+
+namespace servosim {
+namespace {
+
+std::string page(std::string_view title, std::string_view summary, std::string_view body) {
+  return fmt::format(R"(<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{0}</title><style>{1}</style></head>
+<body><h1>{0}</h1><p>{2}</p>
+{3}</body></html>
+)",
+                     escape_html(title), page_style, escape_html(summary), body);
+}
+
+std::string traffic_table(const Timeline& timeline) {
+  if (timeline.traffic.empty()) return "No traffic.";
+  std::string rows;
+  for (std::size_t i = 0; i < timeline.traffic.size(); ++i) {
+    if (i == Timeline::kept_first && timeline.omitted > 0) {
+      rows += fmt::format(
+          R"(<tr class="note"><td><td><td colspan="2">{} more lines are left out; --record keeps them all)",
+          timeline.omitted);
+    }
+    const TrafficEntry& entry = timeline.traffic[i];
+    const std::string bytes =
+        entry.bytes.empty() ? R"(<td colspan="2">)" : fmt::format("<td>{}<td>", to_hex(entry.bytes));
+    rows += fmt::format("<tr class=\"{0}\"><td>{1:.6f}<td>{0}{2}{3}\n", entry.kind_name(),
+                        to_seconds(entry.time), bytes, escape_html(entry.text));
+  }
+  return "<table>" + rows + "</table>";
+}
+
+std::string traffic_beside_plots(const Timeline& timeline) {
+  std::string plots;
+  for (const Timeline::Series& series : timeline.series) plots += plots_of(series, timeline.marks);
+  return fmt::format(R"(<div class="beside"><div>{}</div><div>{}</div></div>)", traffic_table(timeline),
+                     plots);
+}
+
+std::string case_section(const CaseResult& result, bool open) {
+  std::string story;
+  if (result.verdict == Verdict::pass || result.verdict == Verdict::skip) {
+    for (const std::string& text : {result.description, result.message()}) {
+      if (!text.empty()) story += fmt::format("<p>{}</p>", escape_html(text));
+    }
+    if (!result.log.empty()) story += fmt::format("<pre>{}</pre>", escape_html(result.log));
+  } else {
+    story = fmt::format("<pre>{}</pre>", escape_html(result.details()));
+  }
+  return fmt::format(
+      "<details{0}><summary><b class=\"{1}\">{1}</b> {2}<small>{3} "
+      "simulated</small></summary>{4}{5}</details>\n",
+      open ? " open" : "", verdict_name(result.verdict), escape_html(result.name),
+      format_duration(result.simulated), story, traffic_beside_plots(result.timeline));
+}
+
+}  // namespace
+
+std::string results_page(std::string_view title, const std::vector<CaseResult>& results) {
+  constexpr int most_open = 5;
+  int opened = 0;
+  std::string body;
+  for (const Verdict verdict : {Verdict::fail, Verdict::warn, Verdict::pass, Verdict::skip}) {
+    for (const CaseResult& result : results) {
+      if (result.verdict != verdict) continue;
+      body += case_section(result, (verdict == Verdict::fail || results.size() == 1) && opened++ < most_open);
+    }
+  }
+  return page(title, Tally(results).line(), body);
+}
+
+std::string session_page(std::string_view title, const Findings& findings, const Timeline& timeline) {
+  std::string list;
+  for (const Finding& finding : findings.all()) {
+    list +=
+        fmt::format(R"(<p class="{}">{}</p>)", finding.rule->severity == Severity::error ? "fail" : "warn",
+                    escape_html(describe_finding(finding)));
+  }
+  const std::string summary = fmt::format("{}, {}", counted(findings.count(Severity::error), "error"),
+                                          counted(findings.count(Severity::warning), "warning"));
+  return page(title, summary, fmt::format("<section>{}{}</section>", list, traffic_beside_plots(timeline)));
+}
+
+}  // namespace servosim

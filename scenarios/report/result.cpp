@@ -1,0 +1,47 @@
+#include "scenarios/report/result.hpp"
+
+namespace servosim {
+
+std::string_view verdict_name(Verdict verdict) {
+  constexpr auto names = std::to_array<std::string_view>({"pass", "fail", "warn", "skip"});
+  return names.at(static_cast<std::size_t>(verdict));
+}
+
+std::string CaseResult::message() const {
+  if (verdict == Verdict::pass) return "";
+  const std::string comparison =
+      expected.empty() ? "" : fmt::format("; expected {}, got {}", expected, actual);
+  return fmt::format("{}:{}: {}{}", file, line, problem, comparison);
+}
+
+std::string CaseResult::details() const {
+  std::string text = printable(fmt::format("{}:{}: {}", file, line, problem)) + "\n";
+  const auto add = [&](std::string_view label, std::string_view value) {
+    if (!value.empty()) text += fmt::format("  {:<9} {}\n", label, printable(value));
+  };
+  const auto add_block = [&](std::string_view label, const Words& lines) {
+    if (!lines.empty()) text += fmt::format("  {}\n", label);
+    for (const std::string_view each : lines) text += fmt::format("    {}\n", printable(each, true));
+  };
+  add("step", step);
+  add("expected", expected);
+  add("actual", actual);
+  add("about", description);
+  add_block("traffic before it", {traffic.begin(), traffic.end()});
+  if (!trimmed(log).empty()) add_block("the driver printed", split(trimmed(log), '\n'));
+  add("repeat", repeat);
+  return text;
+}
+
+Tally::Tally(const std::vector<CaseResult>& results) {
+  for (const CaseResult& result : results) ++counts.at(static_cast<std::size_t>(result.verdict));
+}
+
+std::string Tally::line() const {
+  std::string text = fmt::format("{} passed, {} failed", (*this)[Verdict::pass], (*this)[Verdict::fail]);
+  if ((*this)[Verdict::warn] > 0) text += fmt::format(", {} warned", (*this)[Verdict::warn]);
+  if ((*this)[Verdict::skip] > 0) text += fmt::format(", {} skipped", (*this)[Verdict::skip]);
+  return text;
+}
+
+}  // namespace servosim

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "scenarios/report/timeline.hpp"
+
+namespace servosim {
+
+enum class Verdict { pass, fail, warn, skip };
+
+std::string_view verdict_name(Verdict verdict);
+
+/// How one scenario ended. All of its text may come from users and drivers, and is escaped where it is shown.
+struct CaseResult {
+  std::string name;
+  std::string file;
+  std::string description;
+  std::string cause;  ///< what the cases that share it have in common, if they fail
+  Verdict verdict = Verdict::pass;
+
+  // The step that decided a verdict other than `pass`.
+  int line = 0;
+  std::string problem;
+  std::string step;
+  std::string expected;
+  std::string actual;
+  std::vector<std::string> traffic;
+
+  std::string log;  ///< the end of what the driver printed
+  std::string repeat;
+  double wall_seconds = 0;
+  Time simulated{};
+  Timeline timeline;
+
+  /// One line, with the place; empty for a pass.
+  std::string message() const;
+  /// All that a person needs in order to act, as lines that are safe on a terminal.
+  std::string details() const;
+};
+
+struct Tally {
+  explicit Tally(const std::vector<CaseResult>& results);
+
+  std::size_t operator[](Verdict verdict) const { return counts.at(static_cast<std::size_t>(verdict)); }
+  /// "3 passed, 1 failed, 2 skipped".
+  std::string line() const;
+
+  std::array<std::size_t, 4> counts{};
+};
+
+}  // namespace servosim

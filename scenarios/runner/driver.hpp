@@ -1,0 +1,66 @@
+#pragma once
+
+#include "emulator/io/session.hpp"
+#include "scenarios/runner/answer_finder.hpp"
+
+namespace servosim {
+
+/// The start and the end of what a program printed, however much that was.
+class Capture {
+ public:
+  explicit Capture(std::size_t kept_at_each_end) : kept_(kept_at_each_end) {}
+  void add(std::string_view output);
+  std::string text() const;
+
+ private:
+  std::size_t kept_;
+  std::string head_;
+  std::string tail_;
+  std::size_t dropped_ = 0;
+};
+
+/// The driver hung, crashed or broke the adapter protocol, which fails a case whatever it expects.
+class DriverFailure : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The program under test: an adapter, or anything that runs freely.
+class Driver {
+ public:
+  /// Throws StartError.
+  Driver(Session& session, const Bus& bus, const std::vector<std::string>& command, bool is_adapter);
+
+  /// The adapter's answer. Throws DriverFailure.
+  Json call(const Json& request, Duration timeout);
+  /// The answer of an `exit` step. Throws DriverFailure.
+  Json await_exit(Duration timeout);
+  /// Lets an adapter end by itself, briefly. The session then ends whatever is left.
+  void dismiss();
+
+  const Child& process() const { return *child_; }
+  /// "exited with status 3", once it has ended.
+  std::string ending() const;
+  /// The last lines of all that it printed but its answers.
+  std::string log();
+
+ private:
+  bool take_output(bool is_stdout);
+  void take_all_output();
+  void wait(Duration timeout, std::function<bool()> done);
+
+  Session& session_;
+  const Bus& bus_;
+  bool is_adapter_;
+  std::unique_ptr<Stream> input_;
+  std::unique_ptr<Stream> output_;
+  std::unique_ptr<Stream> errors_;
+  Child* child_ = nullptr;
+  Capture stdout_{1 << 20};
+  Capture stderr_{1 << 20};
+  Capture log_{4096};
+  AnswerFinder finder_;
+  long long seq_ = 0;
+};
+
+}  // namespace servosim

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace servosim {
+
+/// The JSON Schema of a scenario, for editors, from the declarations by which the runner checks one.
+std::string scenario_schema();
+
+}  // namespace servosim

@@ -1,0 +1,91 @@
+#include <csignal>
+
+#include "emulator/control/values.hpp"
+#include "emulator/io/session.hpp"
+#include "emulator/io/signals.hpp"
+#include "scenarios/report/recorder.hpp"
+#include "tools/cli/subcommand.hpp"
+
+namespace servosim::cli {
+namespace {
+
+constexpr Duration time_to_tidy_up = 2s;
+
+int supervise(Session& session, const Child& child, std::optional<Duration> timeout) {
+  Session::Wait wait{.done = [&] { return child.status().has_value(); }};
+  if (timeout) wait.wall_limit = WallClock::now() + *timeout;
+  const Session::Outcome outcome = session.run(wait);
+  if (const auto status = child.status()) return *status;
+  say(outcome == Session::Outcome::stuck
+          ? "the host waits for ever: it reads from the port with no time-out, and nothing more will come. "
+            "Stopping it"
+          : fmt::format("timed out after {}. Stopping the host", format_duration(timeout.value_or(0s))));
+  child.send_signal(SIGTERM);
+  wait.wall_limit = WallClock::now() + time_to_tidy_up;
+  while (session.run(wait) == Session::Outcome::stuck) continue;
+  return timed_out;
+}
+
+void summarise(const Findings& findings) {
+  if (findings.all().empty()) return;
+  std::string text = fmt::format("{}, {}", counted(findings.count(Severity::error), "error"),
+                                 counted(findings.count(Severity::warning), "warning"));
+  for (const Severity severity : {Severity::error, Severity::warning}) {
+    for (const Finding& finding : findings.all()) {
+      if (finding.rule->severity == severity) text += "\n  " + describe_finding(finding);
+    }
+  }
+  say(text);
+}
+
+int exec(const Invocation& invocation) {
+  const Settings settings = settings_of(invocation);
+  const Signals signals{SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
+  Simulation simulation(settings);
+  Session session(settings, simulation, say);
+  Recorder recorder(simulation, settings);
+  int status = 0;
+  try {
+    const Child& child = session.start(invocation.command);
+    const auto watch = signals.watch(session.loop(), [&](int signal, bool from_terminal) {
+      if (!from_terminal || signal == SIGHUP) child.send_signal(signal);
+    });
+    status = supervise(session, child, member<Duration>(invocation.options, "timeout"));
+  } catch (const StartError& error) {
+    say(error.what());
+    return error.status;
+  }
+  session.stop_host();
+  summarise(simulation.findings());
+  const bool recorded = recorder.finish(joined({invocation.command.begin(), invocation.command.end()}, " "));
+  if (status != 0) return status;
+  if (invocation.options.contains("strict") && simulation.findings().count(Severity::error) > 0)
+    return check_failed;
+  return recorded && session.state_is_saved() ? all_well : bad_input;
+}
+
+}  // namespace
+
+Subcommand exec_command() {
+  return {.name = "exec",
+          .summary = "a bus for as long as a command runs",
+          .argument_name = "DEVICE",
+          .argument_help = "the devices on the bus; then -- COMMAND...",
+          .command = Subcommand::Trailing::required,
+          .options =
+              bus_options() +
+              Fields{field::boolean("strict", "an error among the findings turns status 0 into 1"),
+                     field::duration("timeout", "stop COMMAND after this much wall time, with status 124")},
+          .more_help =
+              "{port} in COMMAND becomes the port, which is also in SERVOSIM_PORT; SERVOSIM_CONTROL is set "
+              "for 'ctl'.\n"
+              "The exit status is COMMAND's.\n\n" +
+              device_help() + R"(
+Examples:
+  servosim exec rs305cr:1 --trace -- python3 robot.py {port}
+  servosim exec rs405cb:1-2 --as /dev/ttyUSB0 --clock virtual --strict -- ./robot
+  servosim exec ics35:1 --fault drop,probability=0.1 --seed 7 -- ./robot {port})",
+          .run = exec};
+}
+
+}  // namespace servosim::cli

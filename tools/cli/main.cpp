@@ -1,0 +1,158 @@
+// Builds the command line from the subcommands' declarations. CLI11 is compiled only here.
+#include <fcntl.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "emulator/io/files.hpp"
+#include "tools/cli/subcommand.hpp"
+
+/// The shim looks for this symbol, and stays out of a servosim that runs under another.
+extern "C" const int servosim_takes_no_shim = 1;
+
+namespace servosim::cli {
+namespace {
+
+constexpr const char* overview = R"(Examples:
+  servosim serve rs305cr:1-3 --link /tmp/servos --trace
+  servosim exec rs405cb:1-2 --as /dev/ttyUSB0 --clock virtual --strict -- ./robot
+  servosim ctl set device=1 jam=true
+  servosim run scenarios/library
+  servosim map ics35
+
+'servosim COMMAND --help' tells more. Exit status: 0 all is well, 1 a check failed, 2 bad usage or input.)";
+
+std::vector<Subcommand> all_subcommands() {
+  return {serve_command(), exec_command(), ctl_command(), run_command(), map_command(), schema_command()};
+}
+
+std::string value_name(const Field& field) {
+  switch (field.type) {
+    case Field::Type::choice: return joined(field.choices, "|");
+    case Field::Type::duration: return "DURATION";
+    case Field::Type::integer: return "N";
+    default: return "TEXT";
+  }
+}
+
+void declare(CLI::App& app, const Subcommand& subcommand) {
+  app.footer(subcommand.more_help)->allow_extras();
+  app.get_formatter()->column_width(32);
+  if (!subcommand.argument_name.empty()) {
+    app.add_option(std::string(subcommand.argument_name))
+        ->description(std::string(subcommand.argument_help))
+        ->expected(0, -1)
+        ->allow_extra_args()
+        ->type_name("");
+  }
+  for (const Field& field : subcommand.options) {
+    const std::string name = fmt::format("--{}", field.name);
+    if (field.type == Field::Type::boolean) {
+      app.add_flag(name)->description(std::string(field.help))->disable_flag_override();
+    } else {
+      app.add_option(name)->description(std::string(field.help))->type_name(value_name(field))->take_all();
+    }
+  }
+}
+
+void refuse_extras(const CLI::App& app, const Subcommand& subcommand) {
+  const std::vector<std::string> extras = app.remaining();
+  if (extras.empty()) return;
+  if (!extras.front().starts_with('-'))
+    throw InputError("'{}' takes no argument {}", subcommand.name, in_quotes(extras.front()));
+  std::vector<std::string> known{"--help"};
+  for (const Field& field : subcommand.options) known.push_back(fmt::format("--{}", field.name));
+  throw InputError("{}",
+                   unknown_word("option", split(extras.front(), '=').front(), {known.begin(), known.end()}));
+}
+
+void read_options(const CLI::App& app, const Subcommand& subcommand, Invocation& invocation) {
+  for (const Field& field : subcommand.options) {
+    const std::string key(field.name);
+    const std::vector<std::string>& given = app.get_option("--" + key)->results();
+    if (given.empty()) continue;
+    if (field.type == Field::Type::any) {
+      invocation.options[key] = given;
+    } else if (field.type == Field::Type::boolean) {
+      invocation.options[key] = true;
+    } else {
+      invocation.options[key] = at_place("--" + key, [&] { return value_from_text(field, given.back()); });
+    }
+  }
+}
+
+void check_shape(const Subcommand& subcommand, const Invocation& invocation) {
+  const auto refuse = [&](const std::string& problem) {
+    throw InputError("'{0}' {1}; see 'servosim {0} --help'", subcommand.name, problem);
+  };
+  if (!subcommand.argument_name.empty() && invocation.arguments.empty())
+    refuse(fmt::format("needs a {}", subcommand.argument_name));
+  if (subcommand.command == Subcommand::Trailing::required && invocation.command.empty())
+    refuse("needs a command after '--'");
+  if (subcommand.command == Subcommand::Trailing::none && !invocation.command.empty())
+    refuse("takes no command after '--'");
+}
+
+int run_subcommand(const Subcommand& subcommand, const std::vector<std::string>& words) {
+  const auto dashes = std::ranges::find(words, "--");
+  Invocation invocation{.program = words.front()};
+  if (dashes != words.end()) invocation.command.assign(dashes + 1, words.end());
+  CLI::App app(std::string(subcommand.summary), fmt::format("servosim {}", subcommand.name));
+  declare(app, subcommand);
+  try {
+    app.parse(std::vector<std::string>(std::make_reverse_iterator(dashes), words.rend() - 2));
+  } catch (const CLI::CallForHelp&) {
+    print(app.help());
+    return all_well;
+  }
+  refuse_extras(app, subcommand);
+  if (!subcommand.argument_name.empty())
+    invocation.arguments = app.get_option(std::string(subcommand.argument_name))->results();
+  read_options(app, subcommand, invocation);
+  check_shape(subcommand, invocation);
+  return subcommand.run(invocation);
+}
+
+int dispatch(const std::vector<std::string>& words) {
+  if (words.size() < 2) throw InputError("a command is needed; see 'servosim --help'");
+  const std::string& first = words[1];
+  std::string help =
+      "servosim: virtual Futaba and Kondo ICS servos behind a serial port\n\nUsage: servosim COMMAND "
+      "...\n\nCommands:\n";
+  Words known{"--help", "--version"};
+  for (const Subcommand& subcommand : all_subcommands()) {
+    if (subcommand.name == first) return run_subcommand(subcommand, words);
+    help += fmt::format("  {:<9} {}\n", subcommand.name, subcommand.summary);
+    known.push_back(subcommand.name);
+  }
+  if (first == "--version") {
+    print("servosim " SERVOSIM_VERSION "\n");
+  } else if (first == "--help" || first == "-h" || first == "help") {
+    print(fmt::format("{}\n{}\n", help, overview));
+  } else {
+    throw InputError("{}", unknown_word("command", first, known));
+  }
+  return all_well;
+}
+
+/// Otherwise the port or a socket could take the number of a closed stdout, and get what is printed.
+void fill_standard_descriptors() {
+  for (int fd = 0; fd <= STDERR_FILENO; ++fd) {
+    if (::fcntl(fd, F_GETFD) < 0) ::open("/dev/null", O_RDWR);
+  }
+}
+
+}  // namespace
+}  // namespace servosim::cli
+
+int main(int argc, char** argv) {
+  using namespace servosim;
+  std::signal(SIGPIPE, SIG_IGN);
+  cli::fill_standard_descriptors();
+  try {
+    return cli::dispatch({argv, argv + argc});
+  } catch (const std::exception& error) {
+    say(error.what());
+    return cli::bad_input;
+  }
+}

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "emulator/control/settings.hpp"
+
+namespace servosim::cli {
+
+enum ExitStatus { all_well = 0, check_failed = 1, bad_input = 2, timed_out = 124 };
+
+/// A command line, with its options checked against their declarations.
+struct Invocation {
+  std::string program;
+  std::vector<std::string> arguments;
+  Json options = Json::object();     ///< an option of any type is a list of all that were given
+  std::vector<std::string> command;  ///< all after "--"
+};
+
+struct Subcommand {
+  enum class Trailing { none, optional, required };
+
+  std::string_view name;
+  std::string_view summary;
+  std::string_view argument_name;  ///< empty if it takes none; else it needs at least one
+  std::string_view argument_help;
+  Trailing command = Trailing::none;
+  Fields options;
+  std::string more_help;
+  int (*run)(const Invocation&) = nullptr;
+};
+
+Subcommand serve_command();
+Subcommand exec_command();
+Subcommand ctl_command();
+Subcommand run_command();
+Subcommand map_command();
+Subcommand schema_command();
+
+/// The bus options that have these names, or all but those.
+Fields bus_options_among(const Words& names);
+Fields bus_options_but(const Words& names);
+/// The settings of a command line that has DEVICE arguments and bus options.
+Settings settings_of(const Invocation& invocation);
+std::string device_help();
+
+/// Writes a result to stdout at once. Throws InputError if that fails, except that a closed pipe is no error.
+void print(std::string_view text);
+
+}  // namespace servosim::cli

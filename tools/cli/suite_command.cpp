@@ -1,0 +1,166 @@
+#include "tools/cli/suite_command.hpp"
+
+#include <mutex>
+#include <set>
+#include <thread>
+
+#include "emulator/control/values.hpp"
+#include "scenarios/report/html.hpp"
+#include "scenarios/report/machine_reports.hpp"
+
+namespace servosim::cli {
+namespace {
+
+Fields passed_bus_options() {
+  return bus_options_among({"as", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
+}
+
+bool is_terminal(int fd) {
+  const char* kind = std::getenv("TERM");
+  return ::isatty(fd) == 1 && (kind == nullptr || std::string_view(kind) != "dumb");
+}
+
+/// A line on stderr that is written over, and gets out of the way of other output.
+class Progress {
+ public:
+  explicit Progress(std::size_t total) : total_(total) { show(); }
+  ~Progress() { erase(); }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  void finish_case(Verdict verdict, std::string_view output) {
+    const std::scoped_lock lock(mutex_);
+    ++done_;
+    if (verdict == Verdict::fail) ++failed_;
+    erase();
+    print(output);
+    show();
+  }
+
+  void say_once(std::string_view message) {
+    const std::scoped_lock lock(mutex_);
+    if (!said_.emplace(message).second) return;
+    erase();
+    say(message);
+    show();
+  }
+
+ private:
+  void show() const {
+    if (shown_) write_stderr(fmt::format("{}/{} cases, {} failed", done_, total_, failed_));
+  }
+  void erase() const {
+    if (shown_) write_stderr("\r\x1B[K");
+  }
+
+  bool shown_ = is_terminal(STDERR_FILENO);
+  std::size_t total_;
+  std::size_t done_ = 0;
+  std::size_t failed_ = 0;
+  std::set<std::string, std::less<>> said_;
+  std::mutex mutex_;
+};
+
+std::optional<OutputFile> open_report(const Invocation& invocation, std::string_view option) {
+  const auto path = member<std::string>(invocation.options, option);
+  return path ? std::optional<OutputFile>(std::in_place, *path) : std::nullopt;
+}
+
+/// Cases that share a file, a socket or a port number must take turns.
+bool can_run_side_by_side(const std::vector<Scenario>& cases) {
+  return std::ranges::all_of(cases, [](const Scenario& scenario) {
+    const Settings& settings = scenario.settings;
+    return settings.link.empty() && settings.control.empty() && settings.state.empty() &&
+           settings.tcp.value_or(0) == 0 && !settings.trace;
+  });
+}
+
+}  // namespace
+
+Fields suite_options() {
+  return Fields{field::any("only", "run the cases whose name or file matches this glob; may be repeated"),
+                field::text("shard", "I/N: run every Nth case, starting with the Ith"),
+                field::integer("jobs", 1, 64,
+                               "how many cases run at once; by default, as many as there are cores"),
+                field::duration("call-timeout",
+                                "how long an adapter may take to answer, on the bus's clock (5s)"),
+                field::text("junit", "write JUnit XML to this file"),
+                field::text("report", "write a JSON report to this file"),
+                field::text("html", "write a page with the traffic and plots of each case to this file")} +
+         passed_bus_options();
+}
+
+Json bus_overrides(const Invocation& invocation) {
+  Json overrides = Json::object();
+  for (const Field& field : passed_bus_options()) {
+    if (invocation.options.contains(field.name))
+      overrides[std::string(field.name)] = invocation.options[std::string(field.name)];
+  }
+  return overrides;
+}
+
+Selection selection_of(const Invocation& invocation) {
+  Selection selection{member_or<std::vector<std::string>>(invocation.options, "only")};
+  const auto shard = member_or<std::string>(invocation.options, "shard", "1/1");
+  const Words parts = split(shard, '/');
+  const long long index = parse_integer(parts.front()).value_or(0);
+  const long long count = parse_integer(parts.back()).value_or(0);
+  if (parts.size() != 2 || index < 1 || index > count)
+    throw InputError("--shard must be I/N with I from 1 to N, not {}", in_quotes(shard));
+  selection.shard = index;
+  selection.shards = count;
+  return selection;
+}
+
+std::string repeated_options(const Invocation& invocation) {
+  Json options = bus_overrides(invocation);
+  if (invocation.options.contains("call-timeout"))
+    options["call-timeout"] = invocation.options["call-timeout"];
+  std::string text;
+  for (const auto& item : options.items()) {
+    text += " --" + item.key();
+    if (!item.value().is_boolean())
+      text +=
+          " " + shell_word(item.value().is_string() ? item.value().get<std::string>() : dump(item.value()));
+  }
+  if (!invocation.command.empty()) text += " --";
+  for (const std::string& word : invocation.command) text += " " + shell_word(word);
+  return text;
+}
+
+std::string badge(Verdict verdict) {
+  constexpr std::array colours{32, 31, 33, 90};
+  const char* no_colour = std::getenv("NO_COLOR");
+  std::string name(verdict == Verdict::fail ? "FAIL" : verdict_name(verdict));
+  if (!is_terminal(STDOUT_FILENO) || (no_colour != nullptr && *no_colour != '\0')) return name;
+  return fmt::format("\x1B[{}m{}\x1B[0m", colours.at(static_cast<std::size_t>(verdict)), name);
+}
+
+std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,
+                                       const std::vector<Scenario>& cases,
+                                       const std::function<std::string(CaseResult&)>& on_result) {
+  auto junit = open_report(invocation, "junit");
+  auto report = open_report(invocation, "report");
+  auto html = open_report(invocation, "html");
+  const std::size_t cores = std::max(std::thread::hardware_concurrency(), 1U);
+  // Some serial libraries lock a port by its name, which --as makes the same in every case.
+  const std::size_t usual_jobs = invocation.options.contains("as") ? 1 : std::min<std::size_t>(cores, 16);
+  const std::size_t jobs =
+      can_run_side_by_side(cases) ? member_or(invocation.options, "jobs", usual_jobs) : 1;
+
+  Progress progress(cases.size());
+  RunOptions options{.driver = invocation.command,
+                     .keeps_timeline = html.has_value(),
+                     .notify = [&](std::string_view message) { progress.say_once(message); }};
+  options.call_timeout = member_or(invocation.options, "call-timeout", options.call_timeout);
+  std::vector<CaseResult> results = run_suite(cases, options, jobs, [&](CaseResult& result) {
+    const std::string output = on_result(result);
+    progress.finish_case(result.verdict, output);
+  });
+  if (junit) junit->write(junit_report(title, results));
+  if (report) report->write(json_report(results));
+  if (html) html->write(results_page(title, results));
+  return results;
+}
+
+}  // namespace servosim::cli

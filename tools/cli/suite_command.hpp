@@ -1,0 +1,27 @@
+#pragma once
+
+// What `run` and `conform` share: their options, and running cases with progress and reports.
+
+#include "emulator/io/files.hpp"
+#include "scenarios/runner/suite.hpp"
+#include "tools/cli/subcommand.hpp"
+
+namespace servosim::cli {
+
+Fields suite_options();
+/// The bus options among the invocation's, which win over those of each case.
+Json bus_overrides(const Invocation& invocation);
+Selection selection_of(const Invocation& invocation);
+/// The options and the driver with which one case runs again as it did, for the end of a command line.
+std::string repeated_options(const Invocation& invocation);
+
+/// A verdict's name, coloured if stdout is a terminal.
+std::string badge(Verdict verdict);
+
+/// Runs the cases, shows progress on a terminal, and writes the reports that were asked for.
+/// `on_result` may change a result before it is reported; what it returns is printed.
+std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,
+                                       const std::vector<Scenario>& cases,
+                                       const std::function<std::string(CaseResult&)>& on_result);
+
+}  // namespace servosim::cli
