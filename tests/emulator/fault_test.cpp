@@ -1,0 +1,133 @@
+#include "protocol/hex.hpp"
+#include "tests/rig.hpp"
+
+using namespace servosim;
+
+namespace {
+
+constexpr const char* read_position = "FA AF 01 0F 2A 02 00 26";
+constexpr const char* position_0 = "FD DF 01 00 2A 02 01 00 00 28";
+
+}  // namespace
+
+TEST_CASE("each fault does to one reply what its name says") {
+  for (const auto& [fault, heard] : std::initializer_list<std::pair<const char*, std::string>>{
+           {"drop", ""},
+           {"corrupt at=7 mask=0x81", "FD DF 01 00 2A 02 01 81 00 28"},
+           {"truncate keep=3", "FD DF 01"},
+           {"noise hex=55AA", fmt::format("55 AA {}", position_0)},
+           {"duplicate", fmt::format("{0} {0}", position_0)},
+           {"wrong-id id=9", "FD DF 09 00 2A 02 01 00 00 20"},
+           {"replace hex=0102", "01 02"}}) {
+    CAPTURE(fault);
+    Rig rig("rs305cr");
+    rig.run(fmt::format("fault kind={}", fault));
+    CHECK(rig.send(read_position) == heard);
+    CHECK(rig.send(read_position) == position_0);
+    CHECK(rig.findings().empty());
+  }
+}
+
+TEST_CASE("delay and split hold bytes back") {
+  for (const auto& [fault, early] : {std::pair{"delay by=30ms", ""}, {"split at=4 by=30ms", "FD DF 01 00"}}) {
+    Rig rig("rs305cr");
+    rig.run(fmt::format("fault kind={}", fault));
+    rig.bus().write(parse_hex(read_position));
+    rig.advance(30ms);
+    CHECK(to_hex(rig.bus().readable()) == early);
+    rig.advance(3ms);
+    CHECK(to_hex(rig.bus().readable()) == position_0);
+  }
+}
+
+TEST_CASE("device, skip and times say which packets are hit, and clear disarms") {
+  Rig rig("rs305cr:1-2");
+  rig.run("fault kind=drop device=2 skip=1 times=2");
+  std::string answered;
+  for (const char* id : {"01", "02", "01", "02", "02", "02"})
+    answered += rig.futaba(fmt::format("{} 01 00 00 01", id)).empty() ? "-" : "+";
+  CHECK(answered == "+++--+");
+  rig.run("fault kind=drop probability=1");
+  CHECK(rig.send(read_position).empty());
+  CHECK(rig.send(read_position).empty());
+  rig.run("clear");
+  CHECK(rig.send(read_position) == position_0);
+}
+
+TEST_CASE("what is left open comes from the seed") {
+  const auto history = [](const char* seed) {
+    Rig rig("rs305cr", seed);
+    for (const char* kind : {"corrupt", "truncate", "noise", "wrong-id", "replace", "split"}) {
+      rig.run(fmt::format("fault kind={} probability=0.1", kind));
+    }
+    std::string text;
+    for (int i = 0; i < 100; ++i)
+      text += fmt::format("{}@{}", rig.send(read_position), rig.bus().now().count());
+    return text;
+  };
+  CHECK(history("seed=5") == history("seed=5"));
+  CHECK(history("seed=5") != history("seed=6"));
+
+  Rig rig("rs305cr");
+  rig.run("fault kind=drop probability=0.25");
+  int lost = 0;
+  for (int i = 0; i < 2000; ++i) lost += rig.send(read_position).empty() ? 1 : 0;
+  CHECK(lost == Near{500, 80});
+}
+
+TEST_CASE("a fault on a request changes what the device hears, and not the echo") {
+  Rig rig("ics35:1-2");
+  rig.run("fault kind=drop on=request");
+  CHECK(rig.send("A1 01") == "A1 01");
+  rig.run("fault kind=wrong-id on=request id=2");
+  CHECK(rig.send("A1 01") == "A1 01 22 01 1E");
+  rig.run("fault kind=corrupt on=request at=1 mask=3");
+  CHECK(rig.send("A1 01") == "A1 01 21 02 7F");
+  CHECK(rig.findings().empty());
+}
+
+TEST_CASE("a truncated request swallows the next one, unless silence comes between") {
+  for (const Duration pause : {1ms, 60ms}) {
+    Rig rig("rs305cr");
+    rig.run("fault kind=truncate on=request keep=7");
+    rig.futaba("01 00 04 1A 01 " + rig.peek(4, 26));
+    rig.advance(pause);
+    CHECK(rig.send(read_position) == (pause == 1ms ? "" : position_0));
+    CHECK(rig.findings().empty());
+  }
+}
+
+TEST_CASE("a fault on the echo leaves the request whole") {
+  Rig rig("ics35:1");
+  rig.run("fault kind=corrupt on=echo at=1 mask=0x40");
+  CHECK(rig.send("A1 01") == "A1 41 21 01 1E");
+  rig.run("fault kind=drop on=echo");
+  CHECK(rig.send("A1 01") == "21 01 1E");
+  CHECK(rig.send("A1 01") == "A1 01 21 01 1E");
+}
+
+TEST_CASE("a flash error keeps the old settings") {
+  Rig rig("rs305cr");
+  rig.run("fault kind=flash-error");
+  rig.futaba("01 00 07 01 01 09");
+  rig.futaba("01 40 FF 00 00");
+  rig.advance(1s);
+  CHECK(rig.reply_flags() == 0x08);
+  rig.futaba("01 20 FF 00 00");
+  CHECK(rig.peek(7) == "00");
+  CHECK(rig.findings().empty());
+
+  Rig ics("ics35", "echo=off fault=flash-error");
+  CHECK(ics.send("C0 00 " + nibbles(patched(ics_factory_image, 2, "10"))).empty());
+  ics.advance(1s);
+  CHECK(ics.peek(2) == "7F");
+}
+
+TEST_CASE("a field that would have no effect is refused") {
+  Rig rig("rs305cr");
+  CHECK(doctest::String(rig.refusal(R"({"do":"fault","kind":"drop","at":3})").c_str()) ==
+        doctest::Contains("a drop fault has no 'at'"));
+  CHECK(doctest::String(rig.refusal(R"({"do":"fault","kind":"drop","on":"echo"})").c_str()) ==
+        doctest::Contains("no echo"));
+  CHECK(rig.send(read_position) == position_0);
+}
