@@ -33,6 +33,7 @@ add_subdirectory(emulator)
 add_subdirectory(scenarios)
 add_subdirectory(tools/shim)
 add_subdirectory(tools/cli)
+add_subdirectory(tools/adapters)
 
 if(SERVOSIM_TESTS)
   add_subdirectory(tests)

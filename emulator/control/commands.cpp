@@ -19,19 +19,21 @@ Field quantity(std::string_view name, std::string_view help) {
 }
 
 Fields status_fields() {
-  return {quantity("time", "seconds on the bus's clock"),
-          field::text("model", "the model's name"),
-          field::integer("id", 0, 127, "the ID that it has now"),
-          field::boolean("powered", "whether it has power"),
-          field::choice("torque", {"on", "off", "brake"}, "what the motor is doing"),
-          quantity("position", "of the shaft, whatever Reverse says, in degrees or mm"),
-          quantity("goal", "where the shaft is heading"),
-          quantity("speed", "degrees or mm a second"),
-          quantity("current", "A"),
-          quantity("temperature", "of the board, in °C"),
-          quantity("winding_temperature", "°C"),
-          quantity("voltage", "V"),
-          quantity("feedback_voltage", "V; LJ9DA41 only")};
+  return {
+      quantity("time", "seconds on the bus's clock"),
+      field::text("model", "the model's name"),
+      field::integer("id", 0, 127, "the ID that it has now"),
+      field::boolean("powered", "whether it has power"),
+      field::choice("torque", {"on", "off", "brake"}, "what the motor is doing"),
+      quantity("position", "of the shaft, whatever Reverse says, in degrees or mm"),
+      quantity("goal", "where the shaft is heading"),
+      quantity("speed", "degrees or mm a second"),
+      quantity("current", "A"),
+      quantity("temperature", "of the board, in °C"),
+      quantity("winding_temperature", "°C"),
+      quantity("voltage", "V"),
+      quantity("feedback_voltage", "V; LJ9DA41 only"),
+      field::hex("working_values", "ICS servos only: stretch, speed, current limit and temperature limit")};
 }
 
 Fields fault_fields() {
@@ -80,7 +82,7 @@ Commands declare_commands() {
       {"clear", "disarm all faults", {}, {}},
       {"findings",
        "what the monitor has found",
-       {},
+       {field::text("except", "rules to leave out, separated by commas")},
        {field::any("findings", "a list of rule, severity, count, time and message"),
         field::integer("errors", 0, largest_count, "how many of them are errors"),
         field::integer("warnings", 0, largest_count, "how many are warnings")}},

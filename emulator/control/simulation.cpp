@@ -15,16 +15,27 @@ std::string_view torque_name(Torque torque) {
   return torque == Torque::on ? "on" : torque == Torque::off ? "off" : "brake";
 }
 
-Json findings_as_json(const Findings& findings) {
+/// Throws FieldError for a rule that does not exist.
+Json findings_answer(const Findings& findings, const Json& request) {
+  const auto except = member_or<std::string>(request, "except");
+  const Words left_out = except.empty() ? Words{} : split(except, ',');
+  Words known;
+  for (const Rule* rule : rule::all) known.push_back(rule->name);
+  for (const std::string_view name : left_out) {
+    if (std::ranges::count(known, name) == 0) throw FieldError("except", unknown_word("rule", name, known));
+  }
   Json list = Json::array();
+  std::size_t errors = 0;
   for (const Finding& finding : findings.all()) {
+    if (std::ranges::count(left_out, finding.rule->name) > 0) continue;
+    if (finding.rule->severity == Severity::error) ++errors;
     list.push_back({{"rule", finding.rule->name},
                     {"severity", severity_name(finding.rule->severity)},
                     {"count", finding.count},
                     {"time", to_seconds(finding.time)},
                     {"message", finding.message}});
   }
-  return list;
+  return {{"findings", list}, {"errors", errors}, {"warnings", list.size() - errors}};
 }
 
 }  // namespace
@@ -74,6 +85,7 @@ void Simulation::check(const Json& request) const {
   if (verb == "peek" || verb == "poke") memory_range(request);
   if (verb == "power") named_or_all(request);
   if (verb == "fault") fault_of(request);
+  if (verb == "findings") findings_answer({}, request);
   if (verb == "advance" && bus_.now() > end_of_time)
     throw FieldError("by", "the bus's clock ends at a million hours");
 }
@@ -87,6 +99,8 @@ Json Simulation::status(std::size_t index) {
   const auto servo = device.status();
   if (servo) status.update(as_json(*servo));
   status["voltage"] = device.voltage();
+  if (const Bytes working = device.working_values(); !working.empty())
+    status["working_values"] = to_hex(working);
   return status;
 }
 
@@ -122,11 +136,7 @@ std::size_t Simulation::one_device(const Json& request) const {
 Json Simulation::carry_out(std::string_view verb, const Json& request) {
   if (verb == "get") return status(one_device(request));
   if (verb == "send") return {{"hex", to_hex(bus_.send(member_or<Bytes>(request, "hex")))}};
-  if (verb == "findings") {
-    return {{"findings", findings_as_json(findings())},
-            {"errors", findings().count(Severity::error)},
-            {"warnings", findings().count(Severity::warning)}};
-  }
+  if (verb == "findings") return findings_answer(findings(), request);
   if (verb == "peek") {
     const auto [address, length] = memory_range(request);
     const Bytes memory = bus_.device(one_device(request)).peek();

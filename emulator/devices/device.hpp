@@ -62,6 +62,8 @@ class Device {
   /// Nothing for a device with no motor.
   virtual std::optional<ServoStatus> status() const { return std::nullopt; }
 
+  /// Settings that are in force and outside the map, if the model has any.
+  virtual Bytes working_values() const { return {}; }
   /// All of the model's map, as a read would show it.
   virtual Bytes peek() const = 0;
   /// Writes within the map, ignoring access rights. Throws InputError, and then changes nothing.

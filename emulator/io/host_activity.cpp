@@ -16,15 +16,13 @@ const ShimRequest* wait_of(pid_t pid, const ShimServer& shim) {
   return nullptr;
 }
 
+Activity activity_of(const ShimRequest& wait) {
+  return (wait.watches & SHIM_WATCHES_OUTSIDE) != 0 ? Activity::elsewhere : Activity::waiting;
+}
+
 bool mentions(const std::string& channel, std::initializer_list<std::string_view> parts) {
   return std::ranges::any_of(parts,
                              [&](std::string_view part) { return channel.find(part) != std::string::npos; });
-}
-
-/// A timed sleep or a terminal read that the shim has not reported, as in a static binary or through stdio.
-bool sleeps_in_real_time(const ProcessState& process) {
-  return process.threads > 1 ||
-         mentions(wait_channel(process.pid), {"nanosleep", "poll", "select", "futex", "wait_woken"});
 }
 
 bool reads_outside_input(pid_t pid, const SharedPage& page) {
@@ -32,51 +30,45 @@ bool reads_outside_input(pid_t pid, const SharedPage& page) {
   return ::stat(fmt::format("/proc/{}/fd/0", pid).c_str(), &input) == 0 && page.is_outside_pipe(input.st_ino);
 }
 
-Activity judge(const std::vector<ProcessState>& tree, const ShimServer& shim) {
-  // A waiter may not have gone to sleep yet. That matters only if another process could have woken it.
-  const bool alone = tree.size() == 2;
-  bool any_waits = false;
-  bool elsewhere = false;
-  for (const ProcessState& process : std::span(tree).subspan(1)) {
-    const ShimRequest* wait = wait_of(process.pid, shim);
-    if (process.is_running() && !(alone && wait != nullptr)) return Activity::running;
-    any_waits = any_waits || wait != nullptr;
-    if (process.is_dead()) continue;
-    elsewhere = elsewhere || (wait != nullptr ? (wait->watches & SHIM_WATCHES_OUTSIDE) != 0
-                                              : sleeps_in_real_time(process));
+/// Of a process that sleeps and has not told the shim why.
+Activity silent_activity(const ProcessState& process, const SharedPage& page) {
+  const std::string channel = wait_channel(process.pid);
+  // A timed sleep or a terminal read, as in a static binary or through stdio.
+  if (process.threads > 1 || mentions(channel, {"nanosleep", "poll", "select", "futex", "wait_woken"}))
+    return Activity::elsewhere;
+  if (mentions(channel, {"pipe_read"})) {
+    return process.has_children || !reads_outside_input(process.pid, page) ? Activity::waiting
+                                                                           : Activity::idle;
   }
-  if (tree.front().is_running()) return Activity::running;
-  return any_waits && !elsewhere ? Activity::waiting : Activity::elsewhere;
+  if (process.has_children) return Activity::waiting;
+  // Anything else, such as a full pipe, soon passes.
+  return process.state == 'T' || mentions(channel, {"pause", "sigsuspend", "sigtimedwait"})
+             ? Activity::idle
+             : Activity::blocked;
+}
+
+Activity judge(const std::vector<ProcessState>& tree, const ShimServer& shim, const SharedPage& page) {
+  if (tree.size() == 1 || tree.front().is_running()) return Activity::running;
+  Activity busiest = Activity::waiting;
+  for (const ProcessState& process : std::span(tree).subspan(1)) {
+    if (process.is_running()) return Activity::running;
+    if (process.is_dead()) continue;
+    const ShimRequest* wait = wait_of(process.pid, shim);
+    busiest = std::min(busiest, wait != nullptr ? activity_of(*wait) : silent_activity(process, page));
+  }
+  return busiest;
 }
 
 }  // namespace
 
-Activity host_activity(pid_t keeper, const ShimServer& shim) {
+Activity host_activity(pid_t keeper, const ShimServer& shim, const SharedPage& page) {
+  // A waiter may not have gone to sleep yet. That matters only if there is another process to wake it.
   const std::vector<pid_t> top = children_of(keeper);
-  if (top.size() == 1) {
-    const ShimRequest* wait = wait_of(top.front(), shim);
-    const bool is_whole_host = wait != nullptr && children_of(top.front()).empty();
-    if (is_whole_host)
-      return (wait->watches & SHIM_WATCHES_OUTSIDE) != 0 ? Activity::elsewhere : Activity::waiting;
-  }
+  const ShimRequest* sole_wait = top.size() == 1 ? wait_of(top.front(), shim) : nullptr;
+  if (sole_wait != nullptr && children_of(top.front()).empty()) return activity_of(*sole_wait);
   // Twice, since a process may wake one that the scan has passed, and go to sleep before it is reached.
-  const Activity first = judge(scan_tree(keeper), shim);
-  return first == Activity::waiting ? judge(scan_tree(keeper), shim) : first;
-}
-
-bool waits_only_for_port(pid_t keeper, const ShimServer& shim, const SharedPage& page) {
-  bool watches_port = false;
-  for (const ProcessState& process : scan_tree(keeper)) {
-    const ShimRequest* wait = wait_of(process.pid, shim);
-    watches_port = watches_port || (wait != nullptr && (wait->watches & SHIM_WATCHES_PORT) != 0);
-    if (wait != nullptr || process.is_dead()) continue;
-    const std::string channel = wait_channel(process.pid);
-    const bool follows_another = mentions(channel, {"pipe"})
-                                     ? process.has_children || !reads_outside_input(process.pid, page)
-                                     : process.has_children;
-    if (!follows_another) return false;
-  }
-  return watches_port;
+  const Activity first = judge(scan_tree(keeper), shim, page);
+  return first >= Activity::blocked ? std::min(first, judge(scan_tree(keeper), shim, page)) : first;
 }
 
 }  // namespace servosim

@@ -5,17 +5,17 @@
 
 namespace servosim {
 
-/// What the host's processes are doing, as far as virtual time cares.
+/// What a process of the host is doing, as far as virtual time cares; the first of these speaks for the
+/// whole.
 enum class Activity {
-  running,    ///< one of them is at work, and time must wait for it
-  elsewhere,  ///< all sleep, but one waits for something that keeps the wall clock's pace
-  waiting,    ///< all wait for the bus's time or for each other, so time may jump
+  running,    ///< at work, and time must wait for it
+  elsewhere,  ///< waiting for something that keeps the wall clock's pace
+  blocked,    ///< asleep for a cause that is not known
+  idle,       ///< asleep until a signal or some input comes, however long that takes
+  waiting,    ///< waiting for the bus, or for another process of the host
 };
 
 /// Of all processes below `keeper`.
-Activity host_activity(pid_t keeper, const ShimServer& shim);
-
-/// Whether a waiting host can be woken by nothing but bytes from the port.
-bool waits_only_for_port(pid_t keeper, const ShimServer& shim, const SharedPage& page);
+Activity host_activity(pid_t keeper, const ShimServer& shim, const SharedPage& page);
 
 }  // namespace servosim

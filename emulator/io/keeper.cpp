@@ -24,8 +24,12 @@ std::vector<char*> pointers_to(const std::vector<std::string>& strings) {
   return pointers;
 }
 
-[[noreturn]] void become_command(const Launch& launch, int error_pipe) {
-  if (launch.streams[0] >= 0) ::setpgid(0, 0);
+[[noreturn]] void become_command(const Launch& launch, pid_t group, int error_pipe) {
+  if (launch.streams[0] >= 0) {
+    ::setpgid(0, 0);
+  } else if (group > 0) {
+    ::setpgid(0, group);
+  }
   for (int fd = 0; fd < 3; ++fd) {
     if (launch.streams[fd] >= 0) ::dup2(launch.streams[fd], fd);
   }
@@ -43,9 +47,13 @@ std::vector<char*> pointers_to(const std::vector<std::string>& strings) {
 KeeperReport start_command(const Launch& launch) {
   std::array<int, 2> errors{};
   if (::pipe2(errors.data(), O_CLOEXEC) != 0) return {.start_error = errno};
+  // The keeper leaves the group, so that it survives to tidy up when the whole group is killed, and the
+  // command goes back to it. A group that lies outside this PID namespace cannot be gone back to.
+  const pid_t group = ::getpgrp();
+  if (group > 0) ::setpgid(0, 0);
   KeeperReport report{.pid = ::fork()};
   if (report.pid < 0) return {.start_error = errno};
-  if (report.pid == 0) become_command(launch, errors[1]);
+  if (report.pid == 0) become_command(launch, group, errors[1]);
   ::close(errors[1]);
   [[maybe_unused]] const ssize_t count = ::read(errors[0], &report.start_error, sizeof report.start_error);
   return report;
@@ -94,8 +102,6 @@ void keep(const Launch& launch, int lifeline) {
   ::prctl(PR_SET_CHILD_SUBREAPER, 1);
   ::prctl(PR_SET_NAME, "servo-keeper");
   const KeeperReport report = start_command(launch);
-  // Out of the group, so that it survives to tidy up when the whole group is killed.
-  ::setpgid(0, 0);
   close_all_but(lifeline);
   ::send(lifeline, &report, sizeof report, MSG_NOSIGNAL);
 

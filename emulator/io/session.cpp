@@ -142,7 +142,6 @@ ShimReply Session::handle_shim(const ShimRequest& request, const ShimServer::Pee
           .until_room = static_cast<std::int64_t>(static_cast<double>(queued.count()) * excess)};
 }
 
-/// Lets the outside see all that has happened on the bus.
 void Session::publish() {
   clock_.catch_up();
   if (state_) state_->save_changes();
@@ -177,9 +176,11 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   const bool host_lives = child_ && !child_->status();
   const auto decision = timekeeper_.decide(host_lives ? child_->keeper() : 0, bus_.now(),
                                            std::min(next_wake, bus_.next_event()));
-  // What the host did just before it went to sleep comes first.
-  const bool all_asleep = decision.stuck || (decision.jump && !decision.only_next_event);
-  if (all_asleep && loop_.poll_one()) return std::nullopt;
+  // What the host did just before it went to sleep comes first, unless it never stops printing.
+  constexpr int most_deferrals = 100;
+  const bool may_defer = !decision.only_next_event || deferrals_++ < most_deferrals;
+  if ((decision.jump || decision.stuck) && may_defer && loop_.poll_one()) return std::nullopt;
+  deferrals_ = 0;
   if (decision.stuck) return Outcome::stuck;
   if (decision.jump)
     return jump(wait, decision.only_next_event ? std::min(next_wake, bus_.next_event()) : next_wake);

@@ -48,6 +48,8 @@ class Session {
   Outcome run(const Wait& wait);
   /// Gives the bus all that any host has written so far.
   void drain();
+  /// Lets the outside see all that has happened on the bus.
+  void publish();
   /// A control command, which takes effect after every byte that the host wrote before it.
   Json execute(const Json& request);
   /// As `execute`, for a scenario. On the virtual clock the host sees nothing of it until the next `run`.
@@ -55,7 +57,6 @@ class Session {
 
  private:
   ShimReply handle_shim(const ShimRequest& request, const ShimServer::Peer& peer);
-  void publish();
   std::optional<Outcome> step_on_wall_clock(const Wait& wait);
   std::optional<Outcome> step_on_virtual_clock(const Wait& wait);
   std::optional<Outcome> jump(const Wait& wait, Time target);
@@ -77,6 +78,7 @@ class Session {
   ControlServer control_;
   ShimServer shim_;
   Timekeeper timekeeper_;
+  int deferrals_ = 0;
   std::optional<Child> child_;
 };
 

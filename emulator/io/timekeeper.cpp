@@ -24,8 +24,8 @@ Time Timekeeper::next_deadline() const {
 Timekeeper::Decision Timekeeper::decide(pid_t keeper, Time now, Time target) {
   if (keeper == 0) return {.jump = target != never};
   const auto wall = WallClock::now();
-  if (std::ranges::none_of(shim_.peers(),
-                           [](const ShimServer::Peer& peer) { return peer.wait.has_value(); })) {
+  const bool anyone_waits = is_watched(0);
+  if (!anyone_waits) {
     if (target == never) return {};
     // The host is nearly always at work between two waits, and is not worth a look until that has lasted.
     if (!running_since_ && !pace_) {
@@ -34,20 +34,27 @@ Timekeeper::Decision Timekeeper::decide(pid_t keeper, Time now, Time target) {
     }
     if (wall < next_look_) return {.ask_again = next_look_};
   }
-  switch (host_activity(keeper, shim_)) {
-    case Activity::waiting:
-      running_since_.reset();
-      pace_.reset();
-      if (target != never) return {.jump = true};
-      return {.ask_again = wall + idle_look, .stuck = waits_only_for_port(keeper, shim_, page_)};
-    case Activity::elsewhere: return at_wall_pace(now, target, wall);
-    case Activity::running: break;
+  const Activity activity = host_activity(keeper, shim_, page_);
+  if (activity == Activity::elsewhere) return at_wall_pace(now, target, wall);
+  if (activity >= (anyone_waits ? Activity::blocked : Activity::idle)) {
+    running_since_.reset();
+    pace_.reset();
+    if (target != never) return {.jump = true};
+    return {.stuck = activity == Activity::waiting && is_watched(SHIM_WATCHES_PORT),
+            .ask_again = wall + idle_look};
   }
   const Duration running_for = wall - running_since_.value_or(wall);
   running_since_ = wall - running_for;
   if (running_for > patience) return at_wall_pace(now, target, wall);
   pace_.reset();
   return {.ask_again = wall + std::clamp(running_for / 4, soonest_look, latest_look)};
+}
+
+/// Whether any process waits with all of these SHIM_WATCHES bits.
+bool Timekeeper::is_watched(std::uint32_t watches) const {
+  return std::ranges::any_of(shim_.peers(), [&](const ShimServer::Peer& peer) {
+    return peer.wait && (peer.wait->watches & watches) == watches;
+  });
 }
 
 std::optional<Time> Timekeeper::paced_time() const {

@@ -11,8 +11,8 @@ class Timekeeper {
   struct Decision {
     bool jump = false;
     bool only_next_event = false;  ///< time goes at the wall clock's pace, so no further than the target
+    bool stuck = false;            ///< the host waits for bytes that will never come
     std::optional<WallClock::time_point> ask_again;
-    bool stuck = false;  ///< the host waits for bytes that will never come
   };
 
   Timekeeper(const ShimServer& shim, const SharedPage& page) : shim_(shim), page_(page) {}
@@ -27,6 +27,7 @@ class Timekeeper {
   void restart_patience() { running_since_.reset(); }
 
  private:
+  bool is_watched(std::uint32_t watches) const;
   Decision at_wall_pace(Time now, Time target, WallClock::time_point wall);
 
   const ShimServer& shim_;

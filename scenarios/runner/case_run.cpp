@@ -57,6 +57,7 @@ class CaseRun {
     return {.verb = "call",
             .request = {{"do", "call"}, {"op", "open"}},
             .why = "the driver could not open the port",
+            .cause = "cannot open the port",
             .line = scenario_.steps.front().line};
   }
 
@@ -72,7 +73,7 @@ class CaseRun {
       }
     } catch (const DriverFailure& failure) {
       conclude(step, Verdict::fail, failure.what());
-      result_.cause = "the driver hangs or crashes";
+      result_.cause = "hangs or crashes";
     }
   }
 
@@ -97,7 +98,7 @@ class CaseRun {
   bool conclude(const Step& step, Verdict verdict, std::string problem) {
     if (result_.verdict == Verdict::fail || (result_.verdict == Verdict::warn && verdict != Verdict::fail))
       return false;
-    result_ = {.cause = scenario_.cause,
+    result_ = {.cause = step.cause,
                .verdict = verdict,
                .line = step.line,
                .problem = std::move(problem),

@@ -52,6 +52,8 @@ Json Driver::call(const Json& request, Duration timeout) {
   Json line{{"seq", ++seq_}};
   line.update(request);
   finder_.await(seq_);
+  // What came while the adapter was idle must be in its port before it wakes.
+  session_.publish();
   input_->write(dump(line) + "\n");
   wait(timeout, [this] { return finder_.answer() || child_->status(); });
   take_all_output();

@@ -23,8 +23,11 @@ void check_matcher(const Field& field, const Json& matcher) {
     throw InputError("'near' and 'within' go together");
   if (member_or(matcher, "min", -HUGE_VAL) > member_or(matcher, "max", HUGE_VAL))
     throw InputError("'min' is above 'max'");
-  if (member<std::string>(matcher, "contains") == "") throw InputError("an empty 'contains' checks nothing");
-  if (field.type == Type::hex) parse_hex_pattern(member_or<std::string>(matcher, "contains"));
+  for (const Field& text : text_matcher_fields()) {
+    const auto part = member<std::string>(matcher, text.name);
+    if (part == "") throw InputError("an empty '{}' checks nothing", text.name);
+    if (part && field.type == Type::hex) parse_hex_pattern(*part);
+  }
 }
 
 void check_findings(const Json& wanted) {
@@ -48,6 +51,8 @@ void check_wanted(const Field& field, const Json& wanted) {
   }
 }
 
+bool is_hex(std::string_view key) { return key == "hex" || key == "working_values"; }
+
 bool contains_pattern(const BytePattern& pattern, ByteView bytes) {
   for (; bytes.size() >= pattern.size(); bytes = bytes.subspan(1)) {
     if (matches(pattern, bytes.first(pattern.size()))) return true;
@@ -65,12 +70,17 @@ bool members_match(const Json& wanted, const Json& actual) {
   return true;
 }
 
+bool has_part(std::string_view key, const Json& actual, const std::string& part) {
+  const std::string text = actual.is_string() ? actual.get<std::string>() : dump(actual);
+  return is_hex(key) ? contains_pattern(parse_hex_pattern(part), parse_hex(text))
+                     : text.find(part) != std::string::npos;
+}
+
 bool matcher_holds(std::string_view key, const Json& matcher, const Json& actual) {
-  if (const auto part = member<std::string>(matcher, "contains")) {
-    const std::string text = actual.is_string() ? actual.get<std::string>() : dump(actual);
-    return key == "hex" ? contains_pattern(parse_hex_pattern(*part), parse_hex(text))
-                        : text.find(*part) != std::string::npos;
-  }
+  const auto wanted = member<std::string>(matcher, "contains");
+  const auto unwanted = member<std::string>(matcher, "lacks");
+  if (wanted || unwanted)
+    return (!wanted || has_part(key, actual, *wanted)) && (!unwanted || !has_part(key, actual, *unwanted));
   if (!actual.is_number()) return false;
   // Decimal fractions are not exact, and 0.3 must be within 0.1 of 0.4.
   constexpr double slack = 1e-9;
@@ -84,7 +94,7 @@ bool value_matches(std::string_view key, const Json& wanted, const Json& actual)
   if (wanted.is_array() && actual.is_array()) return std::ranges::equal(wanted, actual, members_match);
   if (wanted.is_array())
     return std::ranges::any_of(wanted, [&](const Json& one) { return value_matches(key, one, actual); });
-  if (key == "hex")
+  if (is_hex(key))
     return matches(parse_hex_pattern(wanted.get<std::string>()), parse_hex(actual.get<std::string>()));
   return wanted == actual;
 }
@@ -97,7 +107,20 @@ std::string describe_wanted(const Json& wanted) {
   if (wanted.contains("min")) parts.push_back("at least " + brief(wanted["min"]));
   if (wanted.contains("max")) parts.push_back("at most " + brief(wanted["max"]));
   if (wanted.contains("contains")) parts.push_back("containing " + brief(wanted["contains"]));
+  if (wanted.contains("lacks")) parts.push_back("without " + brief(wanted["lacks"]));
   return fmt::format("{}", fmt::join(parts, " and "));
+}
+
+/// Long runs of hex are hard to compare by eye.
+std::string first_difference(const Json& expect, const Json& answer) {
+  if (!expect.is_object() || !expect.value("hex", Json()).is_string() || !answer.contains("hex")) return "";
+  const BytePattern wanted = parse_hex_pattern(expect["hex"].get<std::string>());
+  const Bytes actual = parse_hex(answer["hex"].get<std::string>());
+  for (std::size_t i = 0; i < std::min(wanted.size(), actual.size()); ++i) {
+    const Byte byte = wanted[i].value_or(actual[i]);
+    if (byte != actual[i]) return fmt::format(" (byte {} is {:02X}, not {:02X})", i, actual[i], byte);
+  }
+  return "";
 }
 
 }  // namespace
@@ -116,7 +139,8 @@ const Fields& number_matcher_fields() {
 }
 
 const Fields& text_matcher_fields() {
-  static const Fields fields{field::text("contains", "a part of it")};
+  static const Fields fields{field::text("contains", "a part of it"),
+                             field::text("lacks", "what is no part of it")};
   return fields;
 }
 
@@ -166,12 +190,17 @@ std::string describe_actual(const Json& expect, const Json& answer) {
     }
   }
   if (answer.contains("value")) shown["value"] = answer["value"];
+  // The rules say more than their count does, and less than their whole messages, which are in the traffic.
+  if (answer.contains("findings") && std::ranges::all_of(answer["findings"], &Json::is_object)) {
+    shown["findings"] = Json::array();
+    for (const Json& finding : answer["findings"]) shown["findings"].push_back(finding.value("rule", Json()));
+  }
   std::vector<std::string> parts;
   for (const auto& item : shown.items()) {
     parts.push_back(
         fmt::format("{} {}", item.key(), item.value().is_null() ? "missing" : brief(item.value())));
   }
-  return fmt::format("{}", fmt::join(parts, ", "));
+  return fmt::format("{}{}", fmt::join(parts, ", "), first_difference(expect, answer));
 }
 
 }  // namespace servosim

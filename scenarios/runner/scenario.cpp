@@ -85,6 +85,7 @@ class Reader {
               text,
               text.value("expect", Json()),
               member_or<std::string>(text, "why"),
+              member_or(text, "cause", scenario_.cause),
               otherwise == "warn"   ? Verdict::warn
               : otherwise == "skip" ? Verdict::skip
                                     : Verdict::fail,

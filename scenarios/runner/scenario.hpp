@@ -14,6 +14,7 @@ struct Step {
   Json request;  ///< without the keys that any step may have
   Json expect;   ///< null if there is none
   std::string why;
+  std::string cause;
   Verdict otherwise = Verdict::fail;
   int line = 0;
 };

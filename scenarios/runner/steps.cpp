@@ -95,6 +95,7 @@ const Fields& step_fields() {
   static const Fields fields{
       field::any("expect", "fields of the answer and what they must be, or a list of such objects"),
       field::text("why", "what it means if the step fails"),
+      field::text("cause", "takes the place of the scenario's, if this step fails"),
       field::choice("otherwise", {"fail", "warn", "skip"},
                     "the verdict if 'expect' is not met; fail by default")};
   return fields;

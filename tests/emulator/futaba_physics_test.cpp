@@ -105,6 +105,16 @@ TEST_CASE("flat-out moves of any length end within the margin, and do not hunt")
   }
 }
 
+TEST_CASE("a flat-out move heads for its goal at once, also after a jam") {
+  Rig rig("rs305cr");
+  stall(rig);
+  rig.advance(1s);
+  rig.move(-100);
+  rig.run("set jam=false");
+  rig.advance(10ms);
+  CHECK(rig.get("position") < 0);
+}
+
 TEST_CASE("a load deflects the shaft as the compliance curve says") {
   struct Curve {
     std::size_t sheet;

@@ -18,12 +18,14 @@ constexpr const char* overview = R"(Examples:
   servosim exec rs405cb:1-2 --as /dev/ttyUSB0 --clock virtual --strict -- ./robot
   servosim ctl set device=1 jam=true
   servosim run scenarios/library
+  servosim conform rs405cb -- python3 adapter.py
   servosim map ics35
 
 'servosim COMMAND --help' tells more. Exit status: 0 all is well, 1 a check failed, 2 bad usage or input.)";
 
 std::vector<Subcommand> all_subcommands() {
-  return {serve_command(), exec_command(), ctl_command(), run_command(), map_command(), schema_command()};
+  return {serve_command(),   exec_command(), ctl_command(),   run_command(),
+          conform_command(), map_command(),  schema_command()};
 }
 
 std::string value_name(const Field& field) {

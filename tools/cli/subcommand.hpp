@@ -33,6 +33,7 @@ Subcommand serve_command();
 Subcommand exec_command();
 Subcommand ctl_command();
 Subcommand run_command();
+Subcommand conform_command();
 Subcommand map_command();
 Subcommand schema_command();
 

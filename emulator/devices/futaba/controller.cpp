@@ -172,7 +172,9 @@ void Controller::adopt(Memory changed, int address, int length) {
 void Controller::follow_goal(bool goal_written) {
   const double target = limited_goal() * memory_.own(reg::goal_position).scale;
   if (!goal_written) return trajectory_.redirect(target);
-  trajectory_.start(target, memory_.legal(reg::goal_time) * time_count, shaft().top_speed(), now());
+  const Duration length = memory_.legal(reg::goal_time) * time_count;
+  if (length == 0s) trajectory_.skip_ahead(direction() * shaft().position(), target);
+  trajectory_.start(target, length, shaft().top_speed(), now());
 }
 
 void Controller::tune_drive() {

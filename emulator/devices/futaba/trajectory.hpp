@@ -29,6 +29,11 @@ class Trajectory {
                           std::chrono::round<Duration>(std::chrono::duration<double>(distance / top_speed)));
   }
 
+  /// Before a flat-out move: a shaft that is already nearer the target is not first sent back to the
+  /// set-point.
+  void skip_ahead(double position, double target) {
+    set_point_ = std::clamp(position, std::min(set_point_, target), std::max(set_point_, target));
+  }
   void redirect(double target) { target_ = target; }
   void stop_watch(Time now) { end_ = std::min(end_, now); }
 

@@ -11,6 +11,7 @@ class Controller : public Servo {
   explicit Controller(const DeviceSpec& spec) : Servo(spec), settings_(*spec.model->map) {}
 
   std::optional<ServoStatus> status() const final;
+  Bytes working_values() const final { return {working_.begin() + sub::stretch, working_.end()}; }
   /// The working value that the write command sets with this sub-command, from 1 to 4.
   int working_value(Byte sub_command) const { return working_.at(sub_command); }
   /// Whether it has been given a goal, and not been freed since.

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "scenarios/runner/scenario.hpp"
+
+namespace servosim::conformance {
+
+/// A case, and the text of the scenario file that it is.
+struct WrittenCase {
+  Scenario scenario;
+  std::string text;
+};
+
+/// The whole suite for a servo model. `options` are checked bus options, which hold wherever a case is not
+/// about them. Throws InputError for a model that is no servo.
+std::vector<WrittenCase> cases_for(const Model& model, const Json& options);
+
+/// The globs of a `--known` file: one a line, and # starts a comment. Throws InputError.
+std::vector<std::string> read_known_failures(const std::string& path);
+
+}  // namespace servosim::conformance

@@ -1,0 +1,198 @@
+#include "scenarios/conformance/probe.hpp"
+
+#include <fmt/core.h>
+
+namespace servosim::conformance {
+namespace {
+
+/// A fault has passed once the line has been idle for 100 ms; the rest is for the bytes themselves.
+constexpr Duration calm_after_fault = 150ms;
+constexpr std::string_view line_source = "what serial lines and adapters do";
+
+/// The times are odd, so that they never meet a driver's own round time-out and its retry.
+Damage held_back(std::string name, Json what, Duration by, std::string rule) {
+  what["by"] = format_duration(by);
+  return {std::move(name), {std::move(what)}, std::move(rule), by};
+}
+
+void check_values(Case& test, const Probe& probe, int id, std::string_view why, bool only_warns = false) {
+  begin(test, probe, id);
+  for (const int value : {probe.values[0], probe.values[2]})
+    probe.check(test, id, value).why(why).only_warns(only_warns);
+}
+
+void add_adapter_cases(Suite& suite, const Probe& probe) {
+  check_values(suite
+                   .add("pacing/usb/" + probe.name, cause::adapter,
+                        "A reply may come in one burst, with the echo.", line_source)
+                   .option("pacing", "usb"),
+               probe, 1, "the driver fails when bytes come in a burst");
+  check_values(suite
+                   .add("pacing/usb-16ms/" + probe.name, cause::adapter,
+                        "An FTDI adapter holds bytes for up to 16 ms by default.", line_source)
+                   .option("pacing", "usb")
+                   .option("latency", "16ms"),
+               probe, 1, "the driver gives up before a slow adapter delivers", true);
+  check_values(
+      suite.add("pacing/wire/" + probe.name, cause::adapter, "A reply may come byte by byte.", line_source)
+          .option("pacing", "wire"),
+      probe, 1, "the driver reads before the reply is complete, or needs it in one read");
+  check_values(suite
+                   .add("pacing/off/" + probe.name, cause::adapter,
+                        "A reply may be there before the host is next scheduled.", line_source)
+                   .option("pacing", "off"),
+               probe, 1, "the driver loses a reply that comes at once", true);
+  const std::string other = suite.echo() ? "off" : "on";
+  check_values(suite
+                   .add(fmt::format("echo/{}/{}", other, probe.name), cause::adapter,
+                        "Some adapters give the host its own bytes back, and some do not.", line_source)
+                   .option("echo", other),
+               probe, 1, suite.echo() ? "the driver needs the echo" : "the driver cannot bear an echo", true);
+}
+
+void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
+  const Protocol& protocol = *suite.model().protocol;
+  for (const int id : {protocol.lowest_id, 3, 10, 13, 16, 17, 19, 26, 28, protocol.highest_id}) {
+    const bool at_end = id == protocol.lowest_id || id == protocol.highest_id;
+    Case& test = suite.add(
+        fmt::format("id/{}/{}", id, probe.name), at_end || id == 16 ? cause::addressing : cause::port,
+        "Every ID works, also one that a terminal would take for a control character.", source);
+    check_values(test.devices({std::to_string(id)}), probe, id,
+                 fmt::format("the driver fails with ID {}", id));
+  }
+
+  Case& several = begin(suite
+                            .add("id/several/" + probe.name, cause::addressing,
+                                 "Each servo on a bus gives its own value.", source)
+                            .devices({"1", "2", "9"}),
+                        probe);
+  const std::array ids{1, 2, 9};
+  for (std::size_t i = 0; i < ids.size(); ++i) probe.prepare(several, ids[i], probe.values.at(i));
+  for (const std::size_t i : {2, 0, 1, 0}) {
+    several.call_at_once(probe.request(ids.at(i)))
+        .expect_value(probe.values.at(i))
+        .why("calls that follow at once get mixed up");
+  }
+
+  Case& absent = suite.add("absent/" + probe.name, cause::trust,
+                           "A servo that is not there gives an error, in bounded time.", source);
+  probe.check(begin(absent, probe), 1, probe.values[0]);
+  absent.call(probe.request(2))
+      .expect_error()
+      .why("success from a servo that is not there")
+      .advance(calm_after_fault);
+  absent.call(probe.request(1)).expect_anything();
+  probe.check(absent, 1, probe.values[2]).why("still out of step after a call that got no reply");
+}
+
+}  // namespace
+
+Case& begin(Case& test, const Probe& probe, int id) {
+  if (!probe.value_is_optional) return test;
+  const Json any_value{{"min", -1e9}};
+  return test.call(probe.request(id))
+      .expect_value_or_error(any_value)
+      .why("the adapter gives no value for this call")
+      .or_skip();
+}
+
+Case& Probe::check(Case& test, int id, int value) const {
+  prepare(test, id, value);
+  return test.call(request(id)).expect_value(value).why("a wrong value, or an error on a clean line");
+}
+
+Json fault(std::string_view kind, const Json& fields) {
+  Json command{{"kind", kind}};
+  command.update(fields);
+  return command;
+}
+
+Json flip(int at, int mask, std::string_view on) {
+  return fault("corrupt", {{"at", at}, {"mask", mask}, {"on", on}});
+}
+
+void add_damage_case(Suite& suite, const Probe& probe, const Damage& damage, std::string_view name) {
+  Case& test = suite.add(name, cause::trust, damage.rule,
+                         "the manual's reply format, and " + std::string(line_source));
+  if (damage.has_neighbour) test.devices({"1", "2"});
+  // A driver that cannot make this call at all has failed the case that is about it.
+  probe.prepare(test, 1, probe.values[3]);
+  test.call(probe.request(1))
+      .expect_value(probe.values[3])
+      .why("the call does not work even on a clean line")
+      .or_skip();
+  if (damage.has_neighbour) probe.prepare(test, 2, probe.values[1]);
+  probe.prepare(test, 1, probe.values[0]);
+  for (const Json& armed : damage.faults) test.step("fault", armed);
+  test.call(probe.request(1))
+      .expect_value_or_error(probe.values[0])
+      .why("a wrong value was taken from a bad reply")
+      .only_warns(damage.only_warns);
+  test.step("clear").advance(damage.lateness + calm_after_fault);
+  probe.prepare(test, 1, probe.values[2]);
+  test.call(probe.request(1)).expect_anything();
+  probe.check(test, 1, probe.values[3])
+      .why("still out of step on the second call after the fault has passed")
+      .blames(cause::recovery);
+}
+
+std::vector<Damage> line_damage(int shortest_reply) {
+  std::vector<Damage> all{
+      {"lost", {fault("drop")}, "Silence gives an error, in bounded time."},
+      {"lost-again-and-again", {fault("drop", {{"times", 1000}})}, "Retries come to an end."},
+      {"lost-request", {fault("drop", {{"on", "request"}})}, "Silence gives an error, in bounded time."},
+      {"twice", {fault("duplicate")}, "Bytes left over from one call are not the reply to the next."},
+      {"wrong-id",
+       {fault("wrong-id", {{"on", "request"}, {"id", 2}})},
+       "A well-formed reply from another ID is not the answer.",
+       0s,
+       true},
+      {"garbage", {fault("replace", {{"hex", std::string(80, 'E')}})}, "Bytes with no header are no reply."},
+      {"zeros", {fault("replace", {{"hex", std::string(80, '0')}})}, "Bytes with no header are no reply."},
+      {"noise/00",
+       {fault("noise", {{"hex", "00"}})},
+       "A line that turns round may give a stray byte before the reply."},
+      {"noise/ff",
+       {fault("noise", {{"hex", "FF"}})},
+       "A line that turns round may give a stray byte before the reply."},
+      {"noise/burst",
+       {fault("noise", {{"hex", std::string(600, '5')}})},
+       "Any amount of noise may come before the reply."},
+      held_back("late/slightly", fault("delay"), 7300us, "A late reply gives its value or an error."),
+      held_back("late/much", fault("delay"), 337ms,
+                "A reply that comes after the time-out is not the answer to the next call."),
+      held_back("late/very", fault("delay"), 1531ms,
+                "A reply that comes after the time-out is not the answer to the next call.")};
+  for (int at = 1; at < shortest_reply; ++at) {
+    all.push_back({fmt::format("cut/{}", at),
+                   {fault("truncate", {{"keep", at}})},
+                   "Half a reply gives an error, in bounded time."});
+    all.push_back(held_back(fmt::format("split/{}", at), fault("split", {{"at", at}}), 3100us,
+                            "A reply may pause at any byte."));
+    all.push_back(held_back(fmt::format("stalled/{}", at), fault("split", {{"at", at}}), 1531ms,
+                            "The rest of a reply that was given up on does not spoil later calls."));
+  }
+  return all;
+}
+
+void add_line_cases(Suite& suite, const Probe& probe, std::string_view source) {
+  for (const int baud : suite.model().baud_rates) {
+    Case& test = suite.add(fmt::format("baud/{}/{}", baud, probe.name), cause::port,
+                           "Each of the model's baud rates works.", source);
+    check_values(test.devices({fmt::format("1,baud={}", baud)}), probe, 1,
+                 fmt::format("the driver fails at {} baud", baud));
+  }
+  add_adapter_cases(suite, probe);
+  add_id_cases(suite, probe, source);
+}
+
+void add_port_case(Suite& suite, const Json& request, std::string_view source) {
+  suite
+      .add("port/settings/" + request["op"].get<std::string>(), cause::port,
+           "The driver makes its port raw, and sets the baud rate and the parity.", source)
+      .judges_port()
+      .call(request)
+      .expect_anything();
+}
+
+}  // namespace servosim::conformance

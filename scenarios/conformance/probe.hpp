@@ -1,0 +1,53 @@
+#pragma once
+
+#include "scenarios/conformance/case_builder.hpp"
+
+namespace servosim::conformance {
+
+/// A call whose answer the back door can decide. The cases about the line are written once, against this.
+struct Probe {
+  std::string name;
+  std::function<Json(int id)> request;
+  /// Makes that device answer with `value`.
+  std::function<void(Case&, int id, int value)> prepare;
+  /// All different, and none like a header. A fault hits the first, and the second is a neighbour's.
+  std::array<int, 4> values;
+  /// An adapter may have the call and still not tell its value; the case is then skipped.
+  bool value_is_optional = false;
+
+  /// A call on a clean line, which must give `value`.
+  Case& check(Case& test, int id, int value) const;
+};
+
+/// Skips the case if the probe's value is optional, and the adapter gives none.
+Case& begin(Case& test, const Probe& probe, int id = 1);
+
+/// How a damaged reply is judged.
+struct Damage {
+  std::string name;
+  std::vector<Json> faults;  ///< `fault` commands that are armed together
+  std::string rule;
+  Duration lateness{};         ///< by how much the faults hold the last byte back
+  bool has_neighbour = false;  ///< there is a servo with ID 2, which would give another value
+  bool only_warns = false;
+};
+
+Json fault(std::string_view kind, const Json& fields = Json::object());
+
+/// Flips these bits of the byte at this place.
+Json flip(int at, int mask, std::string_view on = "reply");
+
+/// The call that the damage hits may give an error or the right value. The second call after it has passed
+/// must be right again, with a new value.
+void add_damage_case(Suite& suite, const Probe& probe, const Damage& damage, std::string_view name);
+
+/// The faults that can hit any reply of `shortest_reply` bytes or more, in either protocol.
+std::vector<Damage> line_damage(int shortest_reply);
+
+/// Each baud rate and pacing, the echo, edge IDs, several servos and a missing one.
+void add_line_cases(Suite& suite, const Probe& probe, std::string_view source);
+
+/// The port is raw, and at the right rate and parity, by the time that `request` is sent.
+void add_port_case(Suite& suite, const Json& request, std::string_view source);
+
+}  // namespace servosim::conformance

@@ -1,0 +1,194 @@
+"""Most of these programs would take far longer than the harness waits, were their time not virtual."""
+
+import os
+import subprocess
+
+import pytest
+from harness import HERE, HOSTS, SERVOSIM, busy_cores, host, python, servosim
+
+VIRTUAL = "rs305cr --clock virtual --strict"
+
+WAITS = {
+    "sleep": "time.sleep(1000)",
+    "libc sleep": "libc.sleep(1000)",
+    "usleep": "libc.usleep(1000_000_000)",
+    "nanosleep": "libc.nanosleep(struct.pack('ll', 1000, 0), None)",
+    "select": "select.select([port], [], [], 1000)",
+    "select on an own pipe too": "select.select([port, os.pipe()[0]], [], [], 1000)",
+    "poll": "poll = select.poll(); poll.register(port, select.POLLIN); poll.poll(1000_000)",
+    "epoll": "poll = select.epoll(); poll.register(port, select.EPOLLIN); poll.poll(1000)",
+    "asyncio": "import asyncio; asyncio.run(asyncio.sleep(1000))",
+    "event": "import threading; threading.Event().wait(1000)",
+    "read": "port.timeout = 1000; port.read(1)",
+    "alarm": "signal.signal(signal.SIGALRM, lambda *_: None); signal.alarm(1000); signal.pause()",
+    "child": "subprocess.run(['sleep', '1000'])",
+    "closed port": "port.close(); time.sleep(1000)",
+}
+
+
+@pytest.mark.parametrize("wait", WAITS)
+def test_every_kind_of_wait_jumps_and_the_bus_keeps_step(wait):
+    program = f"""
+        import ctypes
+        libc = ctypes.CDLL(None)
+        port = serial.Serial(PORT, 115200)
+        began = time.monotonic(), time.time()
+        {WAITS[wait]}
+        print(time.monotonic() - began[0], time.time() - began[1], ctl("get")["time"])
+    """
+    result = host(VIRTUAL, program)
+    assert [float(word) for word in result.stdout.split()] == pytest.approx([1000] * 3, abs=0.05)
+    assert result.stderr == ""
+
+
+@pytest.mark.parametrize(
+    "least, tenths, count, seconds",
+    [(0, 200, 0, 20), (0, 200, 10, 0.0016), (5, 0, 5, 0.0012), (20, 150, 10, 15.0016)],
+)
+def test_a_blocking_read_follows_vmin_and_vtime(least, tenths, count, seconds):
+    program = f"""
+        port = serial.Serial(PORT, 115200)
+        os.set_blocking(port.fd, True)
+        settings = termios.tcgetattr(port)
+        settings[6][termios.VMIN], settings[6][termios.VTIME] = {least}, {tenths}
+        termios.tcsetattr(port, termios.TCSANOW, settings)
+        began = time.monotonic()
+        port.write(wire.read({2 if count == 0 else 1}, 42, 2))
+        heard = os.read(port.fd, 100)
+        while {least} == 0 and 0 < len(heard) < 10:
+            heard += os.read(port.fd, 100)
+        print(len(heard), time.monotonic() - began)
+    """
+    heard, took = host(VIRTUAL + " --pacing wire", program).stdout.split()
+    assert (int(heard), float(took)) == (count, pytest.approx(seconds, abs=1e-4))
+
+
+def test_tcdrain_takes_the_wire_time():
+    program = """
+        port = serial.Serial(PORT, 9600)
+        began = time.monotonic()
+        port.write(wire.torque_on(1) * 100)
+        port.flush()
+        print(time.monotonic() - began)
+    """
+    assert float(host("rs305cr,baud=9600 --clock virtual", program).stdout) == pytest.approx(900 * 10 / 9600, abs=1e-4)
+
+
+def test_loops_that_spin_make_progress():
+    program = """
+        port = serial.Serial(PORT, 115200, timeout=0)
+        port.write(wire.read(1, 50, 2))
+        while port.in_waiting < 10:
+            pass
+        port.read(10)
+        port.write(wire.ping(1))
+        while not port.read(1):
+            pass
+        port.write(wire.save(1))
+        until = time.monotonic() + 200
+        while time.monotonic() < until:
+            pass
+        port.write(wire.torque_on(1))
+        assert ctl("get")["torque"] == "on"
+    """
+    host(VIRTUAL, program)
+
+
+def test_a_shell_script_runs_one_tool_after_another():
+    script = r"""
+        stty -F /dev/ttyUSB0 115200 raw -echo
+        printf '\372\257\001\000\044\001\001\001\044\372\257\001\000\036\004\001\204\003\020\047\252' > /dev/ttyUSB0
+        (sleep 50; "$0" ctl get) &
+        sleep 1000; wait; "$0" ctl get
+    """
+    result = servosim("exec", *VIRTUAL.split(), "--as", "/dev/ttyUSB0", "--", "sh", "-ec", script, SERVOSIM)
+    positions = [float(line.split('"position":')[1].split(",")[0]) for line in result.stdout.splitlines()]
+    assert positions == pytest.approx([45, 90], abs=0.3), result.stderr
+
+
+def test_a_reconnect_loop_outlasts_an_unplug():
+    program = """
+        port = serial.Serial("/dev/ttyUSB0", 115200)
+        began = time.monotonic()
+        while True:
+            try:
+                port = port or serial.Serial("/dev/ttyUSB0", 115200)
+                print(wire.read_word(port, 1, 50), round(time.monotonic() - began))
+                break
+            except serial.SerialException:
+                port = None
+                time.sleep(1)
+    """
+    assert host(VIRTUAL + " --as /dev/ttyUSB0 --fault unplug,on=reply,for=499.5s", program).stdout == "25 500\n"
+
+
+@pytest.mark.parametrize("wrapper", [[], ["sh", "-c", '"$@" | cat', "sh"]])
+def test_a_host_that_waits_for_ever_is_reported(wrapper):
+    program = "port = serial.Serial(PORT, 115200); port.write(wire.ping(2)); port.read(1)"
+    result = servosim("exec", *VIRTUAL.split(), "--", *wrapper, *python(program))
+    assert result.returncode == 124 and "waits for ever" in result.stderr and "no-such-id" in result.stderr
+
+
+def test_the_control_socket_and_a_busy_child_cause_no_false_time_out():
+    program = """
+        port = serial.Serial(PORT, 115200)
+        control = socket.socket(socket.AF_UNIX)
+        control.connect(os.environ["SERVOSIM_CONTROL"])
+        control.settimeout(0.001)
+        for _ in range(200):
+            control.sendall(b'{"do":"get"}\\n')
+            assert json.loads(control.recv(1000))["time"] < 0.1
+        print(subprocess.run([sys.executable, "-c", "print(sum(range(10**6)))"], timeout=5, stdout=subprocess.PIPE).stdout)
+    """
+    assert "499999500000" in host(VIRTUAL, program).stdout
+
+
+def test_a_wait_on_the_outside_world_is_not_jumped():
+    program = """
+        port = serial.Serial(PORT, 115200)
+        print(flush=True)
+        assert select.select([port, 0], [], [], 100)[0] == [0]
+    """
+    command = [SERVOSIM, "exec", *VIRTUAL.split(), "--", *python(program)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(0.3)
+        process.communicate(b"go\n")
+        assert process.returncode == 0
+
+
+@pytest.mark.parametrize("first", ["thread", "port"])
+def test_threads_fall_back_to_the_wall_clock_and_time_runs_on(first):
+    program = f"""
+        import threading
+        time.sleep(1000)
+        began = time.monotonic()
+        port = serial.Serial(PORT, 115200, timeout=60) if {first == "port"} else None
+        thread = threading.Thread(target=time.sleep, args=[0.05])
+        thread.start()
+        port = port or serial.Serial(PORT, 115200, timeout=60)
+        assert not threading.Event().wait(0.05)
+        thread.join()
+        assert wire.read_word(port, 1, 50) == 25 and 0.05 <= time.monotonic() - began < 500
+    """
+    assert host(VIRTUAL, program).stderr.count("several threads") == 1
+
+
+def test_a_static_binary_falls_back():
+    result = servosim("exec", *VIRTUAL.split(), "--", HOSTS / "termios_host_static", "{port}", "N", "faaf010100000101", 1, 0)
+    assert (result.returncode, result.stdout.split()[0], result.stderr.count("static binary")) == (0, "07", 1)
+
+
+def test_ten_minutes_give_the_same_output_on_every_run_also_with_busy_cores():
+    def run():
+        command = ["/usr/bin/python3", HERE / "hosts/ten_minutes.py", "{port}"]
+        result = servosim("exec", "rs305cr", "--clock", "virtual", "--strict", "--", *command, env={**os.environ, "PYTHONPATH": HERE})
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    first = run()
+    assert "overheated" in first and float(first.splitlines()[-1].split()[0]) >= 600
+    assert run() == first
+    with busy_cores():
+        assert run() == run() == first
