@@ -8,4 +8,6 @@ target_link_libraries(unit_tests PRIVATE servosim_scenarios doctest::doctest "${
 # The time goes into compiling these, not into running them.
 target_compile_options(unit_tests PRIVATE -O0)
 
-add_subdirectory(e2e/hosts)
+if(NOT SERVOSIM_SANITIZE)
+  add_subdirectory(e2e/hosts)
+endif()

@@ -90,7 +90,7 @@ void Bus::deliver(const Arrival& arrival, bool injected) {
       answer(*device, request, injected);
     }
   }
-  if (target && !claimed && !injected) report(event::Unclaimed{request, *target});
+  if (!claimed && !injected) report(event::Unclaimed{request});
 }
 
 std::optional<event::Missed::Cause> Bus::deafness(const Device& device, const Arrival& arrival) const {

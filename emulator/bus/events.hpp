@@ -32,10 +32,9 @@ struct Missed {
   bool injected;
 };
 
-/// No device has the ID that a request names.
+/// No device has any ID that a request names.
 struct Unclaimed {
   ByteView request;
-  int id;
 };
 
 /// A device's reply, before any fault. It is reported when it is decided, ahead of `starts`.

@@ -17,6 +17,7 @@ class Injector {
 
   void arm(Fault fault);
   void clear() { armed_.clear(); }
+  bool is_armed() const { return !armed_.empty(); }
   bool is_armed_for(Target target) const;
 
   /// Applies the faults that hit `packet`, and says whether any did. `sender` is null for the host.

@@ -99,11 +99,12 @@ std::vector<DeviceSpec> parse_devices(const std::vector<std::string>& texts) {
   std::vector<DeviceSpec> specs;
   for (const std::string& text : texts) {
     for (DeviceSpec& spec : parse_device(text)) {
-      const bool named = spec.name != std::to_string(spec.id);
+      // Devices that share an ID and have no name of their own may be on one bus, to collide.
       const auto same_name = [&](const DeviceSpec& other) {
-        return lower_case(other.name) == lower_case(spec.name);
+        const bool both_unnamed = spec.name == std::to_string(spec.id) && other.id == spec.id;
+        return lower_case(other.name) == lower_case(spec.name) && !both_unnamed;
       };
-      if (named && std::ranges::any_of(specs, same_name))
+      if (std::ranges::any_of(specs, same_name))
         throw InputError("two devices are named {}", in_quotes(spec.name));
       specs.push_back(std::move(spec));
     }

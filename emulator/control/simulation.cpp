@@ -19,8 +19,7 @@ std::string_view torque_name(Torque torque) {
 Json findings_answer(const Findings& findings, const Json& request) {
   const auto except = member_or<std::string>(request, "except");
   const Words left_out = except.empty() ? Words{} : split(except, ',');
-  Words known;
-  for (const Rule* rule : rule::all) known.push_back(rule->name);
+  const Words known = rule::names();
   for (const std::string_view name : left_out) {
     if (std::ranges::count(known, name) == 0) throw FieldError("except", unknown_word("rule", name, known));
   }

@@ -34,7 +34,7 @@ bool reads_outside_input(pid_t pid, const SharedPage& page) {
 Activity silent_activity(const ProcessState& process, const SharedPage& page) {
   const std::string channel = wait_channel(process.pid);
   // A timed sleep or a terminal read, as in a static binary or through stdio.
-  if (process.threads > 1 || mentions(channel, {"nanosleep", "poll", "select", "futex", "wait_woken"}))
+  if (process.threads > 1 || mentions(channel, {"nanosleep", "poll", "select", "wait_woken"}))
     return Activity::elsewhere;
   if (mentions(channel, {"pipe_read"})) {
     return process.has_children || !reads_outside_input(process.pid, page) ? Activity::waiting

@@ -67,6 +67,7 @@ void Port::take_input(int blocks) {
   // Where a new host is already there, nothing tells whose the bytes are, and the new one is waiting.
   const bool replaced = visits.all_left && pty_->has_host();
   if (replaced) see_off_host();
+  if (replaced && !input_.empty()) unclaimed_.emplace(bus_.protocol().examine_request);
   feed_bus();
   if (visits.all_left && !replaced) see_off_host();
 }
@@ -89,8 +90,25 @@ void Port::feed_bus() {
   }
   reported_flags_ = settings.cooked_flags;
   bus_.set_host_line(settings.line);
-  clock_.feed(input_);
+  unclaimed_ ? feed_across_hosts(input_) : clock_.feed(input_);
   input_.clear();
+}
+
+/// A whole packet that starts inside an unfinished one shows where the new host's bytes begin.
+void Port::feed_across_hosts(ByteView bytes) {
+  Parser parser = *std::exchange(unclaimed_, std::nullopt);
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    if (parser.in_packet() &&
+        bus_.protocol().examine_request(bytes.subspan(at)).kind == Parser::Verdict::Kind::packet) {
+      clock_.feed(bytes.first(at));
+      bus_.hang_up();
+      return clock_.feed(bytes.subspan(at));
+    }
+    parser.push(bytes[at]);
+    while (parser.next()) continue;
+  }
+  clock_.feed(bytes);
+  if (parser.in_packet()) unclaimed_ = parser;
 }
 
 void Port::see_off_host() {
@@ -103,6 +121,7 @@ void Port::see_off_host() {
   pty_->reset_after_host();
   if (!pty_->has_host() && page_->framing_known == 0) pty_->nudge();
   reported_flags_.reset();
+  unclaimed_.reset();
   unseen_host_ = false;
 }
 

@@ -38,6 +38,7 @@ class Port {
   void take_input(int blocks);
   void read_blocks(int blocks);
   void feed_bus();
+  void feed_across_hosts(ByteView bytes);
   void see_off_host();
 
   EventLoop& loop_;
@@ -50,6 +51,7 @@ class Port {
   std::optional<Watch> visit_watch_;
   std::optional<Link> link_;
   Bytes input_;
+  std::optional<Parser> unclaimed_;            ///< follows bytes that may be the last host's or the new one's
   std::optional<std::string> reported_flags_;  ///< empty until this host's settings have been looked at
   bool needs_nudge_ = false;
   bool unseen_host_ = false;

@@ -124,6 +124,7 @@ Json Session::execute_step(const Json& request) {
 
 ShimReply Session::handle_shim(const ShimRequest& request, const ShimServer::Peer& peer) {
   if (request.verb == SHIM_THREADS) release_time("the host has several threads");
+  if (request.verb == SHIM_REAL_TIMER) release_time("the host times itself by a POSIX timer or by CPU time");
   if (request.verb == SHIM_NESTED) release_time("the host has more than one bus");
   port_.drain();
   clock_.catch_up();
@@ -148,6 +149,7 @@ void Session::publish() {
   if (const ByteView heard = bus_.readable(); !heard.empty()) {
     port_.deliver(heard);
     if (tcp_) tcp_->deliver(heard);
+    if (tap_) tap_(heard);
     bus_.consume();
   }
   port_.update();

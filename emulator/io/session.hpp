@@ -38,6 +38,9 @@ class Session {
   std::optional<int> tcp_port() const { return tcp_ ? std::optional(tcp_->number()) : std::nullopt; }
   bool state_is_saved() const { return !state_ || !state_->has_unsaved_changes(); }
 
+  /// `listener` sees every byte that is given to the host.
+  void tap(std::function<void(ByteView)> listener) { tap_ = std::move(listener); }
+
   /// Starts the host, with {port} and {tcp} replaced in its command. Throws StartError.
   Child& start(std::vector<std::string> command, std::array<int, 3> streams = {-1, -1, -1});
   /// Ends the host and all that it started, and lets its last bytes be heard.
@@ -66,6 +69,7 @@ class Session {
   Simulation& simulation_;
   Bus& bus_;
   Notify notify_;
+  std::function<void(ByteView)> tap_;
   std::optional<StateFile> state_;
   PrivateFolder folder_;
   std::string control_path_;

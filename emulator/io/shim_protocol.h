@@ -34,14 +34,16 @@ struct ShimPage {
   volatile int32_t serial_flags;
   volatile int32_t modem_lines;
   uint32_t rs485[8];
+  volatile int32_t has_real_timer;  // some process may yet be woken by the wall clock
 };
 
 enum ShimVerb {
-  SHIM_SYNC,     // take what the host has written; also ends an earlier wait
-  SHIM_OPENING,  // as SHIM_SYNC, and the next open is by a process that has the shim
-  SHIM_WAIT,     // answer at `deadline`, or sooner if the epoch moves
-  SHIM_THREADS,  // this host's time cannot be held
-  SHIM_NESTED,   // nor can that of a host with two buses
+  SHIM_SYNC,        // take what the host has written; also ends an earlier wait
+  SHIM_OPENING,     // as SHIM_SYNC, and the next open is by a process that has the shim
+  SHIM_WAIT,        // answer at `deadline`, or sooner if the epoch moves
+  SHIM_THREADS,     // this host's time cannot be held
+  SHIM_REAL_TIMER,  // nor can that of a host which times itself by a POSIX timer or by CPU time
+  SHIM_NESTED,      // nor can that of a host with two buses
 };
 
 enum ShimWatches { SHIM_WATCHES_ANY = 1, SHIM_WATCHES_PORT = 2, SHIM_WATCHES_OUTSIDE = 4 };

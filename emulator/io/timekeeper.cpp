@@ -40,8 +40,9 @@ Timekeeper::Decision Timekeeper::decide(pid_t keeper, Time now, Time target) {
     running_since_.reset();
     pace_.reset();
     if (target != never) return {.jump = true};
-    return {.stuck = activity == Activity::waiting && is_watched(SHIM_WATCHES_PORT),
-            .ask_again = wall + idle_look};
+    return {
+        .stuck = activity == Activity::waiting && is_watched(SHIM_WATCHES_PORT) && page_->has_real_timer == 0,
+        .ask_again = wall + idle_look};
   }
   const Duration running_for = wall - running_since_.value_or(wall);
   running_since_ = wall - running_for;

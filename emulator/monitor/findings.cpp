@@ -4,6 +4,19 @@
 
 namespace servosim {
 
+std::vector<std::string_view> rule::names() {
+  return {bad_checksum.name,        malformed_packet.name,
+          value_out_of_range.name,  baud_mismatch.name,
+          parity_mismatch.name,     port_not_raw.name,
+          sent_while_busy.name,     id_command_on_shared_bus.name,
+          calibration_changed.name, goal_while_torque_off.name,
+          torque_refused.name,      read_only_write.name,
+          reply_to_broadcast.name,  no_such_id.name,
+          collision.name,           stray_bytes.name,
+          port_not_configured.name, unsaved_settings.name,
+          flash_wear.name};
+}
+
 std::size_t Findings::count(Severity severity) const {
   return std::ranges::count_if(all_,
                                [&](const Finding& finding) { return finding.rule->severity == severity; });

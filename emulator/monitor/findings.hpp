@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <functional>
 #include <string>
 #include <vector>
@@ -42,16 +41,7 @@ inline constexpr Rule port_not_configured{"port-not-configured", Severity::warni
 inline constexpr Rule unsaved_settings{"unsaved-settings", Severity::warning};
 inline constexpr Rule flash_wear{"flash-wear", Severity::warning};
 
-inline constexpr std::array all{&bad_checksum,        &malformed_packet,
-                                &value_out_of_range,  &baud_mismatch,
-                                &parity_mismatch,     &port_not_raw,
-                                &sent_while_busy,     &id_command_on_shared_bus,
-                                &calibration_changed, &goal_while_torque_off,
-                                &torque_refused,      &read_only_write,
-                                &reply_to_broadcast,  &no_such_id,
-                                &collision,           &stray_bytes,
-                                &port_not_configured, &unsaved_settings,
-                                &flash_wear};
+std::vector<std::string_view> names();
 }  // namespace rule
 
 /// All breaches of one rule, told by the first.

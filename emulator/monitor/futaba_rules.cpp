@@ -2,7 +2,6 @@
 
 #include "emulator/devices/futaba/controller.hpp"
 #include "emulator/monitor/request_rules.hpp"
-#include "protocol/futaba/refusal.hpp"
 
 namespace servosim::futaba {
 namespace {
@@ -112,7 +111,7 @@ void judge_listed_ids(const Hearing& hearing, const Packet& request) {
 void judge_request(const Hearing& hearing) {
   const auto& servo = static_cast<const Controller&>(hearing.device);
   const Packet request = decode(hearing.request);
-  if (const auto broken = refusal(request, description_of(servo).has_upper_block)) {
+  if (const auto broken = servo.refusal_of(request)) {
     return hearing.findings.add(rule::malformed_packet, [&] {
       return fmt::format(
           "{}. The servo could not carry it out, and changed nothing: {}. Build the packet as the manual's "

@@ -166,9 +166,10 @@ void Monitor::judge(const event::Unclaimed& unclaimed) {
     std::set<int> ids;
     for (const auto& [device, history] : histories_) ids.insert(device->id());
     return fmt::format(
-        "{}. No device has ID {}, so nothing happened. A device acts only on its own ID; those on the bus "
+        "{}. No device has such an ID, so nothing happened. A device acts only on its own ID; those on the "
+        "bus "
         "now: {}.",
-        host_sent(bus_.lagging_device(0).model(), unclaimed.request), unclaimed.id, fmt::join(ids, ", "));
+        host_sent(bus_.lagging_device(0).model(), unclaimed.request), fmt::join(ids, ", "));
   });
 }
 

@@ -7,7 +7,7 @@
 
 namespace servosim::futaba {
 
-/// The rule that a well-framed request breaks, if it cannot be carried out.
-std::optional<std::string_view> refusal(const Packet& request, bool has_upper_block);
+/// The rule that a well-framed request breaks, if a servo with this `memory` cannot carry it out.
+std::optional<std::string_view> refusal(const Packet& request, ByteView memory, bool has_upper_block);
 
 }  // namespace servosim::futaba

@@ -4,6 +4,7 @@
 
 #include "protocol/hex.hpp"
 #include "protocol/text.hpp"
+#include "scenarios/runner/scenario_text.hpp"
 
 namespace servosim::conformance {
 namespace {
@@ -103,12 +104,9 @@ std::string Case::text(const Json& options) const {
   if (judges_port_) monitor["why"] = "the monitor found the port set up wrongly";
   if (!judges_port_) monitor["except"] = allowed_rules_;
 
-  std::string text = "{\n";
-  for (const auto& item : head.items())
-    text += fmt::format("  \"{}\": {},\n", item.key(), dump(item.value()));
-  text += "  \"steps\": [\n";
-  for (const Json& step : steps_) text += fmt::format("    {},\n", dump(step));
-  return fmt::format("{}    {}\n  ]\n}}\n", text, dump(monitor));
+  std::vector<Json> steps = steps_;
+  steps.push_back(monitor);
+  return scenario_text(head, steps);
 }
 
 Case& Suite::add(std::string_view name, std::string_view cause, std::string_view rule,

@@ -22,7 +22,7 @@ Case& expect_byte(Case& test, const Register& row, int value) {
 
 void add_ping_cases(Suite& suite) {
   const std::string packets = source(suite, "packet formats");
-  suite.add("ping/present", cause::decoding, "A servo that is there is found, and left as it is.", packets)
+  suite.add("ping/present", cause::writing, "A servo that is there is found, and left as it is.", packets)
       .devices({"1", "127"})
       .poke(reg::torque, 2)
       .call(op_call("ping", 127))
@@ -104,6 +104,38 @@ void add_reset_case(Suite& suite) {
   expect_listening(test, "factory_reset returned before the servo could be spoken to").blames(cause::timing);
 }
 
+void add_cases_for_each_call(Suite& suite) {
+  const auto byte_is = [](Register row, int changed, int unchanged) {
+    return [=](Case& test, int id, bool was_called) {
+      test.step("peek", {{"device", id}, {"address", row.address}})
+          .expect({{"hex", fmt::format("{:02X}", was_called ? changed : unchanged)}})
+          .why(was_called ? "the call did not reach its servo" : "the call reached another servo too");
+    };
+  };
+  const auto torque = [](int id) { return torque_call("brake", id); };
+  const auto move = [](int id) { return move_call(0x23, 0x45, id); };
+  const auto write = [](int id) { return write_call("max_torque", 50, id); };
+  add_bystander_case(suite, "torque", torque, byte_is(reg::torque, 2, 0));
+  add_bystander_case(suite, "move", move, byte_is(reg::goal_time, 0x45, 0));
+  add_bystander_case(suite, "write", write, byte_is(reg::max_torque, 50, 100));
+  add_no_hang_case(suite, "torque", torque);
+  add_no_hang_case(suite, "move", move);
+  add_no_hang_case(suite, "write", write);
+  add_no_hang_case(suite, "move-many", [](int id) {
+    return Json{{"op", "move_many"}, {"goals", Json::array({{{"id", id}, {"position", 1}, {"time", 1}}})}};
+  });
+
+  for (const std::string op : {"save", "reboot", "factory_reset"}) {
+    add_no_hang_case(suite, op, [&](int id) { return op_call(op, id); });
+    // The bystander has a setting that a save would keep, and that a reboot or a reset would discard.
+    Case& test = suite.add("id/several/" + op, cause::addressing, "It reaches its own servo and no other.",
+                           source(suite, "packet formats"));
+    test.devices({"127", "9"}).poke(reg::return_delay, 3, 9).call(op_call(op, 127)).advance(1s);
+    if (op == "save") test.step("power", {{"to", "cycle"}});
+    byte_is(reg::return_delay, 0, op == "save" ? 0 : 3)(test, 9, false);
+  }
+}
+
 void add_sequences(Suite& suite) {
   suite
       .add("id-change/save-and-reboot", cause::timing,
@@ -156,6 +188,7 @@ void add_operation_cases(Suite& suite) {
   add_save_cases(suite);
   add_reboot_cases(suite);
   add_reset_case(suite);
+  add_cases_for_each_call(suite);
   add_sequences(suite);
   add_return_delay_cases(suite);
 }

@@ -55,6 +55,7 @@ std::vector<Damage> packet_damage() {
       {"no-data",
        {fault("replace", {{"hex", well_formed_reply(42, 0)}})},
        "A well-formed reply with no data is not the answer."},
+      {"zero-checksum", {fault("replace", {{"hex", "FD DF 01 00 2A 02 01 02 02 00"}})}, field_rule},
       {"ack-instead", {fault("replace", {{"hex", "07"}})}, "An ACK is no return packet."},
       {"wrong-header",
        {fault("replace", {{"hex", "FA AF" + well_formed_reply(42, 2).substr(5)}})},

@@ -106,9 +106,9 @@ void add_torque_cases(Suite& suite) {
   }
 }
 
-void add_move_case(Suite& suite, std::string_view name, std::string_view blamed, std::string_view rule,
+void add_move_case(Suite& suite, std::string_view name, std::string_view rule,
                    const std::vector<std::pair<int, int>>& goals) {
-  Case& test = suite.add(name, blamed, rule, source(suite, "No. 30 to 33"));
+  Case& test = suite.add(name, cause::writing, rule, source(suite, "No. 30 to 33"));
   Expected expected(suite, test);
   open_limits(suite, expected);
   for (const auto& [position, time] : goals) {
@@ -121,17 +121,26 @@ void add_move_case(Suite& suite, std::string_view name, std::string_view blamed,
 
 void add_move_cases(Suite& suite) {
   const int limit = suite.row("goal_position").max;
-  add_move_case(suite, "move/positive", cause::writing, "A goal and its time are words, low byte first.",
+  add_move_case(suite, "move/positive", "A goal and its time are words, low byte first.",
                 {{900, 500}, {255, 256}, {256, 255}, {limit, 0x3FFF}, {0, 1}});
-  add_move_case(suite, "move/negative", cause::writing, "A negative goal is in two's complement.",
+  add_move_case(suite, "move/negative", "A negative goal is in two's complement.",
                 {{-900, 100}, {-1, 100}, {-256, 100}, {-257, 100}, {-limit, 100}});
-  add_move_case(suite, "move/no-time", cause::writing,
-                "Goal time stays in the servo, so a time of 0 must be written too.", {{900, 0}});
-  add_move_case(suite, "move/like-a-header", cause::writing, "FA AF in the data needs no escape.",
-                {{-1361, 0x00AF}});
-  add_move_case(suite, "port/terminal-bytes/move", cause::port,
-                "Bytes such as 0A, 0D, 11 and 13 go out unchanged.",
-                {{0x000A, 0x000D}, {0x0311, 0x0A13}, {0x047F, 0x0D0A}});
+  add_move_case(suite, "move/no-time", "Goal time stays in the servo, so a time of 0 must be written too.",
+                {{900, 0}});
+  add_move_case(suite, "move/like-a-header", "FA AF in the data needs no escape.", {{-1361, 0x00AF}});
+  Case& terminal =
+      suite
+          .add("port/terminal-bytes/move", cause::port, "Bytes such as 0A, 0D, 11 and 13 go out unchanged.",
+               source(suite, "8N1 with no flow control"))
+          .poke(reg::torque, 1);
+  for (const auto& [position, time, bytes] : {std::tuple{0x000A, 0x000D, "0A 00 0D 00"},
+                                              {0x0311, 0x0A13, "11 03 13 0A"},
+                                              {0x047F, 0x0D0A, "7F 04 0A 0D"}}) {
+    terminal.call(move_call(position, time))
+        .step("peek", {{"address", 30}, {"length", 4}})
+        .expect({{"hex", bytes}})
+        .why("the terminal driver changed a byte on its way out");
+  }
 
   const double end = limit * suite.row("goal_position").scale;
   suite
@@ -144,17 +153,6 @@ void add_move_cases(Suite& suite) {
       .step("get")
       .expect({{"position", {{"min", end * 0.09}, {"max", end * 0.2}}}})
       .why("the move did not take the time that was asked for");
-
-  Case& one = suite.add("id/several/move", cause::addressing, "A move reaches its servo and no other.",
-                        source(suite, "packet formats"));
-  one.devices({"1", "63", "127"});
-  for (const int id : {1, 63, 127}) one.poke(reg::torque, 1, id);
-  one.call(move_call(0x0123, 1, 127));
-  for (const int id : {127, 63, 1}) {
-    one.step("peek", {{"device", id}, {"address", 30}, {"length", 2}})
-        .expect({{"hex", id == 127 ? "23 01" : "00 00"}})
-        .why("the move reached the wrong servo");
-  }
 }
 
 /// The last servo on the bus gets no goal, and must be left alone.

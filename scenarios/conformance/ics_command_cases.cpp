@@ -97,6 +97,12 @@ void add_read_cases(Suite& suite) {
     test.call(read_call("current"))
         .expect_value(sign * 13)
         .why(sign > 0 ? "current is read wrongly" : "the direction bit is read as magnitude");
+    // The supply at which a stall draws the largest count.
+    test.set({{"voltage", 54.4}})
+        .advance(5ms)
+        .call(read_call("current"))
+        .expect_value(sign * 63)
+        .why("a large current is read wrongly");
   }
   const bool has_position =
       ics::find_parameter(suite.model().parameters, ics::Command::read, ics::sub::position) != nullptr;
@@ -169,6 +175,61 @@ void add_write_cases(Suite& suite) {
       .why("a command was sent over the reply to the one before");
 }
 
+void add_cases_for_each_call(Suite& suite) {
+  const auto write = [](int id) { return write_call("speed", 50, id); };
+  const auto store = [](int id) { return write_call("eeprom.speed", 50, id); };
+  const auto speed_is = [](Case& test, int id, bool was_called) {
+    test.step("get", {{"device", id}})
+        .expect({{"working_values", was_called ? "1E 32 3F 50" : "1E 7F 3F 50"}})
+        .why(was_called ? "the call did not reach its servo" : "the call reached another servo too");
+  };
+  add_bystander_case(suite, "write", write, speed_is);
+  add_bystander_case(suite, "write-eeprom", store, speed_is);
+  add_bystander_case(
+      suite, "goal", [](int id) { return move_call(9000, id); },
+      [](Case& test, int id, bool was_called) {
+        test.step("get", {{"device", id}})
+            .expect({{"torque", was_called ? "on" : "off"}})
+            .why("the goal reached the wrong servo, or none");
+      });
+  add_no_hang_case(suite, "write", write);
+  add_no_hang_case(suite, "torque", free_call);
+  suite
+      .add("absent/move-many", cause::trust,
+           "Every command has a reply, so silence means that nothing was done.", source("position command"))
+      .call({{"op", "move_many"},
+             {"goals", Json::array({{{"id", 2}, {"position", 7500}}, {{"id", 1}, {"position", 7500}}})}})
+      .expect_error()
+      .why("the driver does not notice that a servo did not answer")
+      .only_warns();
+  suite
+      .add("absent/write-id", cause::trust, "With no servo there, the echo is all that comes back.",
+           source("ID command"))
+      .step("power", {{"to", "off"}})
+      .call(write_call("id", 5))
+      .expect_error()
+      .why("the driver does not notice that no servo took the ID")
+      .only_warns();
+
+  const Json every_time{{"times", 1000}};
+  for (auto [name, astray] : {std::pair{"wrong-id", fault("wrong-id", {{"on", "request"}, {"id", 2}})},
+                              {"wrong-sub-command", flip(1, 0x03, "request")}}) {
+    astray.update(every_time);
+    suite
+        .add(fmt::format("reply/{}/write", name), cause::trust,
+             "The reply to a write repeats its ID and its sub-command.", source("parameter write"))
+        .devices({"1", "2"})
+        .call(write(9))
+        .expect_error()
+        .why("the driver does not look at the reply to a write")
+        .or_skip()
+        .step("fault", astray)
+        .call(write(1))
+        .expect_error()
+        .why("a write was taken as confirmed by the reply to another");
+  }
+}
+
 void add_id_cases(Suite& suite) {
   const std::string command = source("ID command");
   for (const int id : {0, 20, 31}) {
@@ -203,8 +264,8 @@ void add_id_cases(Suite& suite) {
       .expect_error()
       .why("the echo was taken for the reply");
 
-  Case& ping = suite.add("ping/present", cause::decoding,
-                         "A servo that is there is found, and left as it is.", source("parameter read"));
+  Case& ping = suite.add("ping/present", cause::writing, "A servo that is there is found, and left as it is.",
+                         source("parameter read"));
   expect_goal(engage(ping.devices({"0", "1", "31"}), 9000)
                   .call(op_call("ping", 31))
                   .call(op_call("ping", 0))
@@ -251,6 +312,7 @@ void add_command_cases(Suite& suite) {
   add_move_cases(suite);
   add_read_cases(suite);
   add_write_cases(suite);
+  add_cases_for_each_call(suite);
   add_id_cases(suite);
 }
 

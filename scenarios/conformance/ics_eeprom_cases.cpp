@@ -66,6 +66,14 @@ void add_write_case(Suite& suite, const Register& row) {
 }
 
 void add_safety_cases(Suite& suite) {
+  // A slave answers nothing, so a driver that reads back reports an error.
+  eeprom_case(suite, "write/eeprom.flags/slave", cause::writing, "Bit 7 of the flags makes a servo a slave.")
+      .call(write_call(reg::flags.name, 0x8E))
+      .expect_anything()
+      .advance(1s)
+      .step("peek", {{"address", reg::flags.address}})
+      .expect({{"hex", "8E"}})
+      .why("the slave bit was not written");
   const Json write = write_call(reg::speed.name, 100);
   const std::string calibration = memory_pattern(unusual_image(), [&](int address) {
     return suite.model().map->covering(address)->access != Access::calibration;

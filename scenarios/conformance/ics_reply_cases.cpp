@@ -15,7 +15,7 @@ std::vector<Damage> packet_damage(bool echo, bool has_sub_command) {
   std::vector<Damage> all{
       {"corrupt/id", {flip(0, 0x04)}, first_rule},
       {"corrupt/command", {flip(0, 0x40)}, first_rule},
-      {"corrupt/data-top-bit", {flip(2, 0x80)}, "No data byte has its top bit set.", 0s, false, true},
+      {"corrupt/data-top-bit", {flip(2, 0x80)}, "No data byte has its top bit set.", 0s, 0, true},
       {"wrong-command",
        {fault("replace", {{"hex", "41 01 11"}})},
        "A reply to another command is not the answer."}};
@@ -88,7 +88,7 @@ void add_reply_cases(Suite& suite) {
     }
   }
   add_damage_case(suite, eeprom_probe(),
-                  {"", {flip(12, 0x10)}, "No EEPROM byte on the wire is above 0F.", 0s, false, true},
+                  {"", {flip(12, 0x10)}, "No EEPROM byte on the wire is above 0F.", 0s, 0, true},
                   "reply/corrupt/not-a-nibble/eeprom.damping");
 }
 

@@ -15,6 +15,14 @@ Damage held_back(std::string name, Json what, Duration by, std::string rule) {
   return {std::move(name), {std::move(what)}, std::move(rule), by};
 }
 
+Damage from_another_id(std::string name, int asked, int answering) {
+  return {.name = std::move(name),
+          .faults = {fault("wrong-id", {{"on", "request"}, {"id", answering}})},
+          .rule = "A well-formed reply from another ID is not the answer.",
+          .neighbour = answering,
+          .id = asked};
+}
+
 void check_values(Case& test, const Probe& probe, int id, std::string_view why, bool only_warns = false) {
   begin(test, probe, id);
   for (const int value : {probe.values[0], probe.values[2]})
@@ -114,24 +122,26 @@ Json flip(int at, int mask, std::string_view on) {
 void add_damage_case(Suite& suite, const Probe& probe, const Damage& damage, std::string_view name) {
   Case& test = suite.add(name, cause::trust, damage.rule,
                          "the manual's reply format, and " + std::string(line_source));
-  if (damage.has_neighbour) test.devices({"1", "2"});
+  const int id = damage.id;
+  test.devices({std::to_string(id)});
+  if (damage.neighbour != 0) test.devices({std::to_string(id), std::to_string(damage.neighbour)});
   // A driver that cannot make this call at all has failed the case that is about it.
-  probe.prepare(test, 1, probe.values[3]);
-  test.call(probe.request(1))
+  probe.prepare(test, id, probe.values[3]);
+  test.call(probe.request(id))
       .expect_value(probe.values[3])
       .why("the call does not work even on a clean line")
       .or_skip();
-  if (damage.has_neighbour) probe.prepare(test, 2, probe.values[1]);
-  probe.prepare(test, 1, probe.values[0]);
+  if (damage.neighbour != 0) probe.prepare(test, damage.neighbour, probe.values[1]);
+  probe.prepare(test, id, probe.values[0]);
   for (const Json& armed : damage.faults) test.step("fault", armed);
-  test.call(probe.request(1))
+  test.call(probe.request(id))
       .expect_value_or_error(probe.values[0])
       .why("a wrong value was taken from a bad reply")
       .only_warns(damage.only_warns);
   test.step("clear").advance(damage.lateness + calm_after_fault);
-  probe.prepare(test, 1, probe.values[2]);
-  test.call(probe.request(1)).expect_anything();
-  probe.check(test, 1, probe.values[3])
+  probe.prepare(test, id, probe.values[2]);
+  test.call(probe.request(id)).expect_anything();
+  probe.check(test, id, probe.values[3])
       .why("still out of step on the second call after the fault has passed")
       .blames(cause::recovery);
 }
@@ -142,11 +152,9 @@ std::vector<Damage> line_damage(int shortest_reply) {
       {"lost-again-and-again", {fault("drop", {{"times", 1000}})}, "Retries come to an end."},
       {"lost-request", {fault("drop", {{"on", "request"}})}, "Silence gives an error, in bounded time."},
       {"twice", {fault("duplicate")}, "Bytes left over from one call are not the reply to the next."},
-      {"wrong-id",
-       {fault("wrong-id", {{"on", "request"}, {"id", 2}})},
-       "A well-formed reply from another ID is not the answer.",
-       0s,
-       true},
+      from_another_id("wrong-id", 1, 2),
+      from_another_id("wrong-id/a-lower-one", 5, 4),
+      from_another_id("wrong-id/16-higher", 1, 17),
       {"garbage", {fault("replace", {{"hex", std::string(80, 'E')}})}, "Bytes with no header are no reply."},
       {"zeros", {fault("replace", {{"hex", std::string(80, '0')}})}, "Bytes with no header are no reply."},
       {"noise/00",
@@ -184,6 +192,32 @@ void add_line_cases(Suite& suite, const Probe& probe, std::string_view source) {
   }
   add_adapter_cases(suite, probe);
   add_id_cases(suite, probe, source);
+}
+
+void add_bystander_case(Suite& suite, std::string_view name, const std::function<Json(int id)>& request,
+                        const std::function<void(Case&, int id, bool was_called)>& check) {
+  const int high = suite.model().protocol->highest_id;
+  const std::array ids{high, 15, 2};
+  Case& test =
+      suite.add(fmt::format("id/several/{}", name), cause::addressing,
+                "A call reaches its own servo and no other, also when the last was the same but for the ID.",
+                "the manual's packet formats");
+  test.devices({std::to_string(high), "15", "2"});
+  for (std::size_t called = 0; called < 2; ++called) {
+    test.call(request(ids.at(called))).advance(1s);
+    for (std::size_t i = 0; i < ids.size(); ++i) check(test, ids.at(i), i <= called);
+  }
+}
+
+void add_no_hang_case(Suite& suite, std::string_view name, const std::function<Json(int id)>& request) {
+  Case& test =
+      suite.add(fmt::format("absent/returns/{}", name), cause::trust,
+                "A call returns in bounded time, also if no reply or acknowledgement comes.", line_source);
+  test.call(request(2))
+      .expect_anything()
+      .step("fault", fault("drop", {{"times", 1000}}))
+      .call(request(1))
+      .expect_anything();
 }
 
 void add_port_case(Suite& suite, const Json& request, std::string_view source) {

@@ -27,9 +27,10 @@ struct Damage {
   std::string name;
   std::vector<Json> faults;  ///< `fault` commands that are armed together
   std::string rule;
-  Duration lateness{};         ///< by how much the faults hold the last byte back
-  bool has_neighbour = false;  ///< there is a servo with ID 2, which would give another value
+  Duration lateness{};  ///< by how much the faults hold the last byte back
+  int neighbour = 0;    ///< the ID of a second servo, which would give another value
   bool only_warns = false;
+  int id = 1;  ///< of the servo that is asked
 };
 
 Json fault(std::string_view kind, const Json& fields = Json::object());
@@ -46,6 +47,12 @@ std::vector<Damage> line_damage(int shortest_reply);
 
 /// Each baud rate and pacing, the echo, edge IDs, several servos and a missing one.
 void add_line_cases(Suite& suite, const Probe& probe, std::string_view source);
+
+/// Makes the call to two of three servos in turn, and has `check` add the steps that look at each.
+void add_bystander_case(Suite& suite, std::string_view name, const std::function<Json(int id)>& request,
+                        const std::function<void(Case&, int id, bool was_called)>& check);
+/// A call that needs no reply may still wait for one.
+void add_no_hang_case(Suite& suite, std::string_view name, const std::function<Json(int id)>& request);
 
 /// The port is raw, and at the right rate and parity, by the time that `request` is sent.
 void add_port_case(Suite& suite, const Json& request, std::string_view source);

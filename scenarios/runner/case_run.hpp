@@ -1,15 +1,11 @@
 #pragma once
 
-#include "scenarios/runner/scenario.hpp"
+#include "scenarios/runner/stage.hpp"
 
 namespace servosim {
 
-struct RunOptions {
-  std::vector<std::string> driver;  ///< empty for none
-  Duration call_timeout = 5s;
-  bool keeps_timeline = false;
-  std::function<void(std::string_view)> notify = [](std::string_view) {};
-};
+/// The step with which every scenario that has a `call` begins.
+Step open_step(int line);
 
 /// Runs one scenario on a bus of its own, and leaves no process behind.
 /// Throws InputError only for what would go wrong in every case, such as a driver that cannot be started.

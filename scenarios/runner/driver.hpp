@@ -23,6 +23,7 @@ class Capture {
 class DriverFailure : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+  static constexpr std::string_view cause = "hangs or crashes";
 };
 
 /// The program under test: an adapter, or anything that runs freely.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "emulator/control/values.hpp"
+#include "emulator/monitor/findings.hpp"
 
 namespace servosim {
 namespace {
@@ -12,6 +13,15 @@ using Type = Field::Type;
 Json alternatives_of(const Json& expect) {
   if (expect.is_null()) return Json::array({Json::object()});
   return expect.is_array() ? expect : Json::array({expect});
+}
+
+/// Text that looks like a rule's name and is none would never be found, and so pass a `lacks`.
+void check_rule_name(const std::string& text) {
+  const Words rules = rule::names();
+  const bool looks_like_one = text.find('-') != std::string::npos &&
+                              text.find_first_not_of("abcdefghijklmnopqrstuvwxyz-") == std::string::npos;
+  if (looks_like_one && joined(rules).find(text) == std::string::npos)
+    throw InputError("{}", unknown_word("rule", text, rules));
 }
 
 void check_matcher(const Field& field, const Json& matcher) {
@@ -27,6 +37,7 @@ void check_matcher(const Field& field, const Json& matcher) {
     const auto part = member<std::string>(matcher, text.name);
     if (part == "") throw InputError("an empty '{}' checks nothing", text.name);
     if (part && field.type == Type::hex) parse_hex_pattern(*part);
+    if (part && field.name == "findings") check_rule_name(*part);
   }
 }
 
@@ -111,18 +122,6 @@ std::string describe_wanted(const Json& wanted) {
   return fmt::format("{}", fmt::join(parts, " and "));
 }
 
-/// Long runs of hex are hard to compare by eye.
-std::string first_difference(const Json& expect, const Json& answer) {
-  if (!expect.is_object() || !expect.value("hex", Json()).is_string() || !answer.contains("hex")) return "";
-  const BytePattern wanted = parse_hex_pattern(expect["hex"].get<std::string>());
-  const Bytes actual = parse_hex(answer["hex"].get<std::string>());
-  for (std::size_t i = 0; i < std::min(wanted.size(), actual.size()); ++i) {
-    const Byte byte = wanted[i].value_or(actual[i]);
-    if (byte != actual[i]) return fmt::format(" (byte {} is {:02X}, not {:02X})", i, actual[i], byte);
-  }
-  return "";
-}
-
 }  // namespace
 
 const Fields& common_answers() {
@@ -200,7 +199,7 @@ std::string describe_actual(const Json& expect, const Json& answer) {
     parts.push_back(
         fmt::format("{} {}", item.key(), item.value().is_null() ? "missing" : brief(item.value())));
   }
-  return fmt::format("{}{}", fmt::join(parts, ", "), first_difference(expect, answer));
+  return fmt::format("{}", fmt::join(parts, ", "));
 }
 
 }  // namespace servosim

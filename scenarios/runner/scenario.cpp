@@ -89,7 +89,8 @@ class Reader {
               otherwise == "warn"   ? Verdict::warn
               : otherwise == "skip" ? Verdict::skip
                                     : Verdict::fail,
-              lines_.of(place_)};
+              lines_.of(place_),
+              member_or(text, "repeat", 1)};
     for (const Field& field : step_fields()) step.request.erase(std::string(field.name));
     if (step.verb == "call") check_call(step.request, scenario_.settings.devices);
     if (step.verb == "until") {

@@ -17,6 +17,7 @@ struct Step {
   std::string cause;
   Verdict otherwise = Verdict::fail;
   int line = 0;
+  int repeat = 1;
 };
 
 /// A scenario that has been checked whole.

@@ -94,6 +94,7 @@ const Commands& step_commands() {
 const Fields& step_fields() {
   static const Fields fields{
       field::any("expect", "fields of the answer and what they must be, or a list of such objects"),
+      field::integer("repeat", 1, 1e6, "take the step this many times"),
       field::text("why", "what it means if the step fails"),
       field::text("cause", "takes the place of the scenario's, if this step fails"),
       field::choice("otherwise", {"fail", "warn", "skip"},

@@ -2,10 +2,9 @@
 
 #include <fnmatch.h>
 
-#include <atomic>
 #include <filesystem>
-#include <mutex>
-#include <thread>
+
+#include "scenarios/runner/workers.hpp"
 
 namespace servosim {
 namespace {
@@ -48,30 +47,15 @@ std::vector<CaseResult> run_suite(const std::vector<Scenario>& scenarios, const 
                                   std::size_t jobs, const std::function<void(CaseResult&)>& on_result) {
   std::vector<CaseResult> results(scenarios.size());
   std::vector<bool> finished(scenarios.size());
-  std::atomic<std::size_t> next = 0;
   std::size_t told = 0;
-  std::exception_ptr failure;
   std::mutex mutex;
-  const auto work = [&] {
-    try {
-      for (std::size_t i = next++; i < scenarios.size(); i = next++) {
-        results[i] = run_case(scenarios[i], options);
-        const std::scoped_lock lock(mutex);
-        finished[i] = true;
-        for (; told < finished.size() && finished[told]; ++told) on_result(results[told]);
-      }
-    } catch (...) {
-      const std::scoped_lock lock(mutex);
-      failure = std::current_exception();
-      next = scenarios.size();
-    }
-  };
-  {
-    std::vector<std::jthread> helpers(std::min(jobs, scenarios.size()) - 1);
-    for (std::jthread& helper : helpers) helper = std::jthread(work);
-    work();
-  }
-  if (failure) std::rethrow_exception(failure);
+  share_out(scenarios.size(), jobs, [&](std::size_t index) {
+    results[index] = run_case(scenarios[index], options);
+    const std::scoped_lock lock(mutex);
+    finished[index] = true;
+    for (; told < finished.size() && finished[told]; ++told) on_result(results[told]);
+    return true;
+  });
   return results;
 }
 

@@ -50,12 +50,11 @@ def test_a_broken_driver_is_caught_by_the_cases_that_name_its_fault(conform, nam
     assert conform.result.returncode == 1
 
 
-@pytest.mark.parametrize(
-    "name, sibling", [(name, False) for name in CORRECT] + [pytest.param(name, True, marks=slow) for name in CORRECT]
-)
-def test_a_correct_driver_that_differs_is_not_accused(conform, name, sibling):
+@pytest.mark.parametrize("name", CORRECT)
+@pytest.mark.parametrize("sibling, shard", [(0, "1/5"), pytest.param(0, "1/1", marks=slow), pytest.param(1, "1/1", marks=slow)])
+def test_a_correct_driver_that_differs_is_not_accused(conform, name, sibling, shard):
     model = [["rs405cb", "lj9da41"], ["ics35", "ics36"]][issubclass(CORRECT[name], Ics)][sibling]
-    assert set(conform(model, driver(name)).values()) <= {"pass", "warn"}, conform.result.stdout
+    assert set(conform(model, driver(name), "--shard", shard).values()) <= {"pass", "warn"}, conform.result.stdout
 
 
 def test_one_fault_fails_no_unrelated_case(conform):

@@ -2,6 +2,7 @@
 
 import os
 import select
+import signal
 import socket
 import subprocess
 import sys
@@ -77,6 +78,22 @@ def test_a_host_killed_in_mid_packet_does_not_spoil_the_next(serve, clock, devic
     with serial.Serial(server.port, 115200, timeout=PATIENCE) as port:
         port.write(request_)
         assert port.read(len(heard)) == heard
+
+
+@pytest.mark.parametrize("clock", ["real", "manual"])
+@pytest.mark.parametrize("writes_in_time", [True, False])
+def test_nor_does_it_if_the_server_sees_neither_the_close_nor_the_open_in_time(serve, clock, writes_in_time):
+    server = serve("rs305cr,byte_timeout=1h", "--clock", clock)
+    server.process.send_signal(signal.SIGSTOP)
+    eventually(lambda: server.proc_status("State") == "T")
+    with futaba_port(server) as port:
+        port.write(wire.read(1, 42, 2)[:6])
+    with futaba_port(server) as port:
+        port.write(wire.ping(1) if writes_in_time else b"")
+        server.process.send_signal(signal.SIGCONT)
+        server.do("get")
+        port.write(b"" if writes_in_time else wire.ping(1))
+        assert port.read(1) == wire.ACK
 
 
 def test_a_host_that_never_reads_does_not_stall_the_server_or_grow_it(serve):

@@ -141,6 +141,7 @@ def test_exit_answers_with_the_programs_status_and_output(scenario, tmp_path, cl
 
 def test_a_free_program_that_crashes_or_never_ends_fails(scenario, tmp_path):
     assert "SIGABRT" in verdicts(tmp_path, scenario({"do": "advance", "by": "1s"}), "--", *python("os.abort()"))["case"][1]
+    assert "SIGABRT" in verdicts(tmp_path, scenario({"do": "exit"}), "--", *python("os.abort()"))["case"][1]
     assert "did not end within 1h" in verdicts(tmp_path, scenario({"do": "exit", "timeout": "1h"}), "--", "sleep", "4000")["case"][1]
 
 

@@ -21,6 +21,10 @@ WAITS = {
     "event": "import threading; threading.Event().wait(1000)",
     "read": "port.timeout = 1000; port.read(1)",
     "alarm": "signal.signal(signal.SIGALRM, lambda *_: None); signal.alarm(1000); signal.pause()",
+    "sigwait": "signal.pthread_sigmask(signal.SIG_BLOCK, [14]); signal.alarm(1000); signal.sigwait([14])",
+    "sigtimedwait": "signal.sigtimedwait([signal.SIGUSR1], 1000)",
+    "read until an alarm": "signal.signal(14, lambda *_: os.write(w, b'x')); r, w = os.pipe(); signal.alarm(1000); os.read(r, 1)",
+    "semaphore": "import multiprocessing as m; e = m.Event(); m.Process(target=lambda: (time.sleep(1000), e.set())).start(); e.wait()",
     "child": "subprocess.run(['sleep', '1000'])",
     "closed port": "port.close(); time.sleep(1000)",
 }
@@ -173,6 +177,24 @@ def test_threads_fall_back_to_the_wall_clock_and_time_runs_on(first):
         assert wire.read_word(port, 1, 50) == 25 and 0.05 <= time.monotonic() - began < 500
     """
     assert host(VIRTUAL, program).stderr.count("several threads") == 1
+
+
+def test_a_delay_loop_on_cpu_time_falls_back():
+    program = """
+        port = serial.Serial(PORT, 115200)
+        port.write(wire.futaba(1, 0x20, 0xFF, 0, 0))
+        until = time.process_time() + 0.1
+        while time.process_time() < until:
+            pass
+        port.write(wire.torque_on(1))
+    """
+    assert host(VIRTUAL, program).stderr.count("CPU time") == 1
+
+
+def test_a_read_that_a_posix_timer_will_end_does_not_wait_for_ever():
+    script = "stty -F $SERVOSIM_PORT 115200; timeout 0.2 cat $SERVOSIM_PORT; echo $?"
+    result = servosim("exec", *VIRTUAL.split(), "--", "sh", "-c", script)
+    assert (result.returncode, result.stdout) == (0, "124\n")
 
 
 def test_a_static_binary_falls_back():

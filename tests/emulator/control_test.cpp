@@ -33,6 +33,7 @@ TEST_CASE("a bad device is refused by name") {
                                          {"ics35,flash_time=1s", "flash_time"},
                                          {"lj9da41,position=27", "hard stops"},
                                          {"rs305cr,boot_time=5", "unit"},
+                                         {"rs305cr:1,name=2 rs305cr:2", "two devices"},
                                          {"ics35-generic,jam=true", "not a servo"},
                                          {"rs305cr,name=a rs305cr:2,name=A", "two devices"}}) {
     CHECK_THROWS_WITH(Rig{devices}, doctest::Contains(message));

@@ -70,6 +70,12 @@ TEST_CASE("a packet may write and ask, and the reply to an ID change has the new
   CHECK(Rig("rs305cr").futaba("01 0F 04 01 01 07") == framed("FD DF", "07 00 04 01 01 07"));
 }
 
+TEST_CASE("a packet may write and save, if it leaves the ID and the baud rate as they are") {
+  Rig rig("rs305cr");
+  CHECK(rig.futaba("01 41 04 03 01 01 01 07") == "07");
+  CHECK(rig.bus().device(0).stored().at(1) == 1);
+}
+
 TEST_CASE("broadcasts are obeyed, and answered only by option") {
   Rig rig("rs305cr:3");
   CHECK(rig.futaba("FF 01 24 01 01 01").empty());

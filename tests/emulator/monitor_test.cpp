@@ -50,6 +50,7 @@ TEST_CASE("rules about packets") {
   check_rule("stray-bytes?", "ics35", "A0 01;00", "C0 01 01");
   check_rule("no-such-id?", "rs305cr", "02 01 00 00 01", "01 00 04 01 01 02;02 01 00 00 01");
   check_rule("no-such-id?", "rs305cr:1-2", "00 00 24 02 02 01 01 03 01", "00 00 24 02 02 01 01 02 01");
+  check_rule("no-such-id?", "rs305cr", "00 00 24 02 01 09 01", "00 00 24 02 01 01 01");
   check_rule("no-such-id?", "ics35", "A1 01", "A0 01");
   check_rule("reply-to-broadcast?", "rs305cr", "FF 01 24 01 01 01", "FF 00 24 01 01 01");
   CHECK(findings_of("rs305cr,answers_broadcast", "FF 01 00 00 01").empty());

@@ -59,6 +59,7 @@ TEST_CASE("a step that could not do what it seems to is refused, with its line")
         {R"({"do":"get","device":2})", "f:3: unknown device 2"},
         {R"({"do":"findings","expect":{"findings":[{"rlue":"x"}]}})", "did you mean 'rule'"},
         {R"({"do":"send","hex":"00","expect":{"hex":"0?"}})", "bad hex"},
+        {R"({"do":"findings","expect":{"findings":{"lacks":"bad-cheksum"}}})", "did you mean 'bad-checksum'"},
         {R"({"do":"until","timeout":"1s"})", "needs an 'expect'"},
         {R"({"do":"call","op":"read","id":1,"register":"postion"})", "did you mean 'position'"},
         {R"({"do":"call","op":"move","id":1})", "needs 'position'"},

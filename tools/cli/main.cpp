@@ -24,8 +24,8 @@ constexpr const char* overview = R"(Examples:
 'servosim COMMAND --help' tells more. Exit status: 0 all is well, 1 a check failed, 2 bad usage or input.)";
 
 std::vector<Subcommand> all_subcommands() {
-  return {serve_command(),   exec_command(), ctl_command(),   run_command(),
-          conform_command(), map_command(),  schema_command()};
+  return {serve_command(),   exec_command(), ctl_command(), run_command(),
+          conform_command(), fuzz_command(), map_command(), schema_command()};
 }
 
 std::string value_name(const Field& field) {

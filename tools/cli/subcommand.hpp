@@ -34,6 +34,7 @@ Subcommand exec_command();
 Subcommand ctl_command();
 Subcommand run_command();
 Subcommand conform_command();
+Subcommand fuzz_command();
 Subcommand map_command();
 Subcommand schema_command();
 

@@ -1,7 +1,5 @@
 #include "tools/cli/suite_command.hpp"
 
-#include <mutex>
-#include <set>
 #include <thread>
 
 #include "emulator/control/values.hpp"
@@ -14,52 +12,6 @@ namespace {
 Fields passed_bus_options() {
   return bus_options_among({"as", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
 }
-
-bool is_terminal(int fd) {
-  const char* kind = std::getenv("TERM");
-  return ::isatty(fd) == 1 && (kind == nullptr || std::string_view(kind) != "dumb");
-}
-
-/// A line on stderr that is written over, and gets out of the way of other output.
-class Progress {
- public:
-  explicit Progress(std::size_t total) : total_(total) { show(); }
-  ~Progress() { erase(); }
-  Progress(const Progress&) = delete;
-  Progress& operator=(const Progress&) = delete;
-
-  void finish_case(Verdict verdict, std::string_view output) {
-    const std::scoped_lock lock(mutex_);
-    ++done_;
-    if (verdict == Verdict::fail) ++failed_;
-    erase();
-    print(output);
-    show();
-  }
-
-  void say_once(std::string_view message) {
-    const std::scoped_lock lock(mutex_);
-    if (!said_.emplace(message).second) return;
-    erase();
-    say(message);
-    show();
-  }
-
- private:
-  void show() const {
-    if (shown_) write_stderr(fmt::format("{}/{} cases, {} failed", done_, total_, failed_));
-  }
-  void erase() const {
-    if (shown_) write_stderr("\r\x1B[K");
-  }
-
-  bool shown_ = is_terminal(STDERR_FILENO);
-  std::size_t total_;
-  std::size_t done_ = 0;
-  std::size_t failed_ = 0;
-  std::set<std::string, std::less<>> said_;
-  std::mutex mutex_;
-};
 
 std::optional<OutputFile> open_report(const Invocation& invocation, std::string_view option) {
   const auto path = member<std::string>(invocation.options, option);
@@ -77,17 +29,35 @@ bool can_run_side_by_side(const std::vector<Scenario>& cases) {
 
 }  // namespace
 
+Fields driver_options() {
+  return Fields{field::text("shard", "I/N: take every Nth case or run, starting with the Ith"),
+                field::integer("jobs", 1, 64, "how many run at once; by default, as many as there are cores"),
+                field::duration("call-timeout",
+                                "how long an adapter may take to answer, on the bus's clock (5s)")} +
+         passed_bus_options();
+}
+
 Fields suite_options() {
   return Fields{field::any("only", "run the cases whose name or file matches this glob; may be repeated"),
-                field::text("shard", "I/N: run every Nth case, starting with the Ith"),
-                field::integer("jobs", 1, 64,
-                               "how many cases run at once; by default, as many as there are cores"),
-                field::duration("call-timeout",
-                                "how long an adapter may take to answer, on the bus's clock (5s)"),
                 field::text("junit", "write JUnit XML to this file"),
                 field::text("report", "write a JSON report to this file"),
                 field::text("html", "write a page with the traffic and plots of each case to this file")} +
-         passed_bus_options();
+         driver_options();
+}
+
+std::size_t jobs_of(const Invocation& invocation) {
+  // Some serial libraries lock a port by its name, which --as makes the same in every case.
+  const std::size_t usual =
+      invocation.options.contains("as") ? 1 : std::clamp(std::thread::hardware_concurrency(), 1U, 16U);
+  return invocation.options.contains("trace") ? 1 : member_or(invocation.options, "jobs", usual);
+}
+
+RunOptions run_options_of(const Invocation& invocation, Progress& progress) {
+  RunOptions options{.driver = invocation.command,
+                     .keeps_timeline = invocation.options.contains("html"),
+                     .notify = [&progress](std::string_view message) { progress.say_once(message); }};
+  options.call_timeout = member_or(invocation.options, "call-timeout", options.call_timeout);
+  return options;
 }
 
 Json bus_overrides(const Invocation& invocation) {
@@ -142,21 +112,17 @@ std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::
   auto junit = open_report(invocation, "junit");
   auto report = open_report(invocation, "report");
   auto html = open_report(invocation, "html");
-  const std::size_t cores = std::max(std::thread::hardware_concurrency(), 1U);
-  // Some serial libraries lock a port by its name, which --as makes the same in every case.
-  const std::size_t usual_jobs = invocation.options.contains("as") ? 1 : std::min<std::size_t>(cores, 16);
-  const std::size_t jobs =
-      can_run_side_by_side(cases) ? member_or(invocation.options, "jobs", usual_jobs) : 1;
-
-  Progress progress(cases.size());
-  RunOptions options{.driver = invocation.command,
-                     .keeps_timeline = html.has_value(),
-                     .notify = [&](std::string_view message) { progress.say_once(message); }};
-  options.call_timeout = member_or(invocation.options, "call-timeout", options.call_timeout);
-  std::vector<CaseResult> results = run_suite(cases, options, jobs, [&](CaseResult& result) {
-    const std::string output = on_result(result);
-    progress.finish_case(result.verdict, output);
-  });
+  const std::size_t jobs = can_run_side_by_side(cases) ? jobs_of(invocation) : 1;
+  Progress progress;
+  std::size_t done = 0;
+  std::size_t failed = 0;
+  progress.show(fmt::format("0/{} cases", cases.size()));
+  std::vector<CaseResult> results =
+      run_suite(cases, run_options_of(invocation, progress), jobs, [&](CaseResult& result) {
+        const std::string output = on_result(result);
+        if (result.verdict == Verdict::fail) ++failed;
+        progress.show(fmt::format("{}/{} cases, {} failed", ++done, cases.size(), failed), output);
+      });
   if (junit) junit->write(junit_report(title, results));
   if (report) report->write(json_report(results));
   if (html) html->write(results_page(title, results));

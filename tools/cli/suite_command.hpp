@@ -1,14 +1,19 @@
 #pragma once
 
-// What `run` and `conform` share: their options, and running cases with progress and reports.
+// What `run`, `conform` and `fuzz` share: their options, and running cases with progress and reports.
 
 #include "emulator/io/files.hpp"
 #include "scenarios/runner/suite.hpp"
+#include "tools/cli/progress.hpp"
 #include "tools/cli/subcommand.hpp"
 
 namespace servosim::cli {
 
+Fields driver_options();
+/// Those, and selection and reports.
 Fields suite_options();
+std::size_t jobs_of(const Invocation& invocation);
+RunOptions run_options_of(const Invocation& invocation, Progress& progress);
 /// The bus options among the invocation's, which win over those of each case.
 Json bus_overrides(const Invocation& invocation);
 Selection selection_of(const Invocation& invocation);

@@ -6,11 +6,18 @@
 #include "shim.h"
 
 // A spinning host gives way to the bus and to other processes once in this many ticks.
-enum { TICKS_PER_YIELD = 64, TICKS_PER_SPEED_UP = 256, HIGHEST_LIKELY_PORT_FD = 255 };
+enum {
+  TICKS_PER_YIELD = 64,
+  TICKS_PER_SPEED_UP = 256,
+  READS_OF_A_DELAY_LOOP = 200,
+  HIGHEST_LIKELY_PORT_FD = 255
+};
 
 static int64_t own_now;
 static int64_t spin_ticks;
 static bool wrote_since_sync;
+static int cpu_clock_reads;
+static enum ShimVerb cause_of_leaving = SHIM_THREADS;
 
 // Once time is no longer held, the clocks run on from where they were, and never lag the real ones.
 static pthread_once_t release_once = PTHREAD_ONCE_INIT;
@@ -75,14 +82,14 @@ static void release(void) {
   realtime_lead = lead_over(CLOCK_REALTIME);
   shim_forget_connection();
   shim_release_timers();
-  if (shim_buses()->page->holds_time && has_port_open()) shim_sync(shim_buses(), SHIM_THREADS);
+  if (shim_buses()->page->holds_time && has_port_open()) shim_sync(shim_buses(), cause_of_leaving);
 }
 
 bool shim_holds_time(void) {
   const struct ShimPage* page = shim_buses()->page;
   if (page == NULL) return false;
   if (page->holds_time) was_held = true;
-  if (page->holds_time && __libc_single_threaded) return true;
+  if (page->holds_time && __libc_single_threaded && cause_of_leaving == SHIM_THREADS) return true;
   if (was_held) pthread_once(&release_once, release);
   return false;
 }
@@ -106,13 +113,26 @@ void shim_tick(void) {
   shim_fire_timers();
 }
 
-void shim_end_spin(void) { spin_ticks = 0; }
+void shim_end_spin(void) { spin_ticks = cpu_clock_reads = 0; }
+
+// As with threads, this process goes back to real time, and takes the bus along if it uses the port.
+static void use_real_timer(void) {
+  if (!shim_holds_time()) return;
+  shim_buses()->page->has_real_timer = 1;
+  cause_of_leaving = SHIM_REAL_TIMER;
+  shim_holds_time();
+}
+
+// A host that spins on its CPU time is in a delay loop.
+static void note_cpu_clock_read(void) {
+  if (++cpu_clock_reads == READS_OF_A_DELAY_LOOP) use_real_timer();
+}
 
 void shim_note_write(void) { wrote_since_sync = true; }
 
 void shim_touch_port(struct Bus* bus) {
   if (!shim_holds_time()) {
-    if (bus->page->holds_time) shim_sync(bus, SHIM_THREADS);
+    if (bus->page->holds_time) shim_sync(bus, cause_of_leaving);
   } else if (wrote_since_sync || shim_now() >= bus->page->next_event) {
     wrote_since_sync = false;
     shim_sync(bus, SHIM_SYNC);
@@ -141,6 +161,7 @@ static int read_clock(clockid_t clock, struct timespec* time) {
     *time = shim_timespec(origin_of(clock) + shim_now());
     return 0;
   }
+  if (!shim_is_wall_clock(clock) && __libc_single_threaded) note_cpu_clock_read();
   const int result = REAL(clock_gettime)(clock, time);
   if (result == 0 && lead_of(clock) > 0) *time = shim_timespec(shim_nanoseconds(time) + lead_of(clock));
   return result;
@@ -163,6 +184,21 @@ HOOK time_t time(time_t* copy) {
   read_clock(CLOCK_REALTIME, &now);
   if (copy != NULL) *copy = now.tv_sec;
   return now.tv_sec;
+}
+
+HOOK clock_t clock(void) {
+  if (__libc_single_threaded) note_cpu_clock_read();
+  return REAL(clock)();
+}
+
+HOOK int timer_settime(timer_t timer, int flags, const struct itimerspec* restrict setting,
+                       struct itimerspec* restrict old) {
+  use_real_timer();
+  struct itimerspec real = *setting;
+  if ((flags & TIMER_ABSTIME) != 0 && shim_nanoseconds(&real.it_value) != 0) {
+    real.it_value = shim_real_time_of(shim_clock_of(&real.it_value), &real.it_value);
+  }
+  return REAL_VERSION(timer_settime, "GLIBC_2.34")(timer, flags, &real, old);
 }
 
 HOOK int timespec_get(struct timespec* time, int base) {

@@ -110,11 +110,10 @@ uint32_t shim_watches(int fd);
 // timers.c: timerfd and SIGALRM in virtual time.
 
 int64_t shim_next_timer(void);
-/// Says whether that raised a signal.
+/// Says whether that ran a signal handler.
 bool shim_fire_timers(void);
 /// Hands the timers over to the kernel.
 void shim_release_timers(void);
 void shim_forget_alarm(void);
-bool shim_is_timer(int fd);
 /// Puts the virtual count of expirations into what was just read from a timerfd.
 void shim_count_expirations(int fd, void* count);

@@ -1,6 +1,7 @@
 // Sleep in all its forms, and the timed waits that are sleeps in a process with one thread.
 #include <pthread.h>
 #include <semaphore.h>
+#include <sys/signalfd.h>
 #include <threads.h>
 #include <unistd.h>
 
@@ -54,16 +55,51 @@ HOOK unsigned sleep(unsigned seconds) {
 // Without an alarm to come, these wait for something outside time.
 static bool waited_for_alarm(const sigset_t* mask) {
   if (!shim_holds_time() || shim_next_timer() == SHIM_NEVER) return false;
-  const int result = shim_wait(&(struct Wait){.deadline = SHIM_NEVER, .mask = mask});
-  sigset_t pending;
-  // The alarm was raised under the caller's own mask, and must be let in.
-  const bool held_back = mask != NULL && sigpending(&pending) == 0 && sigismember(&pending, SIGALRM) == 1;
-  return result != WAIT_RELEASED && !held_back;
+  return shim_wait(&(struct Wait){.deadline = SHIM_NEVER, .mask = mask}) != WAIT_RELEASED;
 }
 
 HOOK int pause(void) { return waited_for_alarm(NULL) ? -1 : REAL(pause)(); }
 
 HOOK int sigsuspend(const sigset_t* mask) { return waited_for_alarm(mask) ? -1 : REAL(sigsuspend)(mask); }
+
+struct SignalWait {
+  const sigset_t* set;
+  siginfo_t* details;
+};
+
+static int take_signal(void* context) {
+  const struct SignalWait* call = context;
+  const int number = REAL(sigtimedwait)(call->set, call->details, &(struct timespec){0});
+  return number > 0 ? number : 0;
+}
+
+static int wait_for_signal(const sigset_t* set, siginfo_t* details, const struct timespec* length) {
+  const bool is_timed = length != NULL ? shim_is_valid_time(length) : shim_next_timer() != SHIM_NEVER;
+  if (!shim_holds_time() || !is_timed) return REAL(sigtimedwait)(set, details, length);
+  struct SignalWait call = {set, details};
+  const int64_t deadline = shim_deadline_in(length == NULL ? -1 : shim_nanoseconds(length));
+  const struct pollfd pending = {signalfd(-1, set, SFD_CLOEXEC), POLLIN, 0};
+  const int result = shim_wait(&(struct Wait){deadline, take_signal, &call, &pending, 1});
+  close(pending.fd);
+  struct timespec left;
+  if (result == WAIT_RELEASED) return REAL(sigtimedwait)(set, details, shim_time_left(deadline, &left));
+  if (result <= 0) errno = result == 0 ? EAGAIN : EINTR;
+  return result > 0 ? result : -1;
+}
+
+HOOK int sigtimedwait(const sigset_t* restrict set, siginfo_t* restrict details,
+                      const struct timespec* restrict length) {
+  return wait_for_signal(set, details, length);
+}
+
+HOOK int sigwaitinfo(const sigset_t* restrict set, siginfo_t* restrict details) {
+  return wait_for_signal(set, details, NULL);
+}
+
+HOOK int sigwait(const sigset_t* restrict set, int* restrict number) {
+  while ((*number = wait_for_signal(set, NULL, NULL)) < 0 && errno == EINTR) continue;
+  return *number < 0 ? errno : 0;
+}
 
 static int try_semaphore(void* semaphore) { return sem_trywait(semaphore) == 0; }
 

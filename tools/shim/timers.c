@@ -80,7 +80,10 @@ static bool raise_alarm(void) {
   const bool real_one_has_fired = from_timeval(real.it_value) == 0;
   struct sigaction action;
   sigaction(SIGALRM, NULL, &action);
-  return !real_one_has_fired && raise(SIGALRM) == 0 && action.sa_handler != SIG_IGN;
+  sigset_t blocked;
+  sigprocmask(SIG_SETMASK, NULL, &blocked);
+  return !real_one_has_fired && raise(SIGALRM) == 0 && action.sa_handler != SIG_IGN &&
+         !sigismember(&blocked, SIGALRM);
 }
 
 bool shim_fire_timers(void) {
@@ -105,8 +108,6 @@ void shim_release_timers(void) {
 }
 
 void shim_forget_alarm(void) { alarm_timer = (struct Timer){0}; }
-
-bool shim_is_timer(int fd) { return find_timer(fd) != NULL; }
 
 void shim_count_expirations(int fd, void* count) {
   struct Timer* timer = find_timer(fd);

@@ -64,7 +64,8 @@ static ssize_t before_read(int fd, size_t size) {
   struct Bus* bus = shim_buses();
   const bool is_port = bus->page != NULL && bus->page->holds_time && shim_bus_of(fd) != NULL;
   if (is_port) shim_touch_port(bus);
-  if (!(is_port || shim_is_timer(fd)) || !shim_holds_time()) return (ssize_t)size;
+  // Any other read must be a wait too while a timer runs, or that timer's time would never come.
+  if (!shim_holds_time() || (!is_port && shim_next_timer() == SHIM_NEVER)) return (ssize_t)size;
   if ((fcntl(fd, F_GETFL) & O_NONBLOCK) != 0) return wait_for_input(fd, 0, 0) == -1 ? -1 : (ssize_t)size;
   if (is_port) return await_port(fd, size);
   return wait_for_input(fd, 0, -1) == -1 ? -1 : (ssize_t)size;

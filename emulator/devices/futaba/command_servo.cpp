@@ -1,6 +1,5 @@
 #include "emulator/devices/futaba/command_servo.hpp"
 
-#include "protocol/futaba/refusal.hpp"
 #include "protocol/input_error.hpp"
 
 namespace servosim::futaba {
@@ -25,7 +24,7 @@ CommandServo::CommandServo(const DeviceSpec& spec) : Controller(spec) {
 ReplyTiming CommandServo::receive(ByteView bytes, Bytes& reply) {
   const Packet request = decode(bytes);
   const bool answers = !request.is_long() && (request.id != broadcast_id || spec().answers_broadcast);
-  const bool refused = refusal(request, description().has_upper_block).has_value();
+  const bool refused = refusal_of(request).has_value();
   if (!refused) {
     const int own_id = id();
     request.for_each_write([&](Byte target, ByteView data) {
@@ -58,7 +57,7 @@ void CommandServo::restore(ByteView image) {
 
 bool CommandServo::would_store(ByteView bytes) const {
   const Packet request = decode(bytes);
-  return (request.flags & flag::flash) != 0 && !refusal(request, description().has_upper_block);
+  return (request.flags & flag::flash) != 0 && !refusal_of(request);
 }
 
 void CommandServo::power_up() {
@@ -97,16 +96,16 @@ void CommandServo::answer(const Packet& request, Bytes& reply) {
   const ByteView data =
       range->address < memory_size ? shown.bytes().subspan(range->address, range->length) : upper_block;
   encode(reply_header,
-         {to_byte(id()), take_status_flags(), to_byte(range->address), to_byte(range->length), 1, data},
-         reply);
+         {to_byte(id()), status_flags(), to_byte(range->address), to_byte(range->length), 1, data}, reply);
+  request_error_ = false;
 }
 
-Byte CommandServo::take_status_flags() {
+Byte CommandServo::status_flags() const {
   Byte flags = 0;
   if (tripped()) flags |= status::temperature_error;
   if (alarmed()) flags |= status::temperature_alarm;
   if (flash_error_) flags |= status::flash_error;
-  if (std::exchange(request_error_, false)) flags |= status::request_error;
+  if (request_error_) flags |= status::request_error;
   return flags;
 }
 

@@ -14,6 +14,8 @@ class CommandServo final : public Controller {
   Bytes stored() const override { return {flash_.begin(), flash_.end()}; }
   void restore(ByteView image) override;
   bool would_store(ByteView request) const override;
+  /// Those of the next return packet.
+  Byte status_flags() const;
 
  private:
   void power_up() override;
@@ -22,7 +24,6 @@ class CommandServo final : public Controller {
   void boot();
   void save_to_flash();
   void answer(const Packet& request, Bytes& reply);
-  Byte take_status_flags();
   Rom factory_rom() const { return Memory(*model().map).rom(); }
 
   Rom flash_{};

@@ -4,6 +4,7 @@
 #include "emulator/devices/futaba/memory.hpp"
 #include "emulator/devices/futaba/trajectory.hpp"
 #include "emulator/devices/servo.hpp"
+#include "protocol/futaba/refusal.hpp"
 
 namespace servosim::futaba {
 
@@ -21,6 +22,10 @@ class Controller : public Servo {
   Torque torque() const { return static_cast<Torque>(memory_.get(reg::torque)); }
   /// Why the servo would not go to `wanted` now.
   Objection objection_to(Torque wanted) const;
+  /// The rule that `request` breaks, if this servo cannot carry it out.
+  std::optional<std::string_view> refusal_of(const Packet& request) const {
+    return refusal(request, memory_.bytes(), description().has_upper_block);
+  }
   const Memory& memory() const { return memory_; }
   /// The working copy with fresh measurements, as a read shows it.
   Memory shown_memory() const;

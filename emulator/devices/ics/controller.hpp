@@ -17,6 +17,11 @@ class Controller : public Servo {
   /// Whether it has been given a goal, and not been freed since.
   bool engaged() const { return goal_ != free_position; }
 
+  // The sensors, as replies give them.
+  int position_count() const;
+  int current_count() const;
+  int temperature_count() const;
+
  protected:
   /// Puts a whole image in force, and reloads the working values from it.
   void adopt(const Eeprom& settings);
@@ -24,10 +29,6 @@ class Controller : public Servo {
   void set_working_value(Byte sub_command, int value);
   void set_goal(int position);
   bool driving() const { return engaged() && !limp_; }
-
-  int position_count() const;
-  int current_count() const;
-  int temperature_count() const;
 
  private:
   const Drive& steer() final;

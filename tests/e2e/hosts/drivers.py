@@ -1,6 +1,7 @@
 """The Python reference drivers, each with one change. Usage: drivers.py NAME
 
-BROKEN gives each faulty one with the cases that must catch it; CORRECT gives those that only differ.
+BROKEN gives each faulty one with the cases that must catch it; CORRECT gives those that only differ;
+NEEDS_HISTORY gives faulty ones that no fixed case catches.
 """
 
 import struct
@@ -20,6 +21,7 @@ from line import Field, ServoError
 
 BROKEN = {}
 CORRECT = {}
+NEEDS_HISTORY = {}
 
 
 def broken(*cases):
@@ -32,6 +34,11 @@ def broken(*cases):
 
 def correct(driver):
     CORRECT[driver.__name__] = driver
+    return driver
+
+
+def needs_history(driver):
+    NEEDS_HISTORY[driver.__name__] = driver
     return driver
 
 
@@ -199,6 +206,20 @@ class AnyByteIsAnAck(Futaba):
         self.line.receive(1)
 
 
+@broken("absent/returns/torque")
+class WaitsForEverForAnAck(Futaba):
+    def write_bytes(self, servo, address, data):
+        self.line.send(self.packet(servo, 0x01, address, len(data), 1, data))
+        self.line.port.timeout = None
+        self.line.port.read(1)
+
+
+@broken("id/several/reboot")
+class RebootsEveryServo(Futaba):
+    def reboot(self, servo):
+        super().reboot(255)
+
+
 # ICS, broken
 
 with_attributes("NoParity", Ics, ["port/settings/move"], parity="N")
@@ -261,6 +282,55 @@ class PingFrees(Ics):
 class DoesNotWaitForTheReply(Ics):
     def write(self, servo, name, value):
         self.line.send(bytes([WRITE | servo, self.writable[name], value]))
+
+
+# Broken, but only after a history
+
+
+@needs_history
+class SkipsAGoalThatItHasSent(Futaba):
+    sent = {}
+
+    def move(self, servo, *goal):
+        if goal != self.sent.get(servo):
+            super().move(servo, *goal)
+        self.sent[servo] = goal
+
+
+@needs_history
+class CachesItsOwnWrites(Futaba):
+    written = {}
+
+    def write(self, servo, name, value):
+        super().write(servo, name, value)
+        self.written[servo, name] = value
+
+    def read(self, servo, name):
+        return self.written[servo, name] if (servo, name) in self.written else super().read(servo, name)
+
+
+@needs_history
+class GivesUpAfterThreeErrors(Futaba):
+    errors = 0
+
+    def read_bytes(self, *arguments):
+        try:
+            if self.errors >= 3:
+                raise ServoError("the bus is dead")
+            return super().read_bytes(*arguments)
+        except ServoError:
+            self.errors += 1
+            raise
+
+
+@needs_history
+class CountsPacketsInAByte(Ics):
+    sent = 0
+
+    def start(self, *arguments):
+        self.sent += 1
+        bytes([self.sent])
+        super().start(*arguments)
 
 
 # Correct, and different
@@ -370,5 +440,5 @@ class Fussy(Futaba):
 
 
 if __name__ == "__main__":
-    chosen = CORRECT.get(sys.argv[1]) or BROKEN[sys.argv[1]][0]
+    chosen = {**CORRECT, **NEEDS_HISTORY}.get(sys.argv[1]) or BROKEN[sys.argv[1]][0]
     adapter.main(chosen, chosen)

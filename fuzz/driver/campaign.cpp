@@ -1,0 +1,101 @@
+#include "fuzz/driver/campaign.hpp"
+
+#include <map>
+
+#include "scenarios/runner/scenario_text.hpp"
+#include "scenarios/runner/workers.hpp"
+
+namespace servosim::fuzz {
+namespace {
+
+/// More causes than this mean that something basic is broken, and shrinking the rest would tell nothing.
+constexpr std::size_t most_causes = 12;
+
+/// Asks once for everything, before any run, so that each run depends on its seed alone.
+std::vector<Json> supported_abilities(const Campaign& campaign, const std::vector<Json>& all) {
+  std::vector<bool> lacking(all.size());
+  for (std::size_t first = 0; first < all.size();) {
+    Plan plan{campaign.options};
+    for (std::size_t i = first; i < all.size(); ++i)
+      plan.actions.push_back(trial_of(all[i], campaign.subject.devices));
+    const TrialResult result = try_plan(campaign.subject, plan, false);
+    for (const std::size_t action : result.unsupported) lacking[first + action] = true;
+    // After a crash, or once the servo is out of reach, a fresh adapter goes on with the rest.
+    if (result.actions == 0) break;
+    first += result.actions;
+  }
+  std::vector<Json> supported;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (!lacking[i]) supported.push_back(all[i]);
+  }
+  if (supported.empty()) throw InputError("the adapter supports no operation, so there is nothing to fuzz");
+  return supported;
+}
+
+/// By the number of the run, the first failure of each cause.
+std::map<std::size_t, Failure> search(const Campaign& campaign, const std::vector<Json>& abilities,
+                                      CampaignResult& totals) {
+  std::map<std::string, std::pair<std::size_t, Failure>> firsts;
+  std::mutex mutex;
+  const std::size_t own_runs =
+      campaign.runs / campaign.shards + (campaign.runs % campaign.shards >= campaign.shard ? 1 : 0);
+  share_out(own_runs, campaign.jobs, [&](std::size_t turn) {
+    const std::size_t run = turn * campaign.shards + campaign.shard - 1;
+    Plan plan =
+        make_plan(Random(campaign.seed).next() + run, campaign.subject.devices, abilities, campaign.options);
+    const TrialResult result = try_plan(campaign.subject, plan);
+    const std::scoped_lock lock(mutex);
+    ++totals.runs;
+    totals.calls += result.calls;
+    if (result.discovery) {
+      const auto known = firsts.find(result.discovery->key());
+      if (known == firsts.end() || run < known->second.first)
+        firsts[result.discovery->key()] = {run, {std::move(plan), *result.discovery}};
+    }
+    campaign.show_progress(fmt::format("{}, {}, {}", counted(totals.runs, "run"),
+                                       counted(totals.calls, "call"), counted(firsts.size(), "finding")));
+    return !campaign.out_of_time() && !campaign.interrupted() &&
+           !(campaign.stops_at_first && result.discovery);
+  });
+  std::map<std::size_t, Failure> by_run;
+  for (auto& [key, first] : firsts) by_run.insert(std::move(first));
+  return by_run;
+}
+
+}  // namespace
+
+CampaignResult run_campaign(const Campaign& campaign) {
+  const std::vector<Json> all = all_abilities(campaign.subject.devices);
+  const std::vector<Json> abilities = supported_abilities(campaign, all);
+  CampaignResult result{.abilities = abilities.size(), .unsupported = all.size() - abilities.size()};
+  std::vector<Failure> failures;
+  for (auto& [run, failure] : search(campaign, abilities, result)) {
+    if (failures.size() < (campaign.stops_at_first ? 1 : most_causes)) failures.push_back(std::move(failure));
+  }
+  share_out(failures.size(), campaign.jobs, [&](std::size_t index) {
+    campaign.show_progress(fmt::format("shrinking finding {} of {}", index + 1, failures.size()));
+    failures[index] = shrink(campaign.subject, failures[index], campaign.options, campaign.interrupted);
+    return true;
+  });
+  for (Failure& failure : failures) {
+    const auto same = std::ranges::find_if(result.failures, [&](const Failure& kept) {
+      return kept.discovery.key() == failure.discovery.key();
+    });
+    if (same == result.failures.end()) {
+      result.failures.push_back(std::move(failure));
+    } else if (failure.discovery.steps.size() < same->discovery.steps.size()) {
+      *same = std::move(failure);
+    }
+  }
+  return result;
+}
+
+std::string scenario_of(const Subject& subject, const Failure& failure) {
+  Json head{{"name", failure.discovery.key()},
+            {"cause", failure.discovery.cause},
+            {"devices", subject.device_texts}};
+  head.update(failure.plan.options);
+  return scenario_text(head, failure.discovery.steps);
+}
+
+}  // namespace servosim::fuzz

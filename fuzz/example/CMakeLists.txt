@@ -1,0 +1,4 @@
+servosim_add_driver_fuzzer(example_fuzzer example_driver.c)
+
+servosim_add_driver_fuzzer(example_fuzzer_with_overrun example_driver.c)
+target_compile_definitions(example_fuzzer_with_overrun PRIVATE PLANTED_OVERRUN)

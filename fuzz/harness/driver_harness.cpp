@@ -1,0 +1,100 @@
+// The other side of servosim_fuzz.h.
+#include <cstdio>
+#include <cstdlib>
+
+#include "emulator/control/device_spec.hpp"
+#include "fuzz/harness/input.hpp"
+#include "fuzz/harness/servosim_fuzz.h"
+
+using namespace servosim;
+
+namespace {
+
+constexpr Duration longest_call = 1min;
+/// Each look at the port takes this long, so that a loop which polls makes progress.
+constexpr Duration poll_time = 20us;
+
+std::vector<DeviceSpec> users_devices() {
+  const Words texts = split(trimmed(servosim_fuzz_devices), ' ');
+  try {
+    return parse_devices({texts.begin(), texts.end()});
+  } catch (const InputError& error) {
+    std::fprintf(stderr, "servosim_fuzz_devices: %s\n", error.what());
+    std::exit(2);
+  }
+}
+
+BusOptions options_from(fuzz::Input& input) { return {.pacing = input.flag() ? Pacing::wire : Pacing::usb}; }
+
+}  // namespace
+
+struct servosim_port {
+  servosim_port(const std::vector<DeviceSpec>& devices, ByteView bytes)
+      : input(bytes), bus(devices, options_from(input)) {}
+
+  void wait_until(Time time) {
+    if (time - call_began > longest_call) {
+      std::fputs("servosim: the driver hangs: one call has taken over a minute of simulated time\n", stderr);
+      std::abort();
+    }
+    bus.advance_to(time);
+    append(unread, bus.readable());
+    bus.consume();
+  }
+
+  fuzz::Input input;
+  Bus bus;
+  Bytes unread;
+  Time call_began{};
+};
+
+int servosim_more(servosim_port* port) {
+  for (int choice = 0; !port->input.empty() && (choice = port->input.between(0, 3)) > 1;) {
+    choice == 2 ? fuzz::arm_fault(port->input, port->bus) : fuzz::change_world(port->input, port->bus);
+  }
+  port->call_began = port->bus.now();
+  return port->input.empty() ? 0 : 1;
+}
+
+int32_t servosim_choose(servosim_port* port, int32_t low, int32_t high) {
+  return port->input.between(low, std::max(low, high));
+}
+
+void servosim_write(servosim_port* port, const uint8_t* bytes, size_t size) {
+  port->bus.write({bytes, size});
+  port->wait_until(port->bus.host_done());
+}
+
+size_t servosim_read(servosim_port* port, uint8_t* bytes, size_t size, uint32_t timeout_us) {
+  const Time deadline = port->bus.now() + std::max<Duration>(timeout_us * 1us, poll_time);
+  while (port->unread.size() < size && port->bus.now() < deadline)
+    port->wait_until(std::min(port->bus.next_event(), deadline));
+  const std::size_t count = std::min(size, port->unread.size());
+  // A byte at a time, so that the sanitizer's report points at the first byte that does not fit.
+  for (std::size_t i = 0; i < count; ++i) bytes[i] = port->unread[i];
+  port->unread.erase(port->unread.begin(), port->unread.begin() + static_cast<std::ptrdiff_t>(count));
+  return count;
+}
+
+size_t servosim_available(servosim_port* port) {
+  port->wait_until(port->bus.now() + poll_time);
+  return port->unread.size();
+}
+
+void servosim_discard_input(servosim_port* port) { port->unread.clear(); }
+
+void servosim_sleep(servosim_port* port, uint32_t microseconds) {
+  port->wait_until(port->bus.now() + microseconds * 1us);
+}
+
+uint64_t servosim_microseconds(servosim_port* port) {
+  port->wait_until(port->bus.now() + poll_time);
+  return port->bus.now() / 1us;
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const std::vector<DeviceSpec> devices = users_devices();
+  servosim_port port(devices, {data, size});
+  servosim_fuzz_driver(&port);
+  return 0;
+}

@@ -1,0 +1,21 @@
+#include "emulator/control/device_spec.hpp"
+
+#include "emulator/bus/bus.hpp"
+#include "target.hpp"
+
+using namespace servosim;
+
+void fuzz_one(ByteView bytes) {
+  const Words texts = split(as_text(bytes), ' ');
+  try {
+    const std::vector<DeviceSpec> specs = parse_devices({texts.begin(), texts.end()});
+    Bus bus(specs);
+    bus.advance_to(5ms);
+    for (std::size_t i = 0; i < specs.size(); ++i) {
+      require(bus.device(i).id() == specs[i].id && bus.device(i).baud() == specs[i].baud,
+              "a device starts as it was given");
+    }
+  } catch (const InputError& error) {
+    require(printable(error.what()) == error.what(), "an error is one line of text");
+  }
+}

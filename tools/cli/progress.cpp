@@ -1,0 +1,35 @@
+#include "tools/cli/progress.hpp"
+
+#include "emulator/io/files.hpp"
+#include "tools/cli/subcommand.hpp"
+
+namespace servosim::cli {
+
+bool is_terminal(int fd) {
+  const char* kind = std::getenv("TERM");
+  return ::isatty(fd) == 1 && (kind == nullptr || std::string_view(kind) != "dumb");
+}
+
+Progress::Progress() : shown_(is_terminal(STDERR_FILENO)) {}
+
+void Progress::show(std::string_view line, std::string_view output) {
+  const std::scoped_lock lock(mutex_);
+  line_ = line;
+  erase();
+  print(output);
+  if (shown_) write_stderr(line_);
+}
+
+void Progress::say_once(std::string_view message) {
+  const std::scoped_lock lock(mutex_);
+  if (!said_.emplace(message).second) return;
+  erase();
+  say(message);
+  if (shown_) write_stderr(line_);
+}
+
+void Progress::erase() const {
+  if (shown_) write_stderr("\r\x1B[K");
+}
+
+}  // namespace servosim::cli
