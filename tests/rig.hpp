@@ -54,6 +54,8 @@ std::string nibbles(std::string_view image);
 /// `hex` with `bytes` put in from `index` on.
 std::string patched(std::string_view hex, std::size_t index, std::string_view bytes);
 
+inline constexpr const char* read_position = "FA AF 01 0F 2A 02 00 26";
+inline constexpr const char* position_0 = "FD DF 01 00 2A 02 01 00 00 28";
 inline constexpr std::string_view ics_factory_image =
     "5A 3C 7F 01 02 28 FA 0C 2C EC 0D AC 00 0A 50 3F FE 98 37 9D 64 99 F8 98 1A 03 00 DC 00 78 3C FE";
 

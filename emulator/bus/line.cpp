@@ -50,9 +50,10 @@ std::span<WireByte> Line::rivals(const WireByte& byte, std::size_t index) {
   if (byte.end > byte.start) return from_devices_.overlapping(byte);
   // With no wire time, replies that start at one instant meet byte for byte.
   const std::span<WireByte> waiting = from_devices_.bytes();
-  const auto instant = std::ranges::equal_range(waiting, byte.end, {}, &WireByte::end);
-  if (index >= instant.size()) return {};
-  return {instant.begin() + static_cast<std::ptrdiff_t>(index), 1};
+  const auto first = std::ranges::lower_bound(waiting, byte.end, {}, &WireByte::end);
+  const std::size_t place = static_cast<std::size_t>(first - waiting.begin()) + index;
+  return place < waiting.size() && waiting[place].end == byte.end ? waiting.subspan(place, 1)
+                                                                  : std::span<WireByte>{};
 }
 
 /// `one` is a device's byte.

@@ -1,6 +1,6 @@
 #pragma once
 
-// Boost.Asio behind three small classes, so that it is compiled once.
+// Boost.Asio behind three small classes, so that its headers reach no other file.
 
 #include <chrono>
 #include <functional>

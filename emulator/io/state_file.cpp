@@ -52,9 +52,7 @@ StoredState StateFile::load() const {
   const fs::file_status status = fs::status(path_, ignored);
   if (!fs::exists(status)) return {};
   if (!fs::is_regular_file(status)) throw InputError("{} is not a regular file", in_quotes(path_));
-  const std::string text = read_text_file(path_, largest_state_file);
-  // A file from mktemp is empty, and holds nothing that could be lost.
-  return text.empty() ? StoredState() : StoredState(text, path_);
+  return {read_text_file(path_, largest_state_file), path_};
 }
 
 void StateFile::save() {

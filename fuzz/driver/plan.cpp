@@ -23,7 +23,7 @@ class Planner {
   /// Each run uses only some of the abilities and faults, so that what is rare in the whole is common in some
   /// run.
   Plan plan(const std::vector<Json>& abilities, const Json& options) {
-    plan_.options = {{"seed", random_.next() >> 40}, {"pacing", random_.chance(0.3) ? "wire" : "usb"}};
+    plan_.options = {{"seed", random_.next() >> 40}, {"pacing", random_.chance(0.1) ? "wire" : "usb"}};
     Json fixed = options;
     fixed.erase("seed");
     plan_.options.update(fixed);

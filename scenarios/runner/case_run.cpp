@@ -38,10 +38,7 @@ class CaseRun {
         simulation_(scenario.settings),
         recorder_(simulation_, scenario.settings, options.keeps_timeline),
         stage_(simulation_, scenario.settings, options, is_adapter_) {
-    simulation_.traffic().listen([this](const TrafficEntry& entry) {
-      recent_.push_back(entry);
-      if (recent_.size() > traffic_lines_shown) recent_.pop_front();
-    });
+    simulation_.traffic().listen([this](const TrafficEntry& entry) { remember(entry); });
   }
 
   CaseResult run() {
@@ -60,6 +57,18 @@ class CaseRun {
 
  private:
   bool decided() const { return result_.verdict == Verdict::fail || result_.verdict == Verdict::skip; }
+
+  /// A rule that is broken again and again is explained once, so that it does not crowd out the bytes.
+  void remember(const TrafficEntry& entry) {
+    if (entry.kind == TrafficEntry::Kind::finding) {
+      const std::string rule = entry.text.substr(0, entry.text.find(':'));
+      std::erase_if(recent_, [&](const TrafficEntry& old) {
+        return old.kind == entry.kind && old.text.starts_with(rule);
+      });
+    }
+    recent_.push_back(entry);
+    if (recent_.size() > traffic_lines_shown) recent_.pop_front();
+  }
 
   void take(const Step& step) {
     try {

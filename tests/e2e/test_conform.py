@@ -123,9 +123,9 @@ def test_the_verdicts_are_the_same_on_the_real_clock(conform, model, name, shard
 
 
 @slow
-@pytest.mark.parametrize("model, name", [("rs305cr", "NeverFlushes"), ("ics35", "IcsWaits20ms")])
-def test_the_verdicts_are_the_same_in_20_runs_with_busy_cores(conform, model, name):
-    calm = conform(model, driver(name))
+@pytest.mark.parametrize("model, adapter, shard", [("rs305cr", driver("NeverFlushes"), "1/6"), ("ics35", CPP_REFERENCE, "1/1")], ids=["python", "cpp"])
+def test_the_verdicts_are_the_same_in_20_runs_with_busy_cores(conform, model, adapter, shard):
+    calm = conform(model, adapter, "--shard", shard)
     with busy_cores():
         for _ in range(20):
-            assert conform(model, driver(name)) == calm
+            assert conform(model, adapter, "--shard", shard, "--jobs", 6) == calm

@@ -46,7 +46,7 @@ def test_after_sigkill_at_any_moment_it_holds_the_old_or_the_new_settings(serve,
     assert state.exists()
 
 
-@pytest.mark.parametrize("text", ['{"format": 1, "devices": [{"mod', "\0\0\0\0\0", '{"format": 99, "devices": []}'])
+@pytest.mark.parametrize("text", ['{"format": 1, "devices": [{"mod', "\0\0\0\0\0", "", '{"format": 99, "devices": []}'])
 def test_a_damaged_file_is_refused_and_left_as_it_is(tmp_path, text):
     state = tmp_path / "state.json"
     state.write_text(text)

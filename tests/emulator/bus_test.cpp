@@ -5,9 +5,6 @@ using namespace servosim;
 
 namespace {
 
-constexpr const char* read_position = "FA AF 01 0F 2A 02 00 26";
-constexpr const char* position_0 = "FD DF 01 00 2A 02 01 00 00 28";
-
 struct Delivery {
   double seconds;
   std::string hex;

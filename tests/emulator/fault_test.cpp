@@ -3,13 +3,6 @@
 
 using namespace servosim;
 
-namespace {
-
-constexpr const char* read_position = "FA AF 01 0F 2A 02 00 26";
-constexpr const char* position_0 = "FD DF 01 00 2A 02 01 00 00 28";
-
-}  // namespace
-
 TEST_CASE("each fault does to one reply what its name says") {
   for (const auto& [fault, heard] : std::initializer_list<std::pair<const char*, std::string>>{
            {"drop", ""},
@@ -19,7 +12,8 @@ TEST_CASE("each fault does to one reply what its name says") {
            {"duplicate", fmt::format("{0} {0}", position_0)},
            {"wrong-id id=9", "FD DF 09 00 2A 02 01 00 00 20"},
            {"replace hex=0102", "01 02"}}) {
-    CAPTURE(fault);
+    const std::string armed = fault;
+    CAPTURE(armed);
     Rig rig("rs305cr");
     rig.run(fmt::format("fault kind={}", fault));
     CHECK(rig.send(read_position) == heard);

@@ -90,8 +90,8 @@ TEST_CASE("rules about the device's state") {
   check_rule("unsaved-settings?", "rs305cr", "01 00 07 01 01 05;01 20 FF 00 00",
              "01 00 07 01 01 05;01 40 FF 00 00;advance by=1s;01 20 FF 00 00");
   CHECK(findings_of("rs305cr", "poke address=7 hex=05;01 20 FF 00 00").empty());
-  const std::string save = "01 40 FF 00 00;advance by=1s";
-  check_rule("flash-wear?", "rs305cr", repeated(save, 11), repeated(save, 10));
+  const std::string one_save = "01 40 FF 00 00;advance by=1s";
+  check_rule("flash-wear?", "rs305cr", repeated(one_save, 11), repeated(one_save, 10));
   check_rule("flash-wear?", "ics35", repeated(write_image(2, "10"), 11), repeated(write_image(2, "10"), 10));
 }
 

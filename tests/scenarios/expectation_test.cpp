@@ -32,7 +32,8 @@ TEST_CASE("each kind of matcher can pass and can fail") {
         {R"([{"speed":1},{"torque":"on"}])", R"([{"speed":1},{"torque":"on","speed":2}])"},
         {R"({"findings":[{"rule":"a"}]})", R"({"findings":[]})"},
         {R"({"ok":true})", R"({"feedback_voltage":{"min":0}})"}}) {
-    CAPTURE(passes);
+    const std::string matcher = passes;
+    CAPTURE(matcher);
     CHECK(holds(passes, answer));
     CHECK_FALSE(holds(fails, answer));
   }

@@ -1,6 +1,7 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(servosim ${sources})
 servosim_show_folders(servosim tools/cli)
+servosim_unite_by_folder(servosim)
 target_link_libraries(servosim PRIVATE servosim_driver_fuzzer CLI11::CLI11)
 target_compile_definitions(servosim PRIVATE SERVOSIM_VERSION="${PROJECT_VERSION}")
 target_link_options(servosim PRIVATE "LINKER:--export-dynamic-symbol=servosim_takes_no_shim")

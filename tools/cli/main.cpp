@@ -1,4 +1,4 @@
-// Builds the command line from the subcommands' declarations. CLI11 is compiled only here.
+// Builds the command line from the subcommands' declarations.
 #include <fcntl.h>
 
 #include <CLI/CLI.hpp>

@@ -16,4 +16,16 @@ function(servosim_layer target)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
   add_library(${target} STATIC ${sources})
   servosim_show_folders(${target} ${ARGN})
+  servosim_unite_by_folder(${target})
+endfunction()
+
+# Each folder is one translation unit, since the compiler and clang-tidy spend most of their time in the libraries'
+# headers. So file-local names must differ within a folder.
+function(servosim_unite_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" folder "${source}")
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
+  endforeach()
 endfunction()
