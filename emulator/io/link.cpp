@@ -20,7 +20,8 @@ Fd claim(const std::string& path) {
   const fs::path place =
       fs::weakly_canonical(fs::path(path).parent_path(), ignored) / fs::path(path).filename();
   sockaddr_un address{AF_UNIX, {}};
-  fmt::format_to(&address.sun_path[1], "servosim-link-{:x}", fs::hash_value(place));
+  fmt::format("servosim-link-{:x}", fs::hash_value(place))
+      .copy(&address.sun_path[1], sizeof address.sun_path - 1);
   Fd socket(checked(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "open a socket"));
   if (::bind(socket.get(), reinterpret_cast<sockaddr*>(&address), sizeof address) != 0 &&
       errno == EADDRINUSE) {

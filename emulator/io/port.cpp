@@ -55,7 +55,7 @@ void Port::take_input(int blocks) {
   if (!pty_) return;
   read_blocks(blocks);
   Pty::Visits visits = pty_->take_visits();
-  if (visits.all_left && !pty_->has_host()) {
+  if (visits.all_left) {
     read_blocks(most_blocks);
     visits.opens += pty_->take_visits().opens;
   }

@@ -4,14 +4,14 @@
 
 namespace servosim {
 
-Stream::Stream(EventLoop& loop, Fd fd, Callback on_readable)
+Stream::Stream(EventLoop& loop, Fd fd, const Callback& on_readable)
     : fd_(std::move(fd)),
       watch_(loop, fd_.get(), on_readable,
              [this] {
                flush();
                if (unsent_.empty() && on_drained_) Callback{on_drained_}();
              }),
-      reads_(static_cast<bool>(std::move(on_readable))) {
+      reads_(static_cast<bool>(on_readable)) {
   ::fcntl(fd_.get(), F_SETFL, ::fcntl(fd_.get(), F_GETFL) | O_NONBLOCK);
 }
 

@@ -11,7 +11,7 @@ namespace servosim {
 class Stream {
  public:
   /// `on_readable` is to call `read`; it may be empty for a stream that is only written.
-  Stream(EventLoop& loop, Fd fd, Callback on_readable);
+  Stream(EventLoop& loop, Fd fd, const Callback& on_readable);
 
   /// What has come, valid until the next call; empty if nothing has, or at the end.
   std::string_view read();

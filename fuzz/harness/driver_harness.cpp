@@ -70,8 +70,9 @@ size_t servosim_read(servosim_port* port, uint8_t* bytes, size_t size, uint32_t 
   while (port->unread.size() < size && port->bus.now() < deadline)
     port->wait_until(std::min(port->bus.next_event(), deadline));
   const std::size_t count = std::min(size, port->unread.size());
-  // A byte at a time, so that the sanitizer's report points at the first byte that does not fit.
-  for (std::size_t i = 0; i < count; ++i) bytes[i] = port->unread[i];
+  // A real line could fill all that was asked for, so all of it is touched, for the sanitizer to see.
+  volatile std::uint8_t* room = bytes;
+  for (std::size_t i = 0; i < size; ++i) room[i] = i < count ? port->unread[i] : room[i];
   port->unread.erase(port->unread.begin(), port->unread.begin() + static_cast<std::ptrdiff_t>(count));
   return count;
 }

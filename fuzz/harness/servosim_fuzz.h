@@ -26,7 +26,8 @@ int32_t servosim_choose(servosim_port* port, int32_t low, int32_t high);
 
 /* The serial port. A call that takes over a minute of simulated time is reported as a hang. */
 void servosim_write(servosim_port* port, const uint8_t* bytes, size_t size);
-/* Returns when `size` bytes have come, or after the time-out, with their count. */
+/* Returns when `size` bytes have come, or after the time-out, with their count. Asking for more than the
+ * buffer holds is an overrun, however few come. */
 size_t servosim_read(servosim_port* port, uint8_t* bytes, size_t size, uint32_t timeout_us);
 size_t servosim_available(servosim_port* port);
 void servosim_discard_input(servosim_port* port);
