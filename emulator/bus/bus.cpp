@@ -29,6 +29,9 @@ Duration longest_byte_timeout(const std::vector<DeviceSpec>& specs) {
   return std::ranges::max_element(specs, {}, &DeviceSpec::byte_timeout)->byte_timeout;
 }
 
+/// An echo that is held for a fault is let go if its packet is not finished within this.
+constexpr Duration echo_patience = 5ms;
+
 }  // namespace
 
 Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options)
@@ -50,8 +53,10 @@ Time Bus::next_event() const {
   const Time next_heard = std::min({line_.from_devices().next_start(), late_echo_.next_start(),
                                     echo_ ? line_.from_host().next_start() : never});
   return std::min({line_.from_devices().next_end(), line_.from_host().next_end(), damaged_.next_end(),
-                   late_echo_.next_end(), hang_up_at_, timeout_of(receiver_, line_.from_host()),
-                   timeout_of(damaged_receiver_, damaged_), adapter_.deadline(next_heard)});
+                   late_echo_.next_end(), hang_up_at_,
+                   held_echo_.empty() ? never : host_done() + echo_patience,
+                   timeout_of(receiver_, line_.from_host()), timeout_of(damaged_receiver_, damaged_),
+                   adapter_.deadline(next_heard)});
 }
 
 void Bus::advance_to(Time time) {
@@ -68,6 +73,8 @@ void Bus::finish_host_bytes() {
 }
 
 void Bus::settle() {
+  run_wire_dry();
+  release_echo({Frame::Kind::stray});
   run_wire_dry();
   adapter_.release();
 }
@@ -151,6 +158,7 @@ void Bus::run_next_event() {
     return give_up_host_packet();
   }
   if (line_.from_host().next_end() <= now_) return take_host_byte();
+  if (!held_echo_.empty() && host_done() + echo_patience <= now_) return release_echo({Frame::Kind::stray});
   if (timeout_of(damaged_receiver_, damaged_) <= now_) {
     while (damaged_receiver_.give_up()) continue;
     return;

@@ -30,14 +30,15 @@ class Planner {
     echoes_ = member_or<std::string>(options, "echo",
                                      devices_.front().model->protocol->echoes ? "on" : "off") == "on";
     for (const Json& ability : abilities) {
-      if (random_.chance(ability.contains("register") ? 0.15 : 0.5)) abilities_.push_back(ability);
+      const bool is_minor = ability.value("register", "position") != "position";
+      if (random_.chance(is_minor ? 0.15 : 0.5)) abilities_.push_back(ability);
     }
     if (abilities_.empty()) abilities_.push_back(pick(abilities));
     for (const std::string_view kind : {"drop", "corrupt", "truncate", "delay", "split", "noise", "duplicate",
-                                        "wrong-id", "replace", "wrong-address"}) {
+                                        "wrong-id", "replace", "wrong-address", "wrong-header"}) {
       if (random_.chance(0.35)) fault_kinds_.push_back(kind);
     }
-    fault_share_ = fault_kinds_.empty() ? 0 : pick<double>({0, 0.1, 0.3});
+    fault_share_ = fault_kinds_.empty() ? 0 : pick<double>({0, 0.25, 0.6});
     const int rounds = random_.between(10, 80);
     for (int round = 0; round < rounds; ++round) add_round();
     return std::move(plan_);
@@ -81,7 +82,9 @@ class Planner {
     if (device >= 0 && call["op"] == "read" && random_.chance(0.6))
       prepare(device, member_or<std::string>(call, "register"));
     if (device >= 0 && random_.chance(0.3)) change_world(device);
-    const bool faulted = random_.chance(fault_share_);
+    // A fault that finds no reply would lie in wait, and pile up with others.
+    const bool has_reply = !is_futaba(model_of(device)) || call["op"] == "read" || call["op"] == "ping";
+    const bool faulted = random_.chance(has_reply ? fault_share_ : fault_share_ / 20);
     if (faulted) add_faults(device);
     add(call);
     // Enough for a counter of eight bits to wrap.
@@ -148,7 +151,11 @@ class Planner {
     if (name == "temperature")
       return set(device, {{"temperature", random_.between(0, is_futaba(model) ? 39 : 125)}});
     if (name == "voltage") return set(device, {{"voltage", random_.between(760, 1680) / 100.0}});
-    if (name == "current") return set(device, {{"jam", true}});
+    if (name == "current") {
+      set(device, {{"jam", true}});
+      add(filled({{"op", "move"}}, device));
+      return wait(500ms);
+    }
     if (row != nullptr && row->access == Access::read_write && is_safe_to_change(*row)) poke(device, *row);
   }
 
@@ -179,6 +186,15 @@ class Planner {
     const bool futaba = is_futaba(model_of(device));
     const int at = random_.chance(0.8) ? random_.between(0, futaba ? 9 : 2) : random_.between(0, 66);
     Json fault{{"do", "fault"}, {"kind", kind}};
+    if (kind == "wrong-header") {
+      // Another value under a checksum that fits, so that only the header gives it away.
+      fault.update({{"kind", "corrupt"}, {"mask", 2}});
+      for (const int place : futaba ? std::vector{7, 65535} : std::vector{2}) {
+        fault["at"] = place;
+        add(fault);
+      }
+      fault["at"] = 0;
+    }
     if (kind == "wrong-address") {
       // Two flips that cancel in a Futaba checksum; on ICS, the other of two sub-commands.
       fault.update({{"kind", "corrupt"},
@@ -188,7 +204,10 @@ class Planner {
       if (futaba) add(fault);
       if (futaba) fault["at"] = 65535;
     }
-    if (kind == "corrupt") fault.update({{"at", at}, {"mask", 1 << random_.between(0, 7)}});
+    const int first_data_byte = futaba ? 7 : 2;
+    if (kind == "corrupt")
+      fault.update(
+          {{"at", random_.chance(0.4) ? first_data_byte : at}, {"mask", 1 << random_.between(0, 7)}});
     if (kind == "truncate") fault["keep"] = at;
     if (kind == "split") fault["at"] = at;
     // The times are odd, so that they never meet a driver's own round time-out and its retry.

@@ -21,6 +21,10 @@ void change_world(Input& input, Bus& bus) {
 
 void arm_fault(Input& input, Bus& bus) {
   using Target = event::Faulted::Target;
+  // Half of all faults hit the head of a reply, since that is what a driver's parser acts on.
+  if (input.flag())
+    return bus.faults().arm(
+        {.kind = Fault::Kind::corrupt, .at = input.between(0, 9), .mask = input.between(1, 255)});
   Fault fault{.kind = static_cast<Fault::Kind>(input.between(0, static_cast<int>(Fault::Kind::flash_error)))};
   fault.target =
       static_cast<Target>(input.between(0, static_cast<int>(bus.echoes() ? Target::echo : Target::request)));

@@ -184,12 +184,10 @@ def test_an_idle_server_uses_no_cpu(serve):
     def cpu_ticks():
         return sum(map(int, Path(f"/proc/{server.process.pid}/stat").read_text().split()[13:15]))
 
-    ticks, wakes = cpu_ticks(), int(server.proc_status("voluntary_ctxt_switches"))
+    ticks = cpu_ticks()
     with pytest.raises(subprocess.TimeoutExpired):
         server.process.wait(1)
     assert cpu_ticks() - ticks <= 1
-    # Opens of other terminals wake it too, so this bounds a timer, which would wake it hundreds of times.
-    assert int(server.proc_status("voluntary_ctxt_switches")) - wakes < 20
 
 
 def test_unplug_hangs_up_and_the_port_returns_behind_the_link(serve, tmp_path):

@@ -100,6 +100,14 @@ TEST_CASE("a fault on the echo leaves the request whole") {
   CHECK(rig.send("A1 01") == "A1 01 21 01 1E");
 }
 
+TEST_CASE("the echo of an unfinished packet comes although a fault waits for a whole one") {
+  Rig rig("ics35:1", "fault=drop,on=echo");
+  rig.bus().write(parse_hex("81 3A"));
+  rig.advance(10ms);
+  CHECK(to_hex(rig.bus().readable()) == "81 3A");
+  CHECK(Rig("ics35:1", "fault=drop,on=echo").send("FB") == "FB");
+}
+
 TEST_CASE("a flash error keeps the old settings") {
   Rig rig("rs305cr");
   rig.run("fault kind=flash-error");
