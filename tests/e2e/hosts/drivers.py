@@ -310,12 +310,12 @@ class CachesItsOwnWrites(Futaba):
 
 
 @needs_history
-class GivesUpAfterThreeErrors(Futaba):
+class GivesUpAfterTwoErrors(Futaba):
     errors = 0
 
     def read_bytes(self, *arguments):
         try:
-            if self.errors >= 3:
+            if self.errors >= 2:
                 raise ServoError("the bus is dead")
             return super().read_bytes(*arguments)
         except ServoError:
