@@ -1,7 +1,7 @@
 """What both reference drivers share: the port, and reading against a deadline."""
 
 import time
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import serial
 
@@ -10,8 +10,7 @@ class ServoError(Exception):
     pass
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(NamedTuple):
     address: int
     size: int = 1
     signed: bool = False
