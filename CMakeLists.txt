@@ -40,6 +40,8 @@ add_subdirectory(emulator)
 add_subdirectory(scenarios)
 add_subdirectory(fuzz)
 add_subdirectory(tools/shim)
+add_subdirectory(tools/web)
+add_subdirectory(tools/console)
 add_subdirectory(tools/cli)
 add_subdirectory(tools/adapters)
 

@@ -1,2 +1,2 @@
 servosim_layer(servosim_protocol protocol)
-target_link_libraries(servosim_protocol PUBLIC fmt::fmt)
+target_link_libraries(servosim_protocol PUBLIC fmt::fmt-header-only)

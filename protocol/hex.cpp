@@ -27,10 +27,10 @@ bool skip_separator(std::string_view& text) {
   return skip(text, {" ", "\t", "\r", "\n", ",", ":", "|", "[", "]", "{", "}", "\u00A0", "\u3000"});
 }
 
-BytePattern scan(std::string_view original, bool wildcards) {
+/// Gives the place of the first thing that is not hex, if there is one.
+std::optional<std::size_t> scan(std::string_view original, bool wildcards, BytePattern& pattern) {
   const std::string lower = lower_case(original);
   std::string_view text = lower;
-  BytePattern pattern;
   while (!text.empty()) {
     if (skip_separator(text)) continue;
     if (wildcards && skip(text, {"??"})) {
@@ -47,16 +47,27 @@ BytePattern scan(std::string_view original, bool wildcards) {
       pattern.emplace_back(to_byte(digits.find(run[0])));
       continue;
     }
-    if (run.empty() || run.size() % 2 != 0) {
-      const std::string_view rest = original.substr(start);
-      throw InputError("bad hex at character {}: {} is not whole bytes of two hex digits", start + 1,
-                       in_quotes(rest.substr(0, rest.find_first_of(" ,\t\r\n"))));
-    }
+    if (run.empty() || run.size() % 2 != 0) return start;
     for (std::size_t i = 0; i < run.size(); i += 2) {
       pattern.emplace_back(to_byte(digits.find(run[i]) * 16 + digits.find(run[i + 1])));
     }
   }
-  return pattern;
+  return std::nullopt;
+}
+
+BytePattern scan_or_throw(std::string_view text, bool wildcards) {
+  BytePattern pattern;
+  const auto bad = scan(text, wildcards, pattern);
+  if (!bad) return pattern;
+  const std::string_view rest = text.substr(*bad);
+  throw InputError("bad hex at character {}: {} is not whole bytes of two hex digits", *bad + 1,
+                   in_quotes(rest.substr(0, rest.find_first_of(" ,\t\r\n"))));
+}
+
+Bytes bytes_of(const BytePattern& pattern) {
+  Bytes bytes;
+  for (const auto& byte : pattern) bytes.push_back(byte.value_or(0));
+  return bytes;
 }
 
 }  // namespace
@@ -78,13 +89,23 @@ std::string to_short_hex(ByteView bytes) {
   return fmt::format("{} ... ({} bytes)", to_hex(bytes.first(longest - 8)), bytes.size());
 }
 
-Bytes parse_hex(std::string_view text) {
-  Bytes bytes;
-  for (const auto& byte : scan(text, false)) bytes.push_back(byte.value_or(0));
-  return bytes;
+Bytes parse_hex(std::string_view text) { return bytes_of(scan_or_throw(text, false)); }
+
+std::optional<Bytes> try_parse_hex(std::string_view text) {
+  BytePattern pattern;
+  if (scan(text, false, pattern) || pattern.empty()) return std::nullopt;
+  return bytes_of(pattern);
 }
 
-BytePattern parse_hex_pattern(std::string_view text) { return scan(text, true); }
+BytePattern parse_hex_pattern(std::string_view text) { return scan_or_throw(text, true); }
+
+std::string to_hex_pattern(const BytePattern& pattern) {
+  std::string text = to_hex(bytes_of(pattern));
+  for (std::size_t i = 0; i < pattern.size(); ++i) {
+    if (!pattern[i]) text.replace(3 * i, 2, "??");
+  }
+  return text;
+}
 
 bool matches(const BytePattern& pattern, ByteView bytes) {
   return std::ranges::equal(pattern, bytes,

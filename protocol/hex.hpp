@@ -19,6 +19,10 @@ std::string to_short_hex(ByteView bytes);
 /// Reads hex as people paste it: any case, with or without spaces, commas, 0x, \x, $ or a closing H.
 /// Throws InputError.
 Bytes parse_hex(std::string_view text);
+/// Nothing unless all of `text` is hex, with at least one byte.
+std::optional<Bytes> try_parse_hex(std::string_view text);
+
+std::string to_hex_pattern(const BytePattern& pattern);
 /// As parse_hex, with ?? for any byte.
 BytePattern parse_hex_pattern(std::string_view text);
 bool matches(const BytePattern& pattern, ByteView bytes);

@@ -14,6 +14,8 @@ std::string_view trimmed(std::string_view text);
 Words split(std::string_view text, char separator);
 std::string joined(const Words& words, std::string_view separator = ", ");
 
+std::string replaced(std::string_view text, std::string_view from, std::string_view to);
+
 /// "1 byte", "2 bytes".
 std::string counted(std::size_t count, std::string_view noun);
 

@@ -37,6 +37,12 @@ Duration parse_duration(std::string_view text) {
                    in_quotes(text));
 }
 
+std::string format_exact_duration(Duration duration) {
+  if (duration % 1s == 0s) return fmt::format("{}s", duration / 1s);
+  if (duration % 1ms == 0s) return fmt::format("{}ms", duration / 1ms);
+  return duration % 1us == 0s ? fmt::format("{}us", duration / 1us) : fmt::format("{}ns", duration.count());
+}
+
 std::string format_duration(Duration duration) {
   if (duration >= 1h && duration % 1h == 0s) return fmt::format("{}h", duration / 1h);
   if (duration >= 1s || duration == 0s) return fmt::format("{:.6g}s", to_seconds(duration));

@@ -17,9 +17,15 @@ inline constexpr Duration longest_duration = 10'000h;
 
 constexpr double to_seconds(Duration duration) { return std::chrono::duration<double>(duration).count(); }
 
+constexpr Duration from_seconds(double seconds) {
+  return std::chrono::round<Duration>(std::chrono::duration<double>(seconds));
+}
+
 /// Reads "150us", "20ms", "1.5s", "2min" or "1h". Throws InputError.
 Duration parse_duration(std::string_view text);
 /// The form that parse_duration reads, in the largest unit that fits.
 std::string format_duration(Duration duration);
+/// The same, with no digit lost.
+std::string format_exact_duration(Duration duration);
 
 }  // namespace servosim

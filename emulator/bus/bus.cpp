@@ -8,18 +8,19 @@ namespace {
 
 std::vector<std::unique_ptr<Device>> make_devices(const std::vector<DeviceSpec>& specs) {
   if (specs.empty()) throw InputError("a bus needs at least one device, such as rs305cr:1");
-  const Model& first = *specs.front().model;
+  const DeviceSpec& first = specs.front();
+  const Protocol& protocol = first.protocol();
   std::vector<std::unique_ptr<Device>> devices;
   for (const DeviceSpec& spec : specs) {
-    if (spec.model->protocol != first.protocol) {
+    if (&spec.protocol() != &protocol) {
       throw InputError("mixed protocols: {} speaks {} and {} speaks {}, and one bus has one protocol",
-                       first.name, first.protocol->name, spec.model->name, spec.model->protocol->name);
+                       first.model->name, protocol.name, spec.model->name, spec.protocol().name);
     }
     devices.push_back(make_device(spec));
   }
-  if (std::ssize(specs) > first.protocol->most_devices()) {
-    throw InputError("{} devices are too many: one {} bus takes {}", specs.size(), first.protocol->name,
-                     first.protocol->most_devices());
+  if (std::ssize(specs) > protocol.most_devices()) {
+    throw InputError("{} devices are too many: one {} bus takes {}", specs.size(), protocol.name,
+                     protocol.most_devices());
   }
   return devices;
 }
@@ -36,7 +37,7 @@ constexpr Duration echo_patience = 5ms;
 
 Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options)
     : devices_(make_devices(specs)),
-      protocol_(*specs.front().model->protocol),
+      protocol_(specs.front().protocol()),
       echo_(options.echo.value_or(protocol_.echoes)),
       paced_(options.pacing != Pacing::off),
       injector_(protocol_, options.seed, [this](const Event& event) { report(event); }),
@@ -130,6 +131,12 @@ Device& Bus::device(std::size_t index) {
   return *devices_[index];
 }
 
+std::optional<Duration> Bus::pulse(std::size_t index, Duration width) {
+  const PulseResult result = device(index).pulse(width);
+  report(event::Pulsed{devices_[index].get(), width, result.fate});
+  return result.reply;
+}
+
 bool Bus::has_id(int id) const {
   return std::ranges::any_of(devices_, [&](const auto& device) { return device->id() == id; });
 }
@@ -186,7 +193,7 @@ Duration Bus::host_byte_time() const {
     format.parity = host_line_.parity;
     format.data_bits = host_line_.data_bits;
   }
-  format.stop_bits = host_line_.stop_bits;
+  format.stop_bits = host_line_.baud ? host_line_.stop_bits : protocol_.stop_bits;
   return byte_time(format);
 }
 

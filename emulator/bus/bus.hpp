@@ -63,6 +63,8 @@ class Bus {
   Device& device(std::size_t index);
   /// As it last was; enough for what does not change with time.
   const Device& lagging_device(std::size_t index) const { return *devices_[index]; }
+  /// Sends a PWM pulse to one device, and gives the width of the one that comes back.
+  std::optional<Duration> pulse(std::size_t index, Duration width);
   bool has_id(int id) const;
   /// Call after a device may have lost its power.
   void silence_if_unpowered(const Device& device);

@@ -96,6 +96,8 @@ void Bus::deliver(const Arrival& arrival, bool injected) {
 std::optional<event::Missed::Cause> Bus::deafness(const Device& device, const Arrival& arrival) const {
   using enum event::Missed::Cause;
   if (!device.powered()) return unpowered;
+  const Input port = &protocol_ == &sbus::protocol ? Input::sbus : Input::serial;
+  if (device.mode().value_or(port) != port) return mode;
   if (host_line_.baud && !baud_matches(*host_line_.baud, device.baud())) return baud;
   const bool framed_otherwise = host_line_.parity != protocol_.parity || host_line_.data_bits != 8;
   if (host_line_.baud && host_line_.framing_known && framed_otherwise) return framing;

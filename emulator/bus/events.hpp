@@ -23,7 +23,7 @@ struct Heard {
 
 /// A device was addressed, and heard nothing.
 struct Missed {
-  enum class Cause { unpowered, baud, framing, busy, pause };
+  enum class Cause { unpowered, mode, baud, framing, busy, pause };
   const Device* device;
   ByteView request;
   Cause cause;
@@ -61,6 +61,12 @@ struct Faulted {
   ByteView after;
 };
 
+struct Pulsed {
+  const Device* device;
+  Duration width;
+  PulseResult::Fate fate;
+};
+
 /// The host's terminal changes or swallows bytes, by these termios flags.
 struct PortNotRaw {
   std::string_view flags;
@@ -71,8 +77,9 @@ struct PortNotConfigured {};
 
 namespace servosim {
 
-using Event = std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied,
-                           event::Collided, event::Faulted, event::PortNotRaw, event::PortNotConfigured>;
+using Event =
+    std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
+                 event::Faulted, event::Pulsed, event::PortNotRaw, event::PortNotConfigured>;
 
 /// Looks at the devices at times of its own choosing, also in the middle of a long advance.
 class Sampler {

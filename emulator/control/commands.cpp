@@ -78,6 +78,10 @@ Commands declare_commands() {
        "play the host, and answer with all that a host would hear",
        {field::hex("hex", "the bytes to send").needed()},
        {field::hex("hex", "the echo and the replies")}},
+      {"pulse",
+       "send a PWM pulse; a position pulse is repeated until the next",
+       {device, field::duration("width", "how long it is high, such as 1520us").needed()},
+       {quantity("reply_us", "the width of the pulse that came back, if one did")}},
       {"fault", "arm a fault", fault_fields(), {}},
       {"clear", "disarm all faults", {}, {}},
       {"findings",
@@ -107,6 +111,15 @@ const Fields& world_fields() {
       field::number("voltage", 0, 100, "of the supply; V"),
   };
   return fields;
+}
+
+std::string help_of(const Command& command) {
+  std::string text = fmt::format("  {:<9} {}\n", command.name, command.help);
+  for (const Field& field : command.fields) {
+    const std::string choices = field.choices.size() > 3 ? ": " + joined(field.choices) : "";
+    text += fmt::format("      {:<13} {}{}\n", fmt::format("{}=", field.name), field.help, choices);
+  }
+  return text;
 }
 
 const Command& find_command(const Commands& commands, std::string_view name) {

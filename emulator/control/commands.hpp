@@ -17,6 +17,9 @@ const Commands& control_commands();
 /// The fields of `set` but for `device`; they are device options too.
 const Fields& world_fields();
 
+/// A line for the verb, and one for each field.
+std::string help_of(const Command& command);
+
 /// Throws FieldError, with a suggestion.
 const Command& find_command(const Commands& commands, std::string_view name);
 /// The command that `request` names in "do", once its fields have been checked. Throws FieldError.

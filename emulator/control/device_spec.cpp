@@ -6,6 +6,7 @@
 #include "emulator/control/values.hpp"
 #include "emulator/control/world.hpp"
 #include "emulator/devices/catalog.hpp"
+#include "protocol/sbus/frame.hpp"
 
 namespace servosim {
 namespace {
@@ -19,6 +20,9 @@ const Fields& family_options() {
       field::duration("eeprom_time", "deafness after an EEPROM or ID write"),
       field::duration("boot_time", "deafness after a reboot or power-on"),
       field::choice("reply_msb", {"kept", "masked"}, "the top bit of a reply to sub-command 7F"),
+      field::choice("input", {"serial", "pwm", "sbus"}, "what tells it where to go"),
+      field::integer("channel", 1, sbus::channel_count, "the S.BUS channel that it follows"),
+      field::boolean("pwm_reversed", "a longer pulse pulls the rod in"),
   };
   return fields;
 }
@@ -39,6 +43,21 @@ std::pair<int, int> parse_ids(std::string_view text, const Model& model) {
   return {first, last};
 }
 
+void apply_input(const Json& options, DeviceSpec& spec) {
+  const auto input = member_or<std::string>(options, "input", "serial");
+  spec.input = input == "pwm" ? Input::pwm : input == "sbus" ? Input::sbus : Input::serial;
+  spec.channel = member_or(options, "channel", spec.channel);
+  spec.pwm_reversed = member_or(options, "pwm_reversed", false);
+  if (spec.input != Input::sbus) {
+    if (options.contains("channel")) throw InputError("'channel' has no effect without input=sbus");
+    return;
+  }
+  if (!spec.model->takes_sbus) throw InputError("the {} has no S.BUS input", spec.model->name);
+  if (member_or(options, "baud", sbus::baud) != sbus::baud)
+    throw InputError("S.BUS runs at {} baud only", sbus::baud);
+  spec.baud = DeviceSpec{.model = spec.model}.baud;
+}
+
 DeviceSpec apply_options(const Model& model, int id, const Json& options) {
   DeviceSpec spec{.model = &model, .id = id};
   spec.name = member_or(options, "name", spec.name);
@@ -53,6 +72,7 @@ DeviceSpec apply_options(const Model& model, int id, const Json& options) {
   spec.answers_broadcast = member_or(options, "answers_broadcast", false);
   spec.masks_generic_reply = member<std::string>(options, "reply_msb") == "masked";
 
+  apply_input(options, spec);
   if (std::ranges::count(model.baud_rates, spec.baud) == 0) {
     throw InputError("the {} has no baud rate {}; it has {}", model.name, spec.baud,
                      fmt::join(model.baud_rates, ", "));
@@ -76,7 +96,10 @@ std::vector<DeviceSpec> parse_parts(std::string_view text) {
   if (first != last && options.contains("name"))
     throw InputError("'name' is for one device, not for a range of IDs");
   std::vector<DeviceSpec> specs;
-  for (int id = first; id <= last; ++id) specs.push_back(apply_options(model, id, options));
+  for (int id = first; id <= last; ++id) {
+    specs.push_back(apply_options(model, id, options));
+    specs.back().option_text = text.substr(std::min(text.find(','), text.size()));
+  }
   return specs;
 }
 

@@ -9,21 +9,6 @@ namespace {
 using Kind = Fault::Kind;
 using Target = event::Faulted::Target;
 
-Words own_fields(Kind kind) {
-  switch (kind) {
-    case Kind::corrupt: return {"on", "at", "mask"};
-    case Kind::truncate: return {"on", "keep"};
-    case Kind::delay: return {"on", "by"};
-    case Kind::split: return {"on", "at", "by"};
-    case Kind::noise: return {"on", "hex", "length"};
-    case Kind::wrong_id: return {"on", "id"};
-    case Kind::replace: return {"on", "hex"};
-    case Kind::unplug: return {"on", "for"};
-    case Kind::flash_error: return {};
-    default: return {"on"};
-  }
-}
-
 void check_fields_apply(const Json& request, const Fault& fault) {
   const Words common{"do", "kind", "device", "skip", "times", "probability"};
   const Words own = own_fields(fault.kind);
@@ -38,6 +23,21 @@ void check_fields_apply(const Json& request, const Fault& fault) {
 }
 
 }  // namespace
+
+Words own_fields(Kind kind) {
+  switch (kind) {
+    case Kind::corrupt: return {"on", "at", "mask"};
+    case Kind::truncate: return {"on", "keep"};
+    case Kind::delay: return {"on", "by"};
+    case Kind::split: return {"on", "at", "by"};
+    case Kind::noise: return {"on", "hex", "length"};
+    case Kind::wrong_id: return {"on", "id"};
+    case Kind::replace: return {"on", "hex"};
+    case Kind::unplug: return {"on", "for"};
+    case Kind::flash_error: return {};
+    default: return {"on"};
+  }
+}
 
 Json fault_request(std::string_view text) {
   return at_place("fault " + in_quotes(text), [&] {
@@ -82,9 +82,14 @@ Fault read_fault(const Json& request, const Bus& bus) {
   check_fields_apply(request, fault);
   if (fault.target == Target::echo && !bus.echoes())
     throw FieldError("on", "this bus has no echo to hit; turn it on with --echo on");
-  if (fault.id && &bus.protocol() == &ics::protocol && *fault.id > ics::protocol.highest_id) {
-    throw FieldError("id", fmt::format("'id' must be 0 to {} on ICS", ics::protocol.highest_id));
-  }
+  const Protocol& protocol = bus.protocol();
+  const bool happens_at_once = fault.kind == Kind::unplug && !fault.waits_for_packet;
+  if (fault.target == Target::reply && !protocol.has_replies && !happens_at_once)
+    throw FieldError("kind", fmt::format("{} has no replies to hit; give on=request", protocol.name));
+  if (fault.kind == Kind::wrong_id && protocol.widest_id < 0)
+    throw FieldError("kind", fmt::format("{} has no ID to change", protocol.name));
+  if (fault.id > protocol.widest_id)
+    throw FieldError("id", fmt::format("'id' must be 0 to {} on {}", protocol.widest_id, protocol.name));
   return fault;
 }
 

@@ -1,9 +1,12 @@
 #pragma once
 
 #include "emulator/bus/bus.hpp"
-#include "emulator/control/json.hpp"
+#include "emulator/control/field.hpp"
 
 namespace servosim {
+
+/// The fields that this kind takes, beside those that narrow any fault.
+Words own_fields(Fault::Kind kind);
 
 /// The `fault` command that "KIND[,key=value]..." means. Throws InputError.
 Json fault_request(std::string_view text);

@@ -52,11 +52,28 @@ const Fields& bus_options() {
       field::text("record", "write the traffic and the motion to this file, as JSON lines"),
       field::text("html", "write the traffic and the motion to this file, as a page with plots"),
       field::integer("tcp", 0, 65535, "offer the bus as a raw socket on this port; 0 picks a free one"),
-      field::text("listen", "the address that --tcp listens on (127.0.0.1)"),
+      field::integer("web", 0, 65535, "offer the live page on this port; 0 picks a free one"),
+      field::text("listen", "the address that --tcp and --web listen on (127.0.0.1)"),
       field::text("as", "make this path, such as /dev/ttyUSB0, lead to the bus"),
       field::boolean("no-shim", "do not preload the shim"),
   };
   return fields;
+}
+
+std::string_view clock_name(Clock clock) {
+  return find_field(bus_options(), "clock", "option").choices.at(static_cast<std::size_t>(clock));
+}
+
+Json line_options(const Settings& settings) {
+  const BusOptions usual;
+  const BusOptions& bus = settings.bus;
+  Json options = Json::object();
+  if (bus.pacing != usual.pacing) options["pacing"] = bus.pacing == Pacing::wire ? "wire" : "off";
+  if (bus.latency != usual.latency) options["latency"] = format_exact_duration(bus.latency);
+  if (bus.echo) options["echo"] = *bus.echo ? "on" : "off";
+  if (bus.seed != usual.seed) options["seed"] = bus.seed;
+  for (const std::string& fault : settings.faults) options["fault"].push_back(parse_json(fault));
+  return options;
 }
 
 void apply_bus_options(const Json& options, Settings& settings) {
@@ -70,6 +87,7 @@ void apply_bus_options(const Json& options, Settings& settings) {
   settings.trace = member_or(options, "trace", settings.trace);
   settings.shim = !member_or(options, "no-shim", !settings.shim);
   if (options.contains("tcp")) settings.tcp = member<int>(options, "tcp");
+  if (options.contains("web")) settings.web = member<int>(options, "web");
   const std::initializer_list<std::pair<std::string_view, std::string*>> texts{
       {"link", &settings.link},     {"control", &settings.control}, {"state", &settings.state},
       {"record", &settings.record}, {"html", &settings.html},       {"as", &settings.alias},

@@ -24,7 +24,13 @@ struct Settings {
   std::string alias;
   std::string listen = "127.0.0.1";
   std::optional<int> tcp;
+  std::optional<int> web;
 };
+
+std::string_view clock_name(Clock clock);
+
+/// The options that make another bus act as this one does, as the top level of a scenario has them.
+Json line_options(const Settings& settings);
 
 /// The bus options, by their names without the dashes.
 const Fields& bus_options();

@@ -11,10 +11,6 @@ namespace {
 /// Leaves room for any number of further durations before the nanoseconds overflow.
 constexpr Time end_of_time = 1'000'000h;
 
-std::string_view torque_name(Torque torque) {
-  return torque == Torque::on ? "on" : torque == Torque::off ? "off" : "brake";
-}
-
 /// Throws FieldError for a rule that does not exist.
 Json findings_answer(const Findings& findings, const Json& request) {
   const auto except = member_or<std::string>(request, "except");
@@ -23,35 +19,13 @@ Json findings_answer(const Findings& findings, const Json& request) {
   for (const std::string_view name : left_out) {
     if (std::ranges::count(known, name) == 0) throw FieldError("except", unknown_word("rule", name, known));
   }
-  Json list = Json::array();
-  std::size_t errors = 0;
-  for (const Finding& finding : findings.all()) {
-    if (std::ranges::count(left_out, finding.rule->name) > 0) continue;
-    if (finding.rule->severity == Severity::error) ++errors;
-    list.push_back({{"rule", finding.rule->name},
-                    {"severity", severity_name(finding.rule->severity)},
-                    {"count", finding.count},
-                    {"time", to_seconds(finding.time)},
-                    {"message", finding.message}});
-  }
+  const Json list = as_json(findings, left_out);
+  const auto errors = static_cast<std::size_t>(
+      std::ranges::count_if(list, [](const Json& finding) { return finding["severity"] == "error"; }));
   return {{"findings", list}, {"errors", errors}, {"warnings", list.size() - errors}};
 }
 
 }  // namespace
-
-Json as_json(const ServoStatus& servo) {
-  Json fields{{"torque", torque_name(servo.torque)},
-              {"position", tidy(servo.position)},
-              {"goal", tidy(servo.goal)},
-              {"speed", tidy(servo.speed)},
-              {"current", tidy(servo.current)},
-              {"temperature", tidy(servo.temperature)},
-              {"winding_temperature", tidy(servo.winding_temperature)}};
-  if (servo.feedback_voltage) fields["feedback_voltage"] = tidy(*servo.feedback_voltage);
-  return fields;
-}
-
-Json refusal_answer(std::string_view error) { return {{"ok", false}, {"error", error}}; }
 
 Simulation::Simulation(const Settings& settings)
     : bus_(settings.devices, settings.bus), monitor_(bus_), traffic_(bus_, monitor_.findings()) {
@@ -83,6 +57,7 @@ void Simulation::check(const Json& request) const {
   if (verb == "set") world_changes(request);
   if (verb == "peek" || verb == "poke") memory_range(request);
   if (verb == "power") named_or_all(request);
+  if (verb == "pulse") pulse_target(request);
   if (verb == "fault") fault_of(request);
   if (verb == "findings") findings_answer({}, request);
   if (verb == "advance" && bus_.now() > end_of_time)
@@ -136,6 +111,7 @@ Json Simulation::carry_out(std::string_view verb, const Json& request) {
   if (verb == "get") return status(one_device(request));
   if (verb == "send") return {{"hex", to_hex(bus_.send(member_or<Bytes>(request, "hex")))}};
   if (verb == "findings") return findings_answer(findings(), request);
+  if (verb == "pulse") return pulse(request);
   if (verb == "peek") {
     const auto [address, length] = memory_range(request);
     const Bytes memory = bus_.device(one_device(request)).peek();
@@ -201,6 +177,23 @@ Fault Simulation::fault_of(const Json& request) const {
   Fault fault = read_fault(request, bus_);
   if (request.contains("device")) fault.device = &bus_.lagging_device(one_device(request));
   return fault;
+}
+
+std::size_t Simulation::pulse_target(const Json& request) const {
+  const std::size_t index = one_device(request);
+  const DeviceSpec& spec = bus_.lagging_device(index).spec();
+  if (!spec.model->pulses) throw FieldError("do", fmt::format("the {} has no PWM input", spec.model->name));
+  if (spec.model->pulses_share_the_line && spec.input != Input::pwm) {
+    throw FieldError(
+        "do", fmt::format("the {} takes pulses only if it is started with input=pwm", spec.model->name));
+  }
+  return index;
+}
+
+Json Simulation::pulse(const Json& request) {
+  traffic_.note(dump(request));
+  const auto reply = bus_.pulse(pulse_target(request), member_or<Duration>(request, "width"));
+  return reply ? Json{{"reply_us", tidy(to_seconds(*reply) * 1e6)}} : Json::object();
 }
 
 void Simulation::switch_power(const Json& request) {

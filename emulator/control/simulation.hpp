@@ -1,5 +1,6 @@
 #pragma once
 
+#include "emulator/control/answers.hpp"
 #include "emulator/control/settings.hpp"
 #include "emulator/monitor/monitor.hpp"
 #include "emulator/monitor/traffic.hpp"
@@ -33,14 +34,13 @@ class Simulation {
   std::vector<std::pair<std::size_t, WorldChange>> world_changes(const Json& request) const;
   std::pair<int, int> memory_range(const Json& request) const;
   Fault fault_of(const Json& request) const;
+  std::size_t pulse_target(const Json& request) const;
+  Json pulse(const Json& request);
   void switch_power(const Json& request);
 
   Bus bus_;
   Monitor monitor_;
   Traffic traffic_;
 };
-
-Json as_json(const ServoStatus& servo);
-Json refusal_answer(std::string_view error);
 
 }  // namespace servosim

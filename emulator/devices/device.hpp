@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emulator/devices/model.hpp"
+#include "protocol/sbus/frame.hpp"
 
 namespace servosim {
 
@@ -16,6 +17,13 @@ struct ServoStatus {
   double temperature = 0;
   double winding_temperature = 0;
   std::optional<double> feedback_voltage;
+};
+
+/// The positions that a servo will go to, and where its sensor is blind.
+struct Travel {
+  double lowest = 0;
+  double highest = 0;
+  double dead_zone_from = 0;  ///< on both sides; 0 for none
 };
 
 /// When a reply starts, after the end of its request.
@@ -45,9 +53,11 @@ class Device {
   const Model& model() const { return *spec_.model; }
   const std::string& name() const { return spec_.name; }
   int id() const { return id_; }
-  int baud() const { return baud_; }
+  int baud() const { return spec_.input == Input::sbus ? sbus::baud : baud_; }
   bool powered() const { return switched_on_ && voltage_ >= model().motor.rated_voltage / 2; }
   double voltage() const { return voltage_; }
+  /// The last word on the jam, the load and the air.
+  const WorldChange& world() const { return world_; }
   const Busy& busy() const { return busy_; }
   Time now() const { return now_; }
   /// Whether `id` or `baud` may be out of date at `time`.
@@ -59,6 +69,11 @@ class Device {
 
   /// Takes a request that is addressed to it, and appends its reply, if any, to `reply`.
   virtual ReplyTiming receive(ByteView request, Bytes& reply) = 0;
+  /// The one input that it heeds until its next power-on, or nothing while that is open.
+  virtual std::optional<Input> mode() const { return Input::serial; }
+  /// Takes a PWM pulse. A position pulse counts as repeated until the next.
+  virtual PulseResult pulse(Duration /*width*/) { return {PulseResult::Fate::other_mode}; }
+  virtual Travel travel() const { return {}; }
   /// Nothing for a device with no motor.
   virtual std::optional<ServoStatus> status() const { return std::nullopt; }
 
@@ -105,6 +120,7 @@ class Device {
   int id_ = 0;
   int baud_ = 0;
   double voltage_;
+  WorldChange world_;
   bool switched_on_ = true;
   bool store_fails_ = false;
   unsigned store_count_ = 0;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "emulator/devices/pulse.hpp"
 #include "emulator/physics/motor.hpp"
 #include "protocol/protocol.hpp"
 
@@ -23,6 +24,9 @@ struct Model {
   std::span<const std::string_view> options;  ///< the device options of its own
   Motor motor;
   std::unique_ptr<Device> (*make)(const DeviceSpec&) = nullptr;
+  std::optional<PulseRange> pulses;  ///< empty if it takes none
+  bool takes_sbus = false;
+  bool pulses_share_the_line = false;  ///< so that they need `input=pwm`
 
   constexpr bool has_motor() const { return motor.stall_effort > 0; }
   constexpr int factory_id() const { return protocol->lowest_id; }
@@ -55,6 +59,15 @@ struct DeviceSpec {
   std::optional<bool> brakes_on_overheat;
   bool answers_broadcast = false;
   bool masks_generic_reply = false;
+  Input input = Input::serial;
+  int channel = 1;
+  bool pwm_reversed = false;
+  std::string option_text;  ///< as the user gave them, each after a comma
+
+  /// What the port speaks to it.
+  const Protocol& protocol() const { return input == Input::sbus ? sbus::protocol : *model->protocol; }
+  /// The DEVICE argument that makes the same device.
+  std::string text() const { return std::string(model->name) + ":" + std::to_string(id) + option_text; }
 };
 
 }  // namespace servosim

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <cmath>
+
 #include "emulator/devices/device.hpp"
 #include "emulator/physics/heat.hpp"
 #include "emulator/physics/shaft.hpp"
 
 namespace servosim {
+
+/// As a sensor counts.
+inline int rounded(double value) { return static_cast<int>(std::lround(value)); }
 
 /// A device with a motor. It runs the physics and its firmware's hooks on the fixed grid, and skips the steps
 /// that would change nothing, so that how time is cut into advances never shows.

@@ -3,14 +3,10 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
-#include "emulator/control/simulation.hpp"
-
 namespace servosim {
 
-ControlServer::ControlServer(EventLoop& loop, const std::string& path, Execute execute, Callback on_answer)
-    : execute_(std::move(execute)),
-      on_answer_(std::move(on_answer)),
-      listener_(loop, path, [this, &loop](Fd socket) {
+ControlServer::ControlServer(EventLoop& loop, const std::string& path, Traffic& traffic, Hooks hooks)
+    : traffic_(traffic), hooks_(std::move(hooks)), listener_(loop, path, [this, &loop](Fd socket) {
         const auto client = clients_.emplace(clients_.end());
         client->stream = std::make_unique<Stream>(loop, std::move(socket), [this, client] { serve(client); });
         client->stream->on_drained([this, client] { forget_if_done(client); });
@@ -18,22 +14,51 @@ ControlServer::ControlServer(EventLoop& loop, const std::string& path, Execute e
 
 void ControlServer::serve(Clients::iterator client) {
   Stream& stream = *client->stream;
-  client->lines.feed(stream.read(), [&](std::string_view line, bool whole) { answer(stream, line, whole); });
-  if (stream.at_end()) answer(stream, client->lines.rest(), true);
+  client->lines.feed(stream.read(), [&](std::string_view line, bool whole) { answer(*client, line, whole); });
+  if (stream.at_end()) answer(*client, client->lines.rest(), true);
   forget_if_done(client);
 }
 
-void ControlServer::answer(Stream& stream, std::string_view line, bool whole) {
+void ControlServer::answer(Client& client, std::string_view line, bool whole) {
   if (whole && trimmed(line).empty()) return;
   Json answer;
   try {
     if (!whole) throw InputError("the line is longer than the limit of {} MiB", longest_control_line >> 20);
-    answer = execute_(parse_json(line));
+    const Json request = parse_json(line);
+    const auto mark_begin = [&](Time time) {
+      if (client.watches)
+        client.stream->write(dump({{"event", "command"}, {"time", to_seconds(time)}}) + "\n");
+    };
+    answer = request == Json{{"do", "watch"}} ? start_watching(client) : hooks_.execute(request, mark_begin);
   } catch (const InputError& error) {
     answer = refusal_answer(error.what());
   }
-  stream.write(dump(answer) + "\n");
-  on_answer_();
+  client.stream->write(dump(answer) + "\n");
+  hooks_.on_output();
+}
+
+Json ControlServer::start_watching(Client& client) {
+  Json description = hooks_.describe();
+  client.watches = true;
+  if (!std::exchange(listens_, true))
+    traffic_.listen([this](const TrafficEntry& entry) { broadcast(entry); });
+  return description;
+}
+
+/// A client that falls behind loses lines, and is told how many.
+void ControlServer::broadcast(const TrafficEntry& entry) {
+  for (Client& client : clients_) {
+    if (!client.watches) continue;
+    if (client.stream->congested()) {
+      ++client.missed;
+      continue;
+    }
+    if (const long long missed = std::exchange(client.missed, 0))
+      client.stream->write(dump({{"event", "missed"}, {"time", to_seconds(entry.time)}, {"count", missed}}) +
+                           "\n");
+    client.stream->write(dump(as_json(entry)) + "\n");
+    hooks_.on_output();
+  }
 }
 
 void ControlServer::forget_if_done(Clients::iterator client) {

@@ -2,7 +2,7 @@
 
 #include <list>
 
-#include "emulator/control/json.hpp"
+#include "emulator/control/answers.hpp"
 #include "emulator/io/listener.hpp"
 #include "emulator/io/stream.hpp"
 
@@ -10,26 +10,39 @@ namespace servosim {
 
 inline constexpr std::size_t longest_control_line = 1 << 20;
 
-/// One JSON object a line each way, for any number of clients.
+/// One JSON object a line each way, for any number of clients. One that has sent {"do":"watch"} also gets the
+/// traffic.
 class ControlServer {
  public:
-  using Execute = std::function<Json(const Json& request)>;
+  using OnBegin = std::function<void(Time)>;
+  struct Hooks {
+    /// Calls `on_begin` when all that came before the command has happened.
+    std::function<Json(const Json& request, const OnBegin& on_begin)> execute;
+    /// The answer to `watch`.
+    std::function<Json()> describe;
+    Callback on_output;
+  };
 
-  ControlServer(EventLoop& loop, const std::string& path, Execute execute, Callback on_answer);
+  ControlServer(EventLoop& loop, const std::string& path, Traffic& traffic, Hooks hooks);
 
  private:
   struct Client {
     std::unique_ptr<Stream> stream;
     LineSplitter lines{longest_control_line};
+    bool watches = false;
+    long long missed = 0;
   };
   using Clients = std::list<Client>;
 
   void serve(Clients::iterator client);
-  void answer(Stream& stream, std::string_view line, bool whole);
+  void answer(Client& client, std::string_view line, bool whole);
+  Json start_watching(Client& client);
+  void broadcast(const TrafficEntry& entry);
   void forget_if_done(Clients::iterator client);
 
-  Execute execute_;
-  Callback on_answer_;
+  Traffic& traffic_;
+  Hooks hooks_;
+  bool listens_ = false;
   Clients clients_;
   Listener listener_;
 };

@@ -7,8 +7,8 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "emulator/io/text_encoding.hpp"
 #include "protocol/text.hpp"
+#include "protocol/text_encoding.hpp"
 
 namespace servosim {
 namespace {
@@ -30,16 +30,26 @@ std::string named(std::string_view action, const std::string& path) {
 
 }  // namespace
 
-std::string read_text_file(const std::string& path, std::size_t largest) {
-  const std::string action = named("read", path);
-  const Fd file(checked(::open(path.c_str(), O_RDONLY | O_CLOEXEC), action));
+std::string read_all(int fd, const std::string& name, std::size_t largest) {
+  const std::string action = named("read", name);
   std::string bytes;
   std::array<char, 65536> block;
-  while (const ssize_t count = checked(::read(file.get(), block.data(), block.size()), action)) {
+  while (const ssize_t count = checked(::read(fd, block.data(), block.size()), action)) {
     bytes.append(block.data(), count);
     if (bytes.size() > largest)
-      throw InputError("{}: the file is larger than the limit of {} MiB", printable(path), largest >> 20);
+      throw InputError("{}: the file is larger than the limit of {} MiB", printable(name), largest >> 20);
   }
+  return bytes;
+}
+
+std::string read_file(const std::string& path, std::size_t largest) {
+  const std::string action = named("read", path);
+  const Fd file(checked(::open(path.c_str(), O_RDONLY | O_CLOEXEC), action));
+  return read_all(file.get(), path, largest);
+}
+
+std::string read_text_file(const std::string& path, std::size_t largest) {
+  const std::string bytes = read_file(path, largest);
   return at_place(printable(path), [&] { return to_utf8(bytes); });
 }
 

@@ -6,8 +6,11 @@
 
 namespace servosim {
 
+/// Both throw InputError if it cannot be read or has more than `largest` bytes.
+std::string read_all(int fd, const std::string& name, std::size_t largest);
+std::string read_file(const std::string& path, std::size_t largest);
+
 /// A text file as UTF-8, however it was saved: with a BOM, as UTF-16 or UTF-32, or as Shift-JIS.
-/// Throws InputError if it cannot be read or has more than `largest` bytes.
 std::string read_text_file(const std::string& path, std::size_t largest);
 
 /// Replaces the file in one step, so that it is whole whenever the process dies. Throws InputError.

@@ -7,12 +7,6 @@
 namespace servosim {
 namespace {
 
-void replace_all(std::string& text, std::string_view mark, const std::string& value) {
-  for (auto at = text.find(mark); at != std::string::npos; at = text.find(mark, at + value.size())) {
-    text.replace(at, mark.size(), value);
-  }
-}
-
 std::optional<StateFile> open_state(const Settings& settings, Bus& bus) {
   if (settings.state.empty()) return std::nullopt;
   return StateFile(settings.state, bus);
@@ -34,9 +28,11 @@ Session::Session(const Settings& settings, Simulation& simulation, Notify notify
             [this] {
               release_time("the port was opened by a program without the shim, such as a static binary");
             }),
-      control_(
-          loop_, control_path_, [this](const Json& request) { return execute(request); },
-          [this] { page_.note_output(); }),
+      control_(loop_, control_path_, simulation.traffic(),
+               {.execute = [this](const Json& request,
+                                  const auto& on_begin) { return execute(request, on_begin); },
+                .describe = [this] { return description(); },
+                .on_output = [this] { page_.note_output(); }}),
       shim_(loop_, folder_.path(),
             [this](const auto& request, const auto& peer) { return handle_shim(request, peer); }),
       timekeeper_(shim_, page_) {
@@ -53,8 +49,8 @@ Child& Session::start(std::vector<std::string> command, std::array<int, 3> strea
   environment.set("SERVOSIM_CONTROL", control_path_);
   if (tcp_) environment.set("SERVOSIM_TCP", std::to_string(tcp_->number()));
   for (std::string& word : command) {
-    replace_all(word, "{port}", port_path());
-    if (tcp_) replace_all(word, "{tcp}", std::to_string(tcp_->number()));
+    word = replaced(word, "{port}", port_path());
+    if (tcp_) word = replaced(word, "{tcp}", std::to_string(tcp_->number()));
   }
   settings_.shim ? environment.add_shim(folder_.path()) : release_time("the shim is off");
   std::vector<std::string> leftovers{control_path_, folder_.path()};
@@ -108,10 +104,23 @@ void Session::drain() {
   clock_.catch_up();
 }
 
-Json Session::execute(const Json& request) {
+Json Session::description() {
+  drain();
+  Json devices = Json::array();
+  for (const DeviceSpec& spec : settings_.devices) devices.push_back(spec.text());
+  return {{"ok", true},
+          {"time", to_seconds(bus_.now())},
+          {"port", lasting_port_path()},
+          {"clock", clock_name(clock())},
+          {"devices", devices},
+          {"options", line_options(settings_)}};
+}
+
+Json Session::execute(const Json& request, const ControlServer::OnBegin& on_begin) {
   drain();
   bus_.finish_host_bytes();
   const Time before = bus_.now();
+  if (on_begin) on_begin(before);
   Json answer = simulation_.execute(request);
   clock_.skip(bus_.now() - before);
   publish();

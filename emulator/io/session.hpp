@@ -49,16 +49,19 @@ class Session {
   void release_time(std::string_view reason);
 
   Outcome run(const Wait& wait);
+  /// Brings a bus on the wall clock up to now.
+  void catch_up() { clock_.catch_up(); }
   /// Gives the bus all that any host has written so far.
   void drain();
   /// Lets the outside see all that has happened on the bus.
   void publish();
   /// A control command, which takes effect after every byte that the host wrote before it.
-  Json execute(const Json& request);
+  Json execute(const Json& request, const ControlServer::OnBegin& on_begin = {});
   /// As `execute`, for a scenario. On the virtual clock the host sees nothing of it until the next `run`.
   Json execute_step(const Json& request);
 
  private:
+  Json description();
   ShimReply handle_shim(const ShimRequest& request, const ShimServer::Peer& peer);
   std::optional<Outcome> step_on_wall_clock(const Wait& wait);
   std::optional<Outcome> step_on_virtual_clock(const Wait& wait);

@@ -19,6 +19,11 @@ Signals::Signals(std::initializer_list<int> signals) {
   fd_ = Fd(checked(::signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC), "watch for signals"));
 }
 
+int Signals::take() const {
+  signalfd_siginfo signal{};
+  return ::read(fd(), &signal, sizeof signal) > 0 ? static_cast<int>(signal.ssi_signo) : 0;
+}
+
 std::unique_ptr<Watch> Signals::watch(EventLoop& loop, Handler handler) const {
   return std::make_unique<Watch>(loop, fd_.get(), [fd = fd_.get(), handler = std::move(handler)] {
     signalfd_siginfo signal{};

@@ -18,6 +18,10 @@ class Signals {
   /// The signals come to `handler` for as long as the result lives.
   std::unique_ptr<Watch> watch(EventLoop& loop, Handler handler) const;
 
+  /// For a caller with no event loop: readable while a signal waits, which `take` then gives.
+  int fd() const { return fd_.get(); }
+  int take() const;
+
  private:
   Fd fd_;
 };

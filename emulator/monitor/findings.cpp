@@ -1,5 +1,7 @@
 #include "emulator/monitor/findings.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace servosim {
@@ -14,7 +16,14 @@ std::vector<std::string_view> rule::names() {
           reply_to_broadcast.name,  no_such_id.name,
           collision.name,           stray_bytes.name,
           port_not_configured.name, unsaved_settings.name,
-          flash_wear.name};
+          flash_wear.name,          wrong_input.name,
+          pulse_out_of_range.name};
+}
+
+std::string describe_finding(const Finding& finding) {
+  return fmt::format("{} {}, {} {}: {}", severity_name(finding.rule->severity), finding.rule->name,
+                     finding.count == 1 ? "at" : fmt::format("{} times from", finding.count),
+                     format_duration(finding.time), finding.message);
 }
 
 std::size_t Findings::count(Severity severity) const {

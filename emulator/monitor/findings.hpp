@@ -40,6 +40,8 @@ inline constexpr Rule stray_bytes{"stray-bytes", Severity::warning};
 inline constexpr Rule port_not_configured{"port-not-configured", Severity::warning};
 inline constexpr Rule unsaved_settings{"unsaved-settings", Severity::warning};
 inline constexpr Rule flash_wear{"flash-wear", Severity::warning};
+inline constexpr Rule wrong_input{"wrong-input", Severity::warning};
+inline constexpr Rule pulse_out_of_range{"pulse-out-of-range", Severity::warning};
 
 std::vector<std::string_view> names();
 }  // namespace rule
@@ -51,6 +53,9 @@ struct Finding {
   Time time{};
   std::string message;
 };
+
+/// "error bad-checksum, 3 times from 0.25s: ...".
+std::string describe_finding(const Finding& finding);
 
 class Findings {
  public:

@@ -2,6 +2,7 @@
 
 #include "emulator/devices/futaba/controller.hpp"
 #include "emulator/monitor/request_rules.hpp"
+#include "protocol/hex.hpp"
 
 namespace servosim::futaba {
 namespace {
@@ -106,8 +107,6 @@ void judge_listed_ids(const Hearing& hearing, const Packet& request) {
   });
 }
 
-}  // namespace
-
 void judge_request(const Hearing& hearing) {
   const auto& servo = static_cast<const Controller&>(hearing.device);
   const Packet request = decode(hearing.request);
@@ -153,5 +152,27 @@ void cast_doubt(ByteView bytes, DeviceHistory& history) {
     }
   });
 }
+
+void judge_checksum(ByteView bytes, Findings& findings) {
+  findings.add(rule::bad_checksum, [&] {
+    return fmt::format(
+        "The host sent {}, whose checksum is {:02X} and should be {:02X}. No servo acted on it. The checksum "
+        "is the XOR of all bytes from the ID to the last data byte, and Length times Count data bytes must "
+        "come before it.",
+        to_short_hex(bytes), bytes.back(), checksum(bytes));
+  });
+}
+
+}  // namespace
+
+const ProtocolRules rules{
+    .judge_request = judge_request,
+    .cast_doubt = cast_doubt,
+    .judge_bad_frame = judge_checksum,
+    .packet_start = "FA AF",
+    .packet_length = "A packet has 8 + Length x Count bytes; a read with reply code F has Count 0.",
+    .boot_advice = "Wait 30 ms after a reboot or power-on",
+    .baud_advice = "; a new rate holds only after a flash write and a reboot",
+};
 
 }  // namespace servosim::futaba

@@ -46,11 +46,10 @@ void judge_image(const Hearing& hearing, const Bytes& image) {
   }
 }
 
-}  // namespace
-
 void judge_request(const Hearing& hearing) {
   const Packet request = decode(hearing.request);
   const Model& model = hearing.device.model();
+  if (hearing.calm && request.is(Command::read, sub::eeprom)) hearing.history.eeprom_copy_in_doubt = false;
   const bool writes_image = request.is(Command::write, sub::eeprom);
   if (writes_image && hearing.history.eeprom_copy_in_doubt) return;
   if (const auto refused =
@@ -80,5 +79,17 @@ void cast_doubt(ByteView bytes, DeviceHistory& history) {
   if (request.is(Command::write, sub::eeprom) || request.is(Command::id, sub::id_write))
     history.settings_in_doubt = true;
 }
+
+}  // namespace
+
+const ProtocolRules rules{
+    .judge_request = judge_request,
+    .cast_doubt = cast_doubt,
+    .judge_bad_frame = [](ByteView, Findings&) {},
+    .packet_start = "a byte that has its top bit set",
+    .packet_length = "Only a command's first byte may have its top bit set.",
+    .boot_advice = "Wait 500 ms after power-on, as the reference says",
+    .baud_advice = "",
+};
 
 }  // namespace servosim::ics

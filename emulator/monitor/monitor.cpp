@@ -4,9 +4,7 @@
 
 #include <set>
 
-#include "protocol/futaba/packet.hpp"
 #include "protocol/hex.hpp"
-#include "protocol/ics/packet.hpp"
 #include "protocol/text.hpp"
 
 namespace servosim {
@@ -25,23 +23,39 @@ std::string_view activity(Busy::Cause cause) {
   return "writing its EEPROM";
 }
 
-std::string_view advice(Busy::Cause cause, bool futaba) {
+std::string_view advice(Busy::Cause cause, const ProtocolRules& rules) {
   if (cause == Busy::Cause::flash) return "Wait 1 s after a flash write, as the LJ9DA41's manual says";
   if (cause == Busy::Cause::eeprom) return "Wait for the acknowledgement, or half a second after an ID write";
-  return futaba ? "Wait 30 ms after a reboot or power-on"
-                : "Wait 500 ms after power-on, as the reference says";
+  return rules.boot_advice;
+}
+
+const ProtocolRules& rules_of(const Protocol& protocol) {
+  return &protocol == &futaba::protocol ? futaba::rules
+         : &protocol == &ics::protocol  ? ics::rules
+                                        : sbus::rules;
+}
+
+std::string explain_mode(const Device& device) {
+  constexpr auto names = std::to_array<std::string_view>({"serial commands", "PWM pulses", "S.BUS frames"});
+  return fmt::format("ID {} ignored it, since it heeds only {}: {}", device.id(),
+                     names.at(static_cast<std::size_t>(device.mode().value_or(Input::serial))),
+                     device.model().pulses_share_the_line
+                         ? "it takes pulses, and no commands, if its line was low and PWMINH off at power-on"
+                     : device.spec().input == Input::pwm
+                         ? "with input=pwm, the port is not wired to it"
+                         : "the first valid signal after power-on fixes the mode until the next");
 }
 
 }  // namespace
 
-std::string host_sent(const Model& model, ByteView request) {
+std::string host_sent(const Device& device, ByteView request) {
   return fmt::format("The host sent {} ({})", to_short_hex(request),
-                     model.protocol->describe_request(request, *model.map));
+                     device.spec().protocol().describe_request(request, *device.model().map));
 }
 
-std::string Hearing::sent() const { return host_sent(device.model(), request); }
+std::string Hearing::sent() const { return host_sent(device, request); }
 
-Monitor::Monitor(Bus& bus) : bus_(bus) {
+Monitor::Monitor(Bus& bus) : bus_(bus), rules_(rules_of(bus.protocol())) {
   for (std::size_t i = 0; i < bus.size(); ++i) histories_[&bus.lagging_device(i)] = {};
   bus.watch(*this);
 }
@@ -56,24 +70,13 @@ void Monitor::judge(const event::Sent& sent) {
   const ByteView bytes = sent.frame.bytes;
   switch (sent.frame.kind) {
     case Frame::Kind::packet: break;
-    case Frame::Kind::bad_checksum:
-      return findings_.add(rule::bad_checksum, [&] {
-        return fmt::format(
-            "The host sent {}, whose checksum is {:02X} and should be {:02X}. No servo acted on it. The "
-            "checksum "
-            "is the XOR of all bytes from the ID to the last data byte, and Length times Count data bytes "
-            "must "
-            "come before it.",
-            to_short_hex(bytes), bytes.back(), futaba::checksum(bytes));
-      });
+    case Frame::Kind::bad_checksum: return rules_.judge_bad_frame(bytes, findings_);
     case Frame::Kind::unfinished:
       return findings_.add(rule::malformed_packet, [&] {
         return fmt::format(
             "The host sent {} and never finished the packet, so it was dropped. {} Send each packet whole, "
             "in one write.",
-            to_short_hex(bytes),
-            is_futaba() ? "A packet has 8 + Length x Count bytes; a read with reply code F has Count 0."
-                        : "Only a command's first byte may have its top bit set.");
+            to_short_hex(bytes), rules_.packet_length);
       });
     case Frame::Kind::stray:
       return findings_.add(rule::stray_bytes, [&] {
@@ -81,7 +84,7 @@ void Monitor::judge(const event::Sent& sent) {
             "The host sent {}, which is part of no packet, and the devices skipped it. A request starts with "
             "{}. "
             "Check the length that you pass to write, and that nothing else prints to this port.",
-            to_short_hex(bytes), is_futaba() ? "FA AF" : "a byte that has its top bit set");
+            to_short_hex(bytes), rules_.packet_start);
       });
   }
 }
@@ -89,15 +92,9 @@ void Monitor::judge(const event::Sent& sent) {
 void Monitor::judge(const event::Heard& heard) {
   if (heard.injected) return cast_doubt(heard.request, *heard.device);
   DeviceHistory& history = histories_[heard.device];
-  const Hearing hearing{bus_, *heard.device, heard.request, history, findings_};
-  if (is_futaba()) {
-    futaba::judge_request(hearing);
-  } else {
-    const bool calm = !last_fault_ || bus_.now() - *last_fault_ >= fault_aftermath;
-    if (calm && ics::decode(heard.request).is(ics::Command::read, ics::sub::eeprom))
-      history.eeprom_copy_in_doubt = false;
-    ics::judge_request(hearing);
-  }
+  const bool calm = !last_fault_ || bus_.now() - *last_fault_ >= fault_aftermath;
+  const Hearing hearing{bus_, *heard.device, heard.request, history, findings_, calm};
+  rules_.judge_request(hearing);
   if (!heard.device->would_store(heard.request) || ++history.stores <= stores_before_wear) return;
   findings_.add(rule::flash_wear, [&] {
     return fmt::format(
@@ -113,7 +110,7 @@ void Monitor::judge(const event::Missed& missed) {
   const Device& device = *missed.device;
   const bool in_doubt = histories_[&device].settings_in_doubt;
   if (missed.injected) return;
-  const auto sent = [&] { return host_sent(device.model(), missed.request); };
+  const auto sent = [&] { return host_sent(device, missed.request); };
   switch (missed.cause) {
     case Cause::unpowered:
       return findings_.add(rule::no_such_id, [&] {
@@ -121,21 +118,24 @@ void Monitor::judge(const event::Missed& missed) {
             "{}. ID {} has no power, so nothing happened. It needs at least half its rated {} V.", sent(),
             device.id(), device.model().motor.rated_voltage);
       });
+    case Cause::mode:
+      return findings_.add(rule::wrong_input,
+                           [&] { return fmt::format("{}. {}.", sent(), explain_mode(device)); });
     case Cause::baud:
       if (in_doubt) return;
       return findings_.add(rule::baud_mismatch, [&] {
         return fmt::format(
             "{} at {} baud. ID {} listens at {} baud, and heard nothing. Open the port at that rate{}.",
-            sent(), missed.line.baud.value_or(0), device.id(), device.baud(),
-            is_futaba() ? "; a new rate holds only after a flash write and a reboot" : "");
+            sent(), missed.line.baud.value_or(0), device.id(), device.baud(), rules_.baud_advice);
       });
     case Cause::framing:
       return findings_.add(rule::parity_mismatch, [&] {
         return fmt::format(
-            "{} with the port at {}{}{}. ID {} heard nothing: the manual sets the line to 8{}1. Set 8 data "
+            "{} with the port at {}{}{}. ID {} heard nothing: the manual sets the line to 8{}{}. Set 8 data "
             "bits and {} parity.",
             sent(), missed.line.data_bits, static_cast<char>(missed.line.parity), missed.line.stop_bits,
-            device.id(), static_cast<char>(bus_.protocol().parity), is_futaba() ? "no" : "even");
+            device.id(), static_cast<char>(bus_.protocol().parity), bus_.protocol().stop_bits,
+            bus_.protocol().parity == Parity::none ? "no" : "even");
       });
     case Cause::busy: return in_doubt ? void() : judge_busy(missed);
     case Cause::pause:
@@ -149,13 +149,15 @@ void Monitor::judge(const event::Missed& missed) {
 
 void Monitor::judge_busy(const event::Missed& missed) {
   const Busy& busy = missed.device->busy();
+  // Where nothing is answered, the host streams, and the manual wants its signal there before the power.
+  if (!bus_.protocol().has_replies) return;
   findings_.add(
       bus_.protocol().wants_reply(missed.request) ? rule::polled_while_busy : rule::sent_while_busy, [&] {
         return fmt::format("{}. ID {} had been {} for {} of the {} that it takes, and heard nothing. {}.",
-                           host_sent(missed.device->model(), missed.request), missed.device->id(),
+                           host_sent(*missed.device, missed.request), missed.device->id(),
                            activity(busy.cause),
                            format_duration(std::max(missed.started - busy.from, Duration{})),
-                           format_duration(busy.until - busy.from), advice(busy.cause, is_futaba()));
+                           format_duration(busy.until - busy.from), advice(busy.cause, rules_));
       });
 }
 
@@ -169,7 +171,7 @@ void Monitor::judge(const event::Unclaimed& unclaimed) {
         "{}. No device has such an ID, so nothing happened. A device acts only on its own ID; those on the "
         "bus "
         "now: {}.",
-        host_sent(bus_.lagging_device(0).model(), unclaimed.request), fmt::join(ids, ", "));
+        host_sent(bus_.lagging_device(0), unclaimed.request), fmt::join(ids, ", "));
   });
 }
 
@@ -202,6 +204,20 @@ void Monitor::judge(const event::Faulted& faulted) {
   if (faulted.target == Target::device) histories_[faulted.device].settings_in_doubt = true;
 }
 
+void Monitor::judge(const event::Pulsed& pulsed) {
+  const Device& device = *pulsed.device;
+  const std::string sent = fmt::format("A pulse of {} was sent", format_duration(pulsed.width));
+  findings_.begin_packet();
+  if (pulsed.fate == PulseResult::Fate::other_mode)
+    findings_.add(rule::wrong_input, [&] { return fmt::format("{}. {}.", sent, explain_mode(device)); });
+  if (pulsed.fate != PulseResult::Fate::out_of_range) return;
+  findings_.add(rule::pulse_out_of_range, [&] {
+    return fmt::format("{}. ID {} did not follow it: by the manual, a position pulse lasts from {} to {}.",
+                       sent, device.id(), format_duration(device.model().pulses->shortest),
+                       format_duration(device.model().pulses->longest));
+  });
+}
+
 void Monitor::judge(const event::PortNotRaw& port) {
   findings_.begin_packet();
   findings_.add(rule::port_not_raw, [&] {
@@ -219,13 +235,13 @@ void Monitor::judge(const event::PortNotConfigured& /*port*/) {
     return fmt::format(
         "The host wrote without setting a baud rate. The devices heard it here, but a real port keeps "
         "whatever "
-        "was last set, at first 9600 baud. Set {} baud, 8{}1, after opening it.",
-        bus_.lagging_device(0).baud(), static_cast<char>(bus_.protocol().parity));
+        "was last set, at first 9600 baud. Set {} baud, 8{}{}, after opening it.",
+        bus_.lagging_device(0).baud(), static_cast<char>(bus_.protocol().parity), bus_.protocol().stop_bits);
   });
 }
 
 void Monitor::cast_doubt(ByteView request, const Device& device) {
-  (is_futaba() ? futaba::cast_doubt : ics::cast_doubt)(request, histories_[&device]);
+  rules_.cast_doubt(request, histories_[&device]);
 }
 
 }  // namespace servosim

@@ -24,13 +24,14 @@ class Monitor final : public Observer {
   void judge(const event::Replied& /*replied*/) {}
   void judge(const event::Collided& collided);
   void judge(const event::Faulted& faulted);
+  void judge(const event::Pulsed& pulsed);
   void judge(const event::PortNotRaw& port);
   void judge(const event::PortNotConfigured& port);
   void judge_busy(const event::Missed& missed);
   void cast_doubt(ByteView request, const Device& device);
-  bool is_futaba() const { return &bus_.protocol() == &futaba::protocol; }
 
   const Bus& bus_;
+  const ProtocolRules& rules_;
   Findings findings_;
   std::unordered_map<const Device*, DeviceHistory> histories_;
   std::optional<Time> last_fault_;

@@ -22,22 +22,35 @@ struct Hearing {
   ByteView request;
   DeviceHistory& history;
   Findings& findings;
+  bool calm;  ///< no fault has struck for so long that its stray and late bytes have passed
 
   /// "The host sent FA AF ... (ID 1: ...)", to open a message.
   std::string sent() const;
 };
 
-std::string host_sent(const Model& model, ByteView request);
+std::string host_sent(const Device& device, ByteView request);
+
+/// What the monitor knows of one protocol.
+struct ProtocolRules {
+  void (*judge_request)(const Hearing& hearing);
+  /// Marks what the host can no longer be sure of, when a fault has hit `request`.
+  void (*cast_doubt)(ByteView request, DeviceHistory& history);
+  /// For a packet of the right length that fails the protocol's own check.
+  void (*judge_bad_frame)(ByteView bytes, Findings& findings);
+  std::string_view packet_start;
+  std::string_view packet_length;
+  std::string_view boot_advice;
+  std::string_view baud_advice;
+};
 
 namespace futaba {
-void judge_request(const Hearing& hearing);
-/// Marks what the host can no longer be sure of, when a fault has hit `request`.
-void cast_doubt(ByteView request, DeviceHistory& history);
-}  // namespace futaba
-
+extern const ProtocolRules rules;
+}
 namespace ics {
-void judge_request(const Hearing& hearing);
-void cast_doubt(ByteView request, DeviceHistory& history);
-}  // namespace ics
+extern const ProtocolRules rules;
+}
+namespace sbus {
+extern const ProtocolRules rules;
+}
 
 }  // namespace servosim

@@ -20,11 +20,6 @@ std::string describe_fault(const event::Faulted& faulted) {
 
 }  // namespace
 
-std::string_view TrafficEntry::kind_name() const {
-  constexpr auto names = std::to_array<std::string_view>({"host", "device", "fault", "finding", "note"});
-  return names.at(static_cast<std::size_t>(kind));
-}
-
 std::string TrafficEntry::line() const {
   constexpr auto marks = std::to_array<std::string_view>({"->", "<-", "!!", "??", "--"});
   const std::string hex = bytes.empty() ? "" : fmt::format("{:<35}  ", to_hex(bytes));

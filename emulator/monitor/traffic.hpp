@@ -8,13 +8,15 @@ namespace servosim {
 /// One line of decoded traffic.
 struct TrafficEntry {
   enum class Kind { host, device, fault, finding, note };
+  static constexpr auto kind_names =
+      std::to_array<std::string_view>({"host", "device", "fault", "finding", "note"});
 
   Time time{};
   Kind kind = Kind::note;
   Bytes bytes;
   std::string text;
 
-  std::string_view kind_name() const;
+  std::string_view kind_name() const { return kind_names.at(static_cast<std::size_t>(kind)); }
   /// For a terminal or a log, with no line end.
   std::string line() const;
 };

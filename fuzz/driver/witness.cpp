@@ -11,26 +11,18 @@ std::optional<int> ics_parameter(const ics::Controller& servo, std::string_view 
   if (name == "id") return servo.id();
   if (name == "position") return servo.position_count();
   if (name == "temperature") return servo.temperature_count();
-  if (name == "current") {
-    const int count = servo.current_count();
-    return count >= ics::reverse_current_bit ? ics::reverse_current_bit - count : count;
-  }
+  if (name == "current") return ics::signed_current(servo.current_count());
   const auto row = std::ranges::find(servo.model().parameters, name, &Register::name);
   if (row == servo.model().parameters.end()) return std::nullopt;
   return servo.working_value(to_byte(row->address));
 }
 
-/// The start and the length of the reply that a host expects to this request.
-std::pair<Bytes, std::size_t> ics_reply_shape(ByteView bytes) {
+/// How the reply that a host expects to this request starts.
+Bytes ics_reply_start(ByteView bytes) {
   const ics::Packet request = ics::decode(bytes);
   const Byte first = ics::without_start_bit(bytes[0]);
-  if (request.command == ics::Command::position) return {{first}, 3};
-  if (request.command == ics::Command::id) return {{}, 1};
-  const bool reads = request.command == ics::Command::read;
-  const std::size_t data = request.sub_command() == ics::sub::eeprom     ? (reads ? 2 * ics::eeprom_size : 0)
-                           : request.sub_command() == ics::sub::position ? 2
-                                                                         : 1;
-  return {{first, request.sub_command()}, 2 + data};
+  if (request.command == ics::Command::position) return {first};
+  return request.command == ics::Command::id ? Bytes{} : Bytes{first, request.sub_command()};
 }
 
 }  // namespace
@@ -103,7 +95,8 @@ bool Witness::saw_futaba_lie(int id) const {
 
 bool Witness::saw_ics_lie() const {
   for (const Bytes& request : requests_) {
-    const auto [start, length] = ics_reply_shape(request);
+    const Bytes start = ics_reply_start(request);
+    const std::size_t length = ics::reply_length(request);
     for (ByteView rest = delivered_; rest.size() >= length; rest = rest.subspan(1)) {
       // A driver may take the top bit of a first byte either way, since ID 0 keeps it.
       Bytes candidate(rest.begin(), rest.begin() + static_cast<std::ptrdiff_t>(length));

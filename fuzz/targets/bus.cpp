@@ -9,7 +9,7 @@
 #include "target.hpp"
 
 using namespace servosim;
-using fuzz::Input;
+using Choices = fuzz::Input;
 
 namespace {
 
@@ -34,7 +34,12 @@ class ReplyChecker final : public Observer {
 };
 
 /// A checksum or 64 nibbles are too much to find by chance, so some requests are framed here.
-Bytes framed_request(Input& input, Bus& bus) {
+Bytes framed_request(Choices& input, Bus& bus) {
+  if (&bus.protocol() == &sbus::protocol) {
+    sbus::Packet frame{.flags = to_byte(input.between(0, 255))};
+    frame.channels.fill(input.between(0, 2047));
+    return sbus::encode(frame);
+  }
   Bytes request;
   const Byte id = to_byte(std::array{bus.device(0).id(), 2, 0, 255}.at(input.between(0, 3)));
   if (is_futaba(bus)) {
@@ -81,6 +86,8 @@ void check_it_still_answers(Bus& bus) {
   device.switch_power(true);
   bus.device(1).switch_power(false);
   bus.advance_to(bus.now() + 1s);
+  if (!bus.protocol().has_replies || bus.device(0).mode().value_or(Input::serial) != Input::serial) return;
+
   Bytes request{ics::first_byte(ics::Command::id, 0), 0, 0, 0};
   if (is_futaba(bus)) {
     request.clear();
@@ -97,11 +104,15 @@ void check_it_still_answers(Bus& bus) {
 }  // namespace
 
 void fuzz_one(ByteView bytes) {
-  Input input(bytes);
+  Choices input(bytes);
   const Model* model = all_models()[input.between(0, static_cast<int>(all_models().size()) - 1)];
   Settings settings{
       .devices = {{.model = model, .id = 1, .answers_broadcast = input.flag()}, {.model = model, .id = 2}},
       .bus = {.pacing = static_cast<Pacing>(input.between(0, 2)), .echo = input.flag()}};
+  const auto wired = static_cast<Input>(input.between(0, 4) % 3);
+  if (wired == Input::sbus ? model->takes_sbus : model->pulses.has_value()) {
+    for (DeviceSpec& spec : settings.devices) spec.input = wired;
+  }
   Simulation simulation(settings);
   Bus& bus = simulation.bus();
   ReplyChecker checker;
@@ -109,7 +120,7 @@ void fuzz_one(ByteView bytes) {
   simulation.traffic().listen(
       [](const TrafficEntry& entry) { require(is_utf8(entry.line()), "the trace is text"); });
   while (!input.empty()) {
-    switch (input.between(0, 9)) {
+    switch (input.between(0, 10)) {
       case 0: bus.write(input.take(input.between(1, 20))); break;
       case 1: bus.exchange(input.take(input.between(1, 20))); break;
       case 2: bus.write(framed_request(input, bus)); break;
@@ -119,6 +130,10 @@ void fuzz_one(ByteView bytes) {
       case 6: fuzz::change_world(input, bus); break;
       case 7: fuzz::arm_fault(input, bus); break;
       case 8: input.flag() ? bus.hang_up() : bus.unplug(); break;
+      case 9:
+        if (model->pulses && (!model->pulses_share_the_line || wired == Input::pwm))
+          bus.pulse(0, input.between(0, 255) * 10us);
+        break;
       default:
         bus.set_host_line(
             {input.flag() ? 9600 : 115200, input.flag(), input.flag() ? Parity::even : Parity::none});

@@ -12,7 +12,8 @@ void fuzz_one(ByteView bytes) {
     Bus bus(specs);
     bus.advance_to(5ms);
     for (std::size_t i = 0; i < specs.size(); ++i) {
-      require(bus.device(i).id() == specs[i].id && bus.device(i).baud() == specs[i].baud,
+      require(bus.device(i).id() == specs[i].id &&
+                  (bus.device(i).baud() == specs[i].baud || specs[i].input == Input::sbus),
               "a device starts as it was given");
     }
   } catch (const InputError& error) {

@@ -3,8 +3,6 @@
 namespace servosim::futaba {
 namespace {
 
-constexpr std::size_t data_offset = 7;
-
 /// The manuals' prose gives factory reset a data byte FF, which its Count of 0 does not announce.
 bool is_reset_with_data(ByteView front) {
   return (front[3] & flag::reset) != 0 && front[6] == 0 && front[data_offset] == 0xFF;

@@ -11,6 +11,8 @@ using Header = std::array<Byte, 2>;
 inline constexpr Header request_header{0xFA, 0xAF};
 inline constexpr Header reply_header{0xFD, 0xDF};
 
+inline constexpr std::size_t data_offset = 7;
+
 inline constexpr Byte long_packet_id = 0x00;
 inline constexpr Byte broadcast_id = 0xFF;
 inline constexpr Byte ack = 0x07;

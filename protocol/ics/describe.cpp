@@ -31,8 +31,7 @@ std::string describe_subject(const Packet& packet, const RegisterMap& map) {
   if (row == nullptr) return fmt::format("unknown sub-command {:02X}", packet.sub_command());
   if (payload.empty()) return std::string(row->name);
   if (row->size == 2) return "position=" + describe_position(payload);
-  const bool negative = row->is_signed() && (payload[0] & reverse_current_bit) != 0;
-  return describe_value(*row, negative ? reverse_current_bit - payload[0] : payload[0]);
+  return describe_value(*row, row->is_signed() ? signed_current(payload[0]) : payload[0]);
 }
 
 }  // namespace

@@ -41,6 +41,17 @@ std::optional<Bytes> decode_nibbles(ByteView nibbles) {
   return memory;
 }
 
+std::size_t reply_length(ByteView front) {
+  const Packet packet = decode(front);
+  const bool reads = packet.command == Command::read;
+  if (packet.command == Command::position) return 3;
+  if (packet.command == Command::id) return 1;
+  if (packet.body.empty()) return 2;
+  if (packet.sub_command() == sub::eeprom) return reads ? 2 + 2 * eeprom_size : 2;
+  if (packet.sub_command() == sub::generic) return 4 + (reads && front.size() >= 4 ? 2 * front[3] : 0);
+  return packet.sub_command() == sub::position ? 4 : 3;
+}
+
 Parser::Verdict examine_request(ByteView front) {
   using Kind = Parser::Verdict::Kind;
   if ((front[0] & start_bit) == 0) return {Kind::not_a_start};

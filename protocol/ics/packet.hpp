@@ -50,6 +50,10 @@ inline Packet decode(ByteView bytes) {
 constexpr Byte first_byte(Command command, int id) { return to_byte(to_byte(command) | id); }
 constexpr Byte without_start_bit(Byte first) { return to_byte(first & ~start_bit); }
 
+constexpr int signed_current(int count) {
+  return count >= reverse_current_bit ? reverse_current_bit - count : count;
+}
+
 inline int decode_position(ByteView pair) { return pair[0] << 7 | pair[1]; }
 void encode_position(int position, Bytes& out);
 
@@ -59,5 +63,7 @@ void encode_nibbles(ByteView memory, Bytes& out);
 std::optional<Bytes> decode_nibbles(ByteView nibbles);
 
 Parser::Verdict examine_request(ByteView front);
+/// The length of the reply that `front` starts or asks for, or a lower bound while too little of it has come.
+std::size_t reply_length(ByteView front);
 
 }  // namespace servosim::ics

@@ -4,7 +4,6 @@
 #include "scenarios/report/escape.hpp"
 #include "scenarios/report/page_style.hpp"
 #include "scenarios/report/plot.hpp"
-#include "scenarios/report/recorder.hpp"
 
 namespace servosim {
 namespace {

@@ -4,17 +4,6 @@
 #include "scenarios/report/html.hpp"
 
 namespace servosim {
-namespace {
-
-constexpr int recording_format = 1;
-
-}  // namespace
-
-std::string describe_finding(const Finding& finding) {
-  return fmt::format("{} {}, {} {}: {}", severity_name(finding.rule->severity), finding.rule->name,
-                     finding.count == 1 ? "at" : fmt::format("{} times from", finding.count),
-                     format_duration(finding.time), finding.message);
-}
 
 Recorder::Recorder(Simulation& simulation, const Settings& settings, bool keeps_timeline)
     : simulation_(simulation) {
@@ -37,16 +26,15 @@ void Recorder::start_recording(const std::string& path) {
   Json devices = Json::array();
   for (std::size_t i = 0; i < bus.size(); ++i) {
     const Device& device = bus.lagging_device(i);
-    devices.push_back({{"device", device.name()}, {"model", device.model().name}, {"id", device.spec().id}});
+    devices.push_back({{"device", device.name()},
+                       {"model", device.model().name},
+                       {"id", device.spec().id},
+                       {"spec", device.spec().text()}});
   }
   write(record_,
         dump({{"event", "start"}, {"format", recording_format}, {"time", 0}, {"devices", devices}}) + "\n");
-  simulation_.traffic().listen([this](const TrafficEntry& entry) {
-    Json line{{"event", entry.kind_name()}, {"time", to_seconds(entry.time)}};
-    if (!entry.bytes.empty()) line["hex"] = to_hex(entry.bytes);
-    line["text"] = entry.text;
-    write(record_, dump(line) + "\n");
-  });
+  simulation_.traffic().listen(
+      [this](const TrafficEntry& entry) { write(record_, dump(as_json(entry)) + "\n"); });
   sampler_.emplace(simulation_).listen([this, &bus](std::size_t device, const MotionSample& sample) {
     Json line{{"event", "motion"},
               {"time", to_seconds(sample.time)},

@@ -5,6 +5,8 @@
 
 namespace servosim {
 
+inline constexpr int recording_format = 1;
+
 /// Carries out `--trace`, `--record` and `--html` for one bus.
 class Recorder {
  public:
@@ -27,8 +29,5 @@ class Recorder {
   Timeline timeline_;
   bool failed_ = false;
 };
-
-/// "error bad-checksum, 3 times from 0.25s: ...".
-std::string describe_finding(const Finding& finding);
 
 }  // namespace servosim

@@ -11,7 +11,8 @@ constexpr Duration default_exit_timeout = 60s;
 constexpr Duration start_up_allowance = 10s;
 
 bool needs_session(const Settings& settings) {
-  return !settings.link.empty() || !settings.control.empty() || !settings.state.empty() || settings.tcp;
+  return !settings.link.empty() || !settings.control.empty() || !settings.state.empty() || settings.tcp ||
+         settings.web;
 }
 
 }  // namespace
@@ -25,6 +26,7 @@ Stage::Stage(Simulation& simulation, const Settings& settings, const RunOptions&
   simulation.traffic().listen([this](const TrafficEntry& entry) { last_traffic_ = entry.time; });
   if (options.driver.empty() && !needs_session(settings)) return;
   session_ = std::make_unique<Session>(settings, simulation, options.notify);
+  if (settings.web && options.offer_page) page_ = options.offer_page(*session_, simulation, settings);
   if (!options.driver.empty())
     driver_ = std::make_unique<Driver>(*session_, bus(), options.driver, is_adapter_);
 }

@@ -10,6 +10,8 @@ struct RunOptions {
   Duration call_timeout = 5s;
   bool keeps_timeline = false;
   std::function<void(std::string_view)> notify = [](std::string_view) {};
+  /// For a scenario that asks for the live page; it is offered for as long as the result lives.
+  std::function<std::shared_ptr<void>(Session&, Simulation&, const Settings&)> offer_page;
 };
 
 inline constexpr Duration default_until_timeout = 10s;
@@ -39,6 +41,7 @@ class Stage {
   bool is_adapter_;
   Time last_traffic_{};
   std::unique_ptr<Session> session_;
+  std::shared_ptr<void> page_;
   std::unique_ptr<Driver> driver_;
 };
 

@@ -217,3 +217,16 @@ def test_tcp_is_a_port_for_pyserial_and_listens_on_loopback(serve):
         one_shot.shutdown(socket.SHUT_WR)
         assert one_shot.makefile("rb").read() == wire.ICS_STRETCH_30
     assert server.rules() == []
+
+
+def test_sbus_frames_through_the_port():
+    program = """
+    port = serial.Serial(PORT, 100000, parity="E", stopbits=2)
+    channels = 1984 << 22 | 544
+    for _ in range(300):
+        port.write(b"\\x0f" + channels.to_bytes(22, "little") + b"\\0\\0")
+        time.sleep(0.014)
+    print(*(round(ctl("get", f"device={device}")["position"] * 2) / 2 for device in (1, 2)))
+    """
+    result = host("lj9da41:1,input=sbus lj9da41:2,input=sbus,channel=3 --clock virtual", program)
+    assert (result.stdout, result.stderr) == ("-12.5 25.0\n", "")

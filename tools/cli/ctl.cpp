@@ -10,9 +10,7 @@ namespace {
 int ctl(const Invocation& invocation) {
   const Json request = request_from_words(invocation.arguments.front(),
                                           {invocation.arguments.begin() + 1, invocation.arguments.end()});
-  const char* inherited = std::getenv("SERVOSIM_CONTROL");
-  const auto path =
-      member_or<std::string>(invocation.options, "control", inherited == nullptr ? "" : inherited);
+  const std::string path = control_path_of(invocation);
   if (path.empty())
     throw InputError("which bus? Pass --control PATH, as 'serve' printed it, or set SERVOSIM_CONTROL");
   const Json answer = ask_control(path, request);
@@ -24,13 +22,7 @@ int ctl(const Invocation& invocation) {
 
 std::string verb_help() {
   std::string text = "Verbs:\n";
-  for (const Command& command : control_commands()) {
-    text += fmt::format("  {:<9} {}\n", command.name, command.help);
-    for (const Field& field : command.fields) {
-      const std::string choices = field.choices.size() > 3 ? ": " + joined(field.choices) : "";
-      text += fmt::format("      {:<13} {}{}\n", fmt::format("{}=", field.name), field.help, choices);
-    }
-  }
+  for (const Command& command : control_commands()) text += help_of(command);
   return text;
 }
 

@@ -1,10 +1,8 @@
 #include <csignal>
 
 #include "emulator/control/values.hpp"
-#include "emulator/io/session.hpp"
 #include "emulator/io/signals.hpp"
-#include "scenarios/report/recorder.hpp"
-#include "tools/cli/subcommand.hpp"
+#include "tools/cli/open_bus.hpp"
 
 namespace servosim::cli {
 namespace {
@@ -41,9 +39,10 @@ void summarise(const Findings& findings) {
 int exec(const Invocation& invocation) {
   const Settings settings = settings_of(invocation);
   const Signals signals{SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
-  Simulation simulation(settings);
-  Session session(settings, simulation, say);
-  Recorder recorder(simulation, settings);
+  OpenBus bus(settings);
+  Session& session = bus.session;
+  if (bus.page) say("the live page is at " + bus.page->url());
+
   int status = 0;
   try {
     const Child& child = session.start(invocation.command);
@@ -55,13 +54,12 @@ int exec(const Invocation& invocation) {
     say(error.what());
     return error.status;
   }
-  session.stop_host();
-  summarise(simulation.findings());
-  const bool recorded = recorder.finish(joined({invocation.command.begin(), invocation.command.end()}, " "));
+  const bool written = bus.close("", invocation.command);
+  summarise(bus.simulation.findings());
   if (status != 0) return status;
-  if (invocation.options.contains("strict") && simulation.findings().count(Severity::error) > 0)
+  if (invocation.options.contains("strict") && bus.simulation.findings().count(Severity::error) > 0)
     return check_failed;
-  return recorded && session.state_is_saved() ? all_well : bad_input;
+  return written ? all_well : bad_input;
 }
 
 }  // namespace

@@ -19,6 +19,7 @@ void check_devices(const std::vector<DeviceSpec>& devices) {
   for (const DeviceSpec& spec : devices) {
     if (!spec.model->has_motor())
       throw InputError("{} is not a servo, and adapters have no operations for it", spec.model->name);
+    if (spec.input != Input::serial) throw InputError("adapters have no operations for PWM or S.BUS");
     if (spec.baud != devices.front().baud)
       throw InputError("an adapter opens its port at one rate, so all devices need the same baud");
     if (std::ranges::count(devices, spec.id, &DeviceSpec::id) > 1)

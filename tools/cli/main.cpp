@@ -19,13 +19,15 @@ constexpr const char* overview = R"(Examples:
   servosim ctl set device=1 jam=true
   servosim run scenarios/library
   servosim conform rs405cb -- python3 adapter.py
+  servosim console rs305cr:1-2 --web 8080
+  servosim decode FA AF 01 0F 2A 02 00 26
   servosim map ics35
 
 'servosim COMMAND --help' tells more. Exit status: 0 all is well, 1 a check failed, 2 bad usage or input.)";
 
 std::vector<Subcommand> all_subcommands() {
-  return {serve_command(),   exec_command(), ctl_command(), run_command(),
-          conform_command(), fuzz_command(), map_command(), schema_command()};
+  return {serve_command(),   exec_command(), console_command(), ctl_command(), run_command(),
+          conform_command(), fuzz_command(), decode_command(),  map_command(), schema_command()};
 }
 
 std::string value_name(const Field& field) {
@@ -87,7 +89,7 @@ void check_shape(const Subcommand& subcommand, const Invocation& invocation) {
   const auto refuse = [&](const std::string& problem) {
     throw InputError("'{0}' {1}; see 'servosim {0} --help'", subcommand.name, problem);
   };
-  if (!subcommand.argument_name.empty() && invocation.arguments.empty())
+  if (!subcommand.argument_name.empty() && subcommand.needs_argument && invocation.arguments.empty())
     refuse(fmt::format("needs a {}", subcommand.argument_name));
   if (subcommand.command == Subcommand::Trailing::required && invocation.command.empty())
     refuse("needs a command after '--'");

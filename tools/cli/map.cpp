@@ -1,5 +1,5 @@
+#include "emulator/control/map_json.hpp"
 #include "emulator/devices/catalog.hpp"
-#include "protocol/hex.hpp"
 #include "protocol/register_text.hpp"
 #include "tools/cli/subcommand.hpp"
 
@@ -9,34 +9,6 @@ namespace {
 std::string unit_of(const Register& row) {
   if (row.unit.empty() || row.scale == 1) return std::string(row.unit);
   return fmt::format("{} {}", row.scale, row.unit);
-}
-
-Json as_json(const Register& row, std::string_view address_key) {
-  return {{"name", row.name},
-          {address_key, row.address},
-          {"size", row.size},
-          {"signed", row.is_signed()},
-          {"access", access_name(row.access)},
-          {"default", row.initial},
-          {"min", row.min},
-          {"max", row.max},
-          {"scale", row.scale},
-          {"unit", row.unit},
-          {"meaning", row.meaning}};
-}
-
-std::string map_json(const Model& model) {
-  Bytes defaults(model.map->size());
-  model.map->store_defaults(defaults);
-  Json map{{"model", model.name},
-           {"title", model.title},
-           {"protocol", lower_case(model.protocol->name)},
-           {"size", model.map->size()},
-           {"byte_order", model.map->order() == ByteOrder::low_first ? "little" : "big"},
-           {"defaults", to_hex(defaults)}};
-  for (const Register& row : *model.map) map["registers"].push_back(as_json(row, "address"));
-  for (const Register& row : model.parameters) map["parameters"].push_back(as_json(row, "sub_command"));
-  return dump(map, 2) + "\n";
 }
 
 /// A Markdown table that is also easy to read as it is, so that the docs can hold the very same text.
@@ -74,7 +46,7 @@ int map(const Invocation& invocation) {
   if (invocation.arguments.size() > 1)
     throw InputError("'map' takes one MODEL, and not also {}", in_quotes(invocation.arguments[1]));
   const Model& model = find_model(invocation.arguments.front());
-  print(invocation.options.contains("json") ? map_json(model) : map_text(model));
+  print(invocation.options.contains("json") ? dump(map_json(model), 2) + "\n" : map_text(model));
   return all_well;
 }
 

@@ -5,11 +5,6 @@
 
 namespace servosim::cli {
 
-bool is_terminal(int fd) {
-  const char* kind = std::getenv("TERM");
-  return ::isatty(fd) == 1 && (kind == nullptr || std::string_view(kind) != "dumb");
-}
-
 Progress::Progress() : shown_(is_terminal(STDERR_FILENO)) {}
 
 void Progress::show(std::string_view line, std::string_view output) {

@@ -6,8 +6,6 @@
 
 namespace servosim::cli {
 
-bool is_terminal(int fd);
-
 /// A line on stderr, if that is a terminal, which is written over and gets out of the way of other output.
 class Progress {
  public:

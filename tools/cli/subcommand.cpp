@@ -4,7 +4,6 @@
 
 #include "emulator/control/device_spec.hpp"
 #include "emulator/devices/catalog.hpp"
-#include "emulator/io/fd.hpp"
 
 namespace servosim::cli {
 namespace {
@@ -24,9 +23,14 @@ Fields bus_options_but(const Words& names) { return bus_options_where(names, fal
 Settings settings_of(const Invocation& invocation) {
   Settings settings{.devices = parse_devices(invocation.arguments)};
   apply_bus_options(invocation.options, settings);
-  if (invocation.options.contains("listen") && !settings.tcp)
-    throw InputError("--listen has no effect without --tcp");
+  if (invocation.options.contains("listen") && !settings.tcp && !settings.web)
+    throw InputError("--listen has no effect without --tcp or --web");
   return settings;
+}
+
+std::string control_path_of(const Invocation& invocation) {
+  const char* inherited = std::getenv("SERVOSIM_CONTROL");
+  return invocation.options.value("control", inherited == nullptr ? "" : inherited);
 }
 
 std::string device_help() {
@@ -37,12 +41,6 @@ std::string device_help() {
     text += fmt::format("  {:<14} {}\n", model->name, joined({model->options.begin(), model->options.end()}));
   }
   return text;
-}
-
-void print(std::string_view text) {
-  const bool written =
-      std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0;
-  if (!written && errno != EPIPE) checked(-1, "write to stdout");
 }
 
 }  // namespace servosim::cli

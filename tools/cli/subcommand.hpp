@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "emulator/control/settings.hpp"
+#include "emulator/io/standard_output.hpp"
 
 namespace servosim::cli {
 
@@ -21,8 +22,9 @@ struct Subcommand {
 
   std::string_view name;
   std::string_view summary;
-  std::string_view argument_name;  ///< empty if it takes none; else it needs at least one
+  std::string_view argument_name;  ///< empty if it takes none
   std::string_view argument_help;
+  bool needs_argument = true;
   Trailing command = Trailing::none;
   Fields options;
   std::string more_help;
@@ -31,10 +33,12 @@ struct Subcommand {
 
 Subcommand serve_command();
 Subcommand exec_command();
+Subcommand console_command();
 Subcommand ctl_command();
 Subcommand run_command();
 Subcommand conform_command();
 Subcommand fuzz_command();
+Subcommand decode_command();
 Subcommand map_command();
 Subcommand schema_command();
 
@@ -43,9 +47,8 @@ Fields bus_options_among(const Words& names);
 Fields bus_options_but(const Words& names);
 /// The settings of a command line that has DEVICE arguments and bus options.
 Settings settings_of(const Invocation& invocation);
+/// Of --control, or else of SERVOSIM_CONTROL; empty if neither is given.
+std::string control_path_of(const Invocation& invocation);
 std::string device_help();
-
-/// Writes a result to stdout at once. Throws InputError if that fails, except that a closed pipe is no error.
-void print(std::string_view text);
 
 }  // namespace servosim::cli

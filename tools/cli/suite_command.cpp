@@ -5,6 +5,7 @@
 #include "emulator/control/values.hpp"
 #include "scenarios/report/html.hpp"
 #include "scenarios/report/machine_reports.hpp"
+#include "tools/web/live_page.hpp"
 
 namespace servosim::cli {
 namespace {
@@ -23,7 +24,7 @@ bool can_run_side_by_side(const std::vector<Scenario>& cases) {
   return std::ranges::all_of(cases, [](const Scenario& scenario) {
     const Settings& settings = scenario.settings;
     return settings.link.empty() && settings.control.empty() && settings.state.empty() &&
-           settings.tcp.value_or(0) == 0 && !settings.trace;
+           settings.tcp.value_or(0) == 0 && settings.web.value_or(0) == 0 && !settings.trace;
   });
 }
 
@@ -56,6 +57,11 @@ RunOptions run_options_of(const Invocation& invocation, Progress& progress) {
   RunOptions options{.driver = invocation.command,
                      .keeps_timeline = invocation.options.contains("html"),
                      .notify = [&progress](std::string_view message) { progress.say_once(message); }};
+  options.offer_page = [&progress](Session& session, Simulation& simulation, const Settings& settings) {
+    auto page = std::make_shared<LivePage>(session, simulation, settings);
+    progress.say_once("the live page is at " + page->url());
+    return page;
+  };
   options.call_timeout = member_or(invocation.options, "call-timeout", options.call_timeout);
   return options;
 }
@@ -99,11 +105,9 @@ std::string repeated_options(const Invocation& invocation) {
 }
 
 std::string badge(Verdict verdict) {
-  constexpr std::array colours{32, 31, 33, 90};
-  const char* no_colour = std::getenv("NO_COLOR");
-  std::string name(verdict == Verdict::fail ? "FAIL" : verdict_name(verdict));
-  if (!is_terminal(STDOUT_FILENO) || (no_colour != nullptr && *no_colour != '\0')) return name;
-  return fmt::format("\x1B[{}m{}\x1B[0m", colours.at(static_cast<std::size_t>(verdict)), name);
+  constexpr std::array colours{Colour::green, Colour::red, Colour::yellow, Colour::grey};
+  return coloured(verdict == Verdict::fail ? "FAIL" : verdict_name(verdict),
+                  colours.at(static_cast<std::size_t>(verdict)));
 }
 
 std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,

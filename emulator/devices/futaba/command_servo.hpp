@@ -6,7 +6,7 @@
 namespace servosim::futaba {
 
 /// The half of a Futaba servo that faces the wire: packets, flash and rebooting.
-class CommandServo final : public Controller {
+class CommandServo : public Controller {
  public:
   explicit CommandServo(const DeviceSpec& spec);
 
@@ -17,8 +17,10 @@ class CommandServo final : public Controller {
   /// Those of the next return packet.
   Byte status_flags() const;
 
- private:
+ protected:
   void power_up() override;
+
+ private:
   void power_down(bool interrupted) override;
 
   void boot();

@@ -1,5 +1,7 @@
 #include "emulator/devices/futaba/controller.hpp"
 
+#include <utility>
+
 #include "protocol/input_error.hpp"
 
 namespace servosim::futaba {
@@ -7,9 +9,6 @@ namespace {
 
 constexpr Duration time_count = 10ms;
 constexpr double damping_per_damper_count = 1.0 / 128;
-constexpr int damper_address = 20;
-
-int rounded(double value) { return static_cast<int>(std::lround(value)); }
 
 }  // namespace
 
@@ -24,6 +23,12 @@ std::optional<ServoStatus> Controller::status() const {
         powered() ? feedback->volts_at_centre + feedback->volts_per_unit * status.position : 0;
   }
   return status;
+}
+
+Travel Controller::travel() const {
+  const double one = direction() * memory_.physical(reg::cw_limit);
+  const double other = direction() * memory_.physical(reg::ccw_limit);
+  return {std::min(one, other), std::max(one, other), description().dead_zone_from};
 }
 
 Bytes Controller::peek() const {
@@ -114,6 +119,21 @@ void Controller::switch_torque(Torque torque) {
   tune_drive();
 }
 
+void Controller::head_for(double position, std::optional<double> speed) {
+  const double target = direction() * position;
+  const Duration length = speed ? from_seconds(std::abs(position - shaft().position()) / *speed) : 0s;
+  memory_.set(reg::goal_position, rounded(target / memory_.own(reg::goal_position).scale));
+  trajectory_.hold(direction() * shaft().position());
+  trajectory_.start(target, length, shaft().top_speed(), now());
+  wake();
+}
+
+bool Controller::derate(double share) {
+  if (std::exchange(derating_, share) == share) return false;
+  tune_drive();
+  return true;
+}
+
 bool Controller::alarmed() const {
   return sensed_temperature() >= memory_.get(reg::temperature_limit) - description().alarm_below_limit;
 }
@@ -186,8 +206,8 @@ void Controller::tune_drive() {
   drive_.minus = {memory_.physical(reg::ccw_margin), memory_.physical(reg::ccw_slope)};
   if (direction() < 0) std::swap(drive_.plus, drive_.minus);
   drive_.punch = memory_.physical(reg::punch) / 100;
-  drive_.cap = memory_.physical(reg::max_torque) / 100;
-  const Register* damper = memory_.row_at(damper_address);
+  drive_.cap = derating_ * memory_.physical(reg::max_torque) / 100;
+  const Register* damper = description().damper;
   drive_.damping = damper == nullptr ? 0 : memory_.get(*damper) * damping_per_damper_count;
   wake();
 }

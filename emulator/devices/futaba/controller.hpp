@@ -16,6 +16,7 @@ class Controller : public Servo {
   explicit Controller(const DeviceSpec& spec);
 
   std::optional<ServoStatus> status() const final;
+  Travel travel() const override;
   Bytes peek() const final;
   void poke(int address, ByteView bytes) final;
 
@@ -39,13 +40,17 @@ class Controller : public Servo {
   /// Everything back to its default, then `rom`.
   void start_from(ByteView rom);
   void switch_torque(Torque torque);
+  /// A goal for the shaft that does not come through the registers; flat out unless `speed` is given.
+  void head_for(double position, std::optional<double> speed);
+  /// Leaves this share of the drive, and says whether that is a change.
+  bool derate(double share);
+  bool protect() override;
   bool tripped() const { return tripped_; }
   bool alarmed() const;
 
  private:
   const Drive& steer() final;
   bool watch_shaft() final;
-  bool protect() final;
 
   void adopt(Memory changed, int address, int length);
   void follow_goal(bool goal_written);
@@ -59,6 +64,7 @@ class Controller : public Servo {
   Memory memory_;
   Trajectory trajectory_;  ///< in the host's terms, before Reverse
   Drive drive_;
+  double derating_ = 1;
   bool tripped_ = false;
 };
 

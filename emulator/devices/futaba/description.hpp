@@ -6,12 +6,18 @@
 namespace servosim::futaba {
 
 std::unique_ptr<Device> make_servo(const DeviceSpec& spec);
+std::unique_ptr<Device> make_pulse_servo(const DeviceSpec& spec);
 
 /// All that tells one Futaba model from another. The defaults are the RS305CR's.
 struct Description : Model {
   struct Feedback {
     double volts_at_centre;
     double volts_per_unit;
+  };
+  struct PulseInput {
+    double soft_start_speed = 0;
+    double weakens_from = 0;  ///< °C
+    double limp_from = 0;
   };
 
   int position_step = 1;        ///< counts that the sensor resolves
@@ -25,7 +31,9 @@ struct Description : Model {
   bool clears_time_after_move = false;
   bool has_upper_block = true;
   bool reports_refusals = true;  ///< by reply bit 1 and NACK
+  const Register* damper = nullptr;
   std::optional<Feedback> feedback;
+  PulseInput pulse_input;
 };
 
 inline const Description& description_of(const Device& device) {

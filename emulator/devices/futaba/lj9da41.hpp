@@ -5,6 +5,10 @@
 
 namespace servosim::futaba {
 
+inline constexpr auto lj9da41_options =
+    std::to_array<std::string_view>({"overheat", "answers_broadcast", "byte_timeout", "flash_time",
+                                     "boot_time", "input", "channel", "pwm_reversed"});
+
 inline constexpr Description lj9da41 = []() consteval {
   Description model = describe("lj9da41", "Futaba LJ9DA41 linear actuator", lj9da41_map,
                                {.rated_voltage = 14.8,
@@ -26,6 +30,11 @@ inline constexpr Description lj9da41 = []() consteval {
   model.has_upper_block = false;
   model.reports_refusals = false;
   model.feedback = Description::Feedback{1.53, 0.0352};
+  model.make = make_pulse_servo;
+  model.options = lj9da41_options;
+  model.pulses = PulseRange{920us, 2120us, 25};
+  model.takes_sbus = true;
+  model.pulse_input = {.soft_start_speed = 10, .weakens_from = 90, .limp_from = 95};
   return model;
 }
 ();

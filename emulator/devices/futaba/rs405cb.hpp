@@ -16,6 +16,7 @@ inline constexpr Description rs405cb = []() consteval {
                                 .stall_heat = 105});
   model.alarm_below_limit = 20;
   model.brakes_on_overheat = false;
+  model.damper = &rs405cb_map["damper"];
   return model;
 }
 ();

@@ -25,8 +25,7 @@ class Trajectory {
     if (distance > 0) speed_ = distance / to_seconds(length);
     started_ = now;
     planned_end_ = now + length;
-    end_ = now + std::max(length,
-                          std::chrono::round<Duration>(std::chrono::duration<double>(distance / top_speed)));
+    end_ = now + std::max(length, from_seconds(distance / top_speed));
   }
 
   /// Before a flat-out move: a shaft that is already nearer the target is not first sent back to the

@@ -20,8 +20,6 @@ constexpr Duration protection_step = 56ms;
 constexpr double stall_effort = 0.45;
 constexpr double stall_speed = 0.02;
 
-int rounded(double value) { return static_cast<int>(std::lround(value)); }
-
 }  // namespace
 
 std::optional<ServoStatus> Controller::status() const {
@@ -29,6 +27,15 @@ std::optional<ServoStatus> Controller::status() const {
   status.torque = driving() ? Torque::on : Torque::off;
   status.goal = wanted_.mode == Drive::Mode::position ? wanted_.set_point : status.position;
   return status;
+}
+
+Travel Controller::travel() const {
+  const auto angle_of = [&](const Register& limit) {
+    return (direction() * (settings_.legal(limit) - centre_position) + settings_.legal(reg::offset)) *
+           degrees_per_count;
+  };
+  const auto [lowest, highest] = std::minmax({angle_of(reg::min_position), angle_of(reg::max_position)});
+  return {lowest, highest};
 }
 
 void Controller::adopt(const Eeprom& settings) {

@@ -11,6 +11,7 @@ class Controller : public Servo {
   explicit Controller(const DeviceSpec& spec) : Servo(spec), settings_(*spec.model->map) {}
 
   std::optional<ServoStatus> status() const final;
+  Travel travel() const final;
   Bytes working_values() const final { return {working_.begin() + sub::stretch, working_.end()}; }
   /// The working value that the write command sets with this sub-command, from 1 to 4.
   int working_value(Byte sub_command) const { return working_.at(sub_command); }
@@ -28,11 +29,11 @@ class Controller : public Servo {
   const Eeprom& settings() const { return settings_; }
   void set_working_value(Byte sub_command, int value);
   void set_goal(int position);
+  bool watch_shaft() override;
   bool driving() const { return engaged() && !limp_; }
 
  private:
   const Drive& steer() final;
-  bool watch_shaft() final;
   bool protect() final;
 
   void tune_drive();

@@ -32,7 +32,7 @@ inline constexpr Motor krs2552{.rated_voltage = 11.1,
                                .stall_heat = 300};
 
 inline constexpr std::array baud_rates{baud_codes[0].baud, baud_codes[1].baud, baud_codes[2].baud};
-inline constexpr auto servo_options = std::to_array<std::string_view>({"eeprom_time", "boot_time"});
+inline constexpr auto servo_options = std::to_array<std::string_view>({"eeprom_time", "boot_time", "input"});
 inline constexpr auto generic_options =
     std::to_array<std::string_view>({"eeprom_time", "boot_time", "reply_msb"});
 
@@ -40,14 +40,21 @@ inline constexpr auto ics35_temperatures = std::to_array<TemperaturePoint>({{80,
 inline constexpr auto ics36_temperatures =
     std::to_array<TemperaturePoint>({{25, 116}, {50, 95}, {60, 87}, {70, 75}, {80, 60}, {90, 47}, {100, 30}});
 
-inline constexpr Description ics35{{"ics35", "Kondo ICS3.5 servo", &protocol, &ics35_map, ics35_parameters,
-                                    baud_rates, servo_options, krs2552, make_servo},
-                                   ics35_temperatures};
+consteval Description describe(std::string_view name, std::string_view title, const RegisterMap& map,
+                               std::span<const Register> parameters,
+                               std::span<const TemperaturePoint> temperature_scale) {
+  Description model{
+      {name, title, &protocol, &map, parameters, baud_rates, servo_options, krs2552, make_servo},
+      temperature_scale};
+  model.pulses = PulseRange{700us, 2300us, 135};
+  model.pulses_share_the_line = true;
+  return model;
+}
 
-inline constexpr Description ics36{{"ics36", "Kondo ICS3.6 servo", &protocol, &ics36_map, ics36_parameters,
-                                    baud_rates, servo_options, krs2552, make_servo},
-                                   ics36_temperatures};
-
+inline constexpr Description ics35 =
+    describe("ics35", "Kondo ICS3.5 servo", ics35_map, ics35_parameters, ics35_temperatures);
+inline constexpr Description ics36 =
+    describe("ics36", "Kondo ICS3.6 servo", ics36_map, ics36_parameters, ics36_temperatures);
 inline constexpr Model ics35_generic{"ics35-generic",
                                      "ICS3.5 device with virtual memory",
                                      &protocol,

@@ -1,12 +1,16 @@
 #include "emulator/devices/ics/serial_servo.hpp"
 
 #include "emulator/devices/ics/models.hpp"
+#include "emulator/devices/ics/pwm_servo.hpp"
 #include "protocol/ics/refusal.hpp"
 #include "protocol/input_error.hpp"
 
 namespace servosim::ics {
 
-std::unique_ptr<Device> make_servo(const DeviceSpec& spec) { return std::make_unique<SerialServo>(spec); }
+std::unique_ptr<Device> make_servo(const DeviceSpec& spec) {
+  if (spec.input == Input::pwm) return std::make_unique<PwmServo>(spec);
+  return std::make_unique<SerialServo>(spec);
+}
 
 SerialServo::SerialServo(const DeviceSpec& spec) : Controller(spec) {
   Eeprom image(*spec.model->map);

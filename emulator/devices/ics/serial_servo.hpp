@@ -5,7 +5,7 @@
 namespace servosim::ics {
 
 /// The half of an ICS servo that faces the wire: commands and the EEPROM.
-class SerialServo final : public Controller {
+class SerialServo : public Controller {
  public:
   explicit SerialServo(const DeviceSpec& spec);
 
@@ -16,8 +16,10 @@ class SerialServo final : public Controller {
   void restore(ByteView image) override;
   bool would_store(ByteView request) const override;
 
- private:
+ protected:
   void power_up() override;
+
+ private:
   void power_down(bool interrupted) override;
   void finish_work() override;
 

@@ -1,4 +1,4 @@
-#include "emulator/io/text_encoding.hpp"
+#include "protocol/text_encoding.hpp"
 
 #include <iconv.h>
 

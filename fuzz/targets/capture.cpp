@@ -1,0 +1,49 @@
+// Whatever `decode` may be given: pasted hex, a binary capture of any protocol, or a recording.
+#include "emulator/devices/catalog.hpp"
+#include "protocol/sbus/frame.hpp"
+#include "scenarios/capture/replay.hpp"
+#include "scenarios/runner/scenario.hpp"
+#include "target.hpp"
+
+using namespace servosim;
+
+namespace {
+
+void check_items(const capture::Source& source) {
+  std::size_t told = 0;
+  source.decode([&](const capture::Item& item) {
+    require(source.offset_of(item) == told && !item.bytes.empty(), "every byte is told once, in order");
+    require(item.whole || !item.problems.empty(), "a damaged packet has its problem named");
+    require(item.bad_byte.value_or(0) < item.bytes.size() && is_utf8(item.text), "an item can be shown");
+    if (item.whole && source.protocol == &sbus::protocol)
+      require(std::ranges::equal(sbus::encode(sbus::decode(item.bytes)), item.bytes),
+              "encode and decode agree");
+    told += item.bytes.size();
+  });
+  require(told == source.capture.bytes.size(), "no byte is left out");
+}
+
+/// Hours between two packets take their time, and would only look like a hang.
+bool takes_long(const capture::Source& source) {
+  return std::ranges::any_of(source.capture.pieces, [](const auto& piece) { return piece.time > 2s; }) ||
+         std::ranges::any_of(source.commands, [](const auto& command) { return command.time > 2s; });
+}
+
+}  // namespace
+
+void fuzz_one(ByteView bytes) {
+  if (bytes.empty()) return;
+  const std::size_t choice = bytes[0] % (2 * all_models().size());
+  std::string scenario;
+  try {
+    const capture::Source source = capture::read_source(
+        as_text(bytes.subspan(1)), "capture", choice < all_models().size() ? all_models()[choice] : nullptr);
+    check_items(source);
+    if (takes_long(source) || bytes[0] < 0x80) return;
+    scenario = capture::scenario_of(source);
+  } catch (const InputError& error) {
+    return require(printable(error.what()) == error.what(), "an error is one line of text");
+  }
+  require(!parse_scenario(scenario, "scenario", Json::object()).steps.empty(),
+          "a capture makes a valid scenario");
+}

@@ -1,0 +1,86 @@
+#include <csignal>
+#include <thread>
+
+#include "tools/cli/open_bus.hpp"
+#include "tools/console/console.hpp"
+
+namespace servosim::cli {
+namespace {
+
+/// Runs a bus beside the prompt, which then talks to it as to any other.
+class BusThread {
+ public:
+  explicit BusThread(Session& session) : session_(session) {
+    // The thread inherits the mask, and so leaves every signal to the line editor.
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    ::pthread_sigmask(SIG_SETMASK, &all, &before);
+    thread_ = std::jthread([this] { session_.run({.done = [this] { return stopped_; }}); });
+    ::pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  }
+  ~BusThread() {
+    session_.loop().post([this] { stopped_ = true; });
+  }
+  BusThread(const BusThread&) = delete;
+  BusThread& operator=(const BusThread&) = delete;
+
+ private:
+  Session& session_;
+  bool stopped_ = false;
+  std::jthread thread_;
+};
+
+int attach(const Invocation& invocation, const Signals& signals) {
+  const std::string path = control_path_of(invocation);
+  if (path.empty())
+    throw InputError(
+        "'console' needs a DEVICE, or the --control PATH of a running bus; see 'servosim console --help'");
+  for (const auto& option : invocation.options.items()) {
+    if (option.key() != "control" && option.key() != "trace")
+      throw InputError("--{} is for a bus of the console's own, and no DEVICE is given", option.key());
+  }
+  return console::run(path, signals) ? all_well : bad_input;
+}
+
+int run_console(const Invocation& invocation) {
+  const Signals signals{SIGINT, SIGTERM, SIGHUP};
+  if (invocation.arguments.empty()) return attach(invocation, signals);
+
+  Settings settings = settings_of(invocation);
+  settings.trace = false;  // the console shows the traffic itself
+  OpenBus bus(settings);
+  bus.session.release_time("'console' starts no host to load the shim into");
+  is_terminal(STDIN_FILENO) ? print(bus.announcement(false)) : write_stderr(bus.announcement(false));
+  bool understood = false;
+  {
+    const BusThread thread(bus.session);
+    understood = console::run(bus.session.control_path(), signals);
+  }
+  return bus.close("servosim console", invocation.arguments) && understood ? all_well : bad_input;
+}
+
+}  // namespace
+
+Subcommand console_command() {
+  return {
+      .name = "console",
+      .summary = "a prompt, on its own bus or on a running one",
+      .argument_name = "DEVICE",
+      .argument_help = "the devices on its own bus; with none, it attaches to --control",
+      .needs_argument = false,
+      .options = bus_options_but({"as", "no-shim"}),
+      .more_help =
+          R"(Type 'help' at the prompt. Commands can also come from a pipe or a file; the exit status is then 2 if
+any was refused.
+
+)" + device_help() +
+          R"(
+Examples:
+  servosim console rs305cr:1-2 --link /tmp/servos --web 8080
+  servosim console --control /tmp/bus
+  printf 'torque 1 on\nmove 1 90 2s\nwait 2s\nread 1 position\n' | servosim console rs305cr)",
+      .run = run_console};
+}
+
+}  // namespace servosim::cli

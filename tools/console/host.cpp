@@ -1,0 +1,22 @@
+#include "tools/console/host.hpp"
+
+#include "protocol/hex.hpp"
+#include "protocol/input_error.hpp"
+
+namespace servosim::console {
+
+Bytes Host::completed(std::string_view hex) { return parse_hex(hex); }
+
+void check_fits(const Register& row, double value) {
+  const int values = 1 << 8 * row.size;
+  const int lowest = row.is_signed() ? -values / 2 : 0;
+  if (value >= lowest && value < lowest + values) return;
+  throw InputError("{:g} does not fit in {}, which takes {} to {}", value, row.name, row.min, row.max);
+}
+
+void throw_bad_reply(int id, ByteView heard) {
+  if (heard.empty()) throw InputError("no reply from ID {}", id);
+  throw InputError("no good reply from ID {}: {} came", id, to_short_hex(heard));
+}
+
+}  // namespace servosim::console

@@ -1,0 +1,230 @@
+#include "tools/console/interpreter.hpp"
+
+#include <filesystem>
+
+#include "emulator/control/commands.hpp"
+#include "emulator/control/values.hpp"
+#include "emulator/io/files.hpp"
+#include "emulator/io/standard_output.hpp"
+#include "protocol/register_text.hpp"
+#include "tools/console/forms.hpp"
+
+namespace servosim::console {
+namespace {
+
+/// Quotes keep a word together, and # starts a comment.
+std::vector<std::string> words_in(std::string_view line) {
+  const std::string text = replaced(replaced(line, "\u3000", " "), "\u00A0", " ");
+  std::vector<std::string> words(1);
+  char quote = 0;
+  for (const char letter : text) {
+    if (quote == 0 && letter == '#' && words.back().empty()) break;
+    if (letter == quote || (quote == 0 && (letter == '"' || letter == '\''))) {
+      quote = quote == 0 ? letter : '\0';
+    } else if (quote == 0 && std::isspace(static_cast<unsigned char>(letter)) != 0) {
+      words.emplace_back();
+    } else {
+      words.back() += letter;
+    }
+  }
+  if (quote != 0) throw InputError("a quote is not closed");
+  std::erase(words, "");
+  return words;
+}
+
+/// Hex may have spaces in it, so what follows `hex=` and has no '=' belongs to it.
+Json request_in(std::string_view verb, const Words& arguments) {
+  std::vector<std::string> assignments;
+  for (const std::string_view word : arguments) {
+    const bool continues = !assignments.empty() && assignments.back().starts_with("hex=") &&
+                           word.find('=') == std::string_view::npos;
+    continues ? assignments.back() += fmt::format(" {}", word) : assignments.emplace_back(word);
+  }
+  const Fields& fields = find_command(control_commands(), verb).fields;
+  // "get 1" is too natural to refuse.
+  const bool starts_with_device = !assignments.empty() && assignments[0].find('=') == std::string::npos &&
+                                  !fields.empty() && fields[0].type == Field::Type::device &&
+                                  std::ranges::count(names_of(fields), assignments[0]) == 0;
+  if (starts_with_device) assignments[0].insert(0, "device=");
+  return request_from_words(verb, {assignments.begin(), assignments.end()});
+}
+
+std::unique_ptr<Host> host_for(const Protocol& protocol, Host::Exchange exchange) {
+  return (&protocol == &futaba::protocol ? futaba_host
+          : &protocol == &ics::protocol  ? ics_host
+                                         : sbus_host)(std::move(exchange));
+}
+
+}  // namespace
+
+Interpreter::Interpreter(BusLink& link, bool for_people, Show show)
+    : link_(link),
+      for_people_(for_people),
+      show_(std::move(show)),
+      journal_(link),
+      protocol_(link.devices().front().protocol()),
+      host_(host_for(protocol_, [this](const Bytes& bytes) { return exchange(bytes); })) {
+  link.listen([this](const TrafficEntry& entry, bool own) {
+    if (!own) journal_.add(entry);
+    show_traffic(entry, own);
+  });
+}
+
+bool Interpreter::take(std::string_view line) {
+  if (trimmed(line).starts_with('{')) {
+    show_answer(command(parse_json(line)));
+    return true;
+  }
+  const std::vector<std::string> words = words_in(line);
+  if (words.empty()) return true;
+  const std::string verb = words[0] == "?" ? "help" : lower_case(words[0]);
+  const Words arguments(words.begin() + 1, words.end());
+  if (verb == "quit" || verb == "exit") return false;
+
+  if (const Form* form = find_form(verb)) {
+    form->check(arguments);
+    take_form(verb, arguments);
+  } else if (verb == "send" && !arguments.empty() && line.find('=') == std::string_view::npos) {
+    send_hex(joined(arguments, " "));
+  } else if (std::ranges::count(all_verbs(), verb) > 0) {
+    show_answer(command(request_in(verb, arguments)));
+  } else if (try_parse_hex(verb)) {
+    send_hex(joined({words.begin(), words.end()}, " "));
+  } else {
+    throw InputError("{}", unknown_word("command", words[0], all_verbs()));
+  }
+  return true;
+}
+
+void Interpreter::take_form(std::string_view verb, const Words& arguments) {
+  if (verb == "help") return show_(help_text(arguments.empty() ? "" : lower_case(arguments[0])));
+  if (verb == "hex") return send_hex(joined(arguments, " "));
+  if (verb == "scan") return scan();
+  if (verb == "save") return save(joined(arguments, " "));
+  if (verb == "wait") return void(command({{"do", "advance"}, {"by", arguments[0]}}));
+  if (verb == "trace") return void(traces_ = lower_case(arguments[0]) == "on");
+  take_servo_form(verb, arguments);
+}
+
+void Interpreter::take_servo_form(std::string_view verb, const Words& arguments) {
+  const Addressee servo = addressee(arguments[0]);
+  if (verb == "torque") return host_->torque(servo, lower_case(arguments[1]));
+  if (verb == "ping")
+    return host_->ping(servo) ? show_(fmt::format("ID {} is there\n", servo.id))
+                              : throw_bad_reply(servo.id, {});
+  if (verb == "move") {
+    std::string_view text = arguments[1];
+    if (text.ends_with(servo.spec.model->position_unit()))
+      text.remove_suffix(servo.spec.model->position_unit().size());
+    const auto position = parse_number(text);
+    if (!position)
+      throw InputError("the position must be a number of degrees or mm, not {}", in_quotes(arguments[1]));
+    if (servo.spec.input != Input::pwm)
+      return host_->move(servo, *position,
+                         arguments.size() > 2 ? std::optional(parse_duration(arguments[2])) : std::nullopt);
+    throw InputError("ID {} takes pulses: try 'pulse device={} width={}'", servo.id,
+                     printable(servo.spec.name), format_duration(servo.spec.model->pulses->centre()));
+  }
+  if (verb != "read" && verb != "write") return host_->act(servo, verb);
+
+  const Register& row = find_register(*servo.spec.model, arguments[1]);
+  if (verb == "read") return show_(describe_value(row, host_->read(servo, row)) + "\n");
+  const auto value = parse_integer(arguments[2]);
+  if (!value)
+    throw InputError("the value must be a whole number in the register's unit, not {}",
+                     in_quotes(arguments[2]));
+  check_fits(row, static_cast<double>(*value));
+  host_->write(servo, row, static_cast<int>(*value));
+}
+
+Json Interpreter::command(const Json& request) {
+  Json answer = link_.ask(request);
+  if (answer["ok"] != true) throw InputError("{}", answer.value("error", "the command was refused"));
+  if (!scanning_) journal_.add(request, answer);
+  return answer;
+}
+
+Bytes Interpreter::exchange(const Bytes& bytes) {
+  auto heard = member_or<Bytes>(command({{"do", "send"}, {"hex", to_hex(bytes)}}), "hex");
+  if (link_.description()["options"].value("echo", protocol_.echoes ? "on" : "off") == "on")
+    heard.erase(heard.begin(), heard.begin() + std::min(std::ssize(bytes), std::ssize(heard)));
+  return heard;
+}
+
+void Interpreter::send_hex(std::string_view hex) { exchange(host_->completed(hex)); }
+
+/// IDs that no device has are tried unseen, or their findings would fill the screen.
+void Interpreter::scan() {
+  const std::vector<int> ids = present_ids();
+  std::vector<int> found;
+  for (int id = protocol_.lowest_id; id <= protocol_.highest_id; ++id) {
+    const auto index = static_cast<std::size_t>(std::ranges::find(ids, id) - ids.begin());
+    scanning_ = index == ids.size();
+    if (host_->ping({id, link_.devices()[index % ids.size()]})) found.push_back(id);
+    scanning_ = false;
+  }
+  show_(found.empty()
+            ? "no servo answers\n"
+            : fmt::format("found {}: ID {}\n", counted(found.size(), "device"), fmt::join(found, ", ")));
+}
+
+void Interpreter::save(const std::string& path) {
+  const Journal::Saved saved = journal_.scenario(std::filesystem::path(path).stem().string());
+  replace_file(path, saved.text);
+  show_(fmt::format("saved {}; 'servosim run {}' plays them\n", counted(saved.steps, "step"),
+                    shell_word(path)));
+  if (saved.unchecked > 0)
+    show_(fmt::format("{} of them check nothing, since a fresh bus answers otherwise than this one did\n",
+                      saved.unchecked));
+  if (saved.is_cut_short) show_("the rest is left out: a scenario has room for no more\n");
+}
+
+std::vector<int> Interpreter::present_ids() {
+  std::vector<int> ids;
+  for (const DeviceSpec& spec : link_.devices())
+    ids.push_back(link_.ask({{"do", "get"}, {"device", spec.name}}).value("id", spec.id));
+  return ids;
+}
+
+Addressee Interpreter::addressee(std::string_view word) {
+  const std::vector<int> ids = present_ids();
+  const auto id = parse_integer(word);
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    if (id ? *id == ids[i] : lower_case(word) == lower_case(link_.devices()[i].name))
+      return {ids[i], link_.devices()[i]};
+  }
+  if (id && *id >= protocol_.lowest_id && *id <= protocol_.widest_id)
+    return {static_cast<int>(*id), link_.devices().front()};
+  throw InputError("{} is no ID or name; the devices have ID {}", in_quotes(word), fmt::join(ids, ", "));
+}
+
+void Interpreter::show_answer(const Json& answer) {
+  if (!for_people_) return show_(dump(answer) + "\n");
+  if (answer.contains("findings")) {
+    for (const Json& finding : answer["findings"]) {
+      show_(fmt::format("{} {} ({}): {}\n", finding.value("severity", ""), finding.value("rule", ""),
+                        counted(finding["count"], "time"), printable(finding.value("message", ""))));
+    }
+    return show_(answer["findings"].empty() ? "no findings\n" : "");
+  }
+  for (const auto& item : answer.items()) {
+    const Json& value = item.value();
+    if (item.key() == "ok") continue;
+    show_(fmt::format("  {:<20} {}\n", item.key(),
+                      value.is_string()   ? printable(value.get<std::string>())
+                      : value.is_number() ? fmt::format("{:.6g}", value.get<double>())
+                                          : dump(value)));
+  }
+}
+
+void Interpreter::show_traffic(const TrafficEntry& entry, bool own) {
+  using Kind = TrafficEntry::Kind;
+  if (own && (scanning_ || entry.kind == Kind::note)) return;
+  const bool is_new_finding =
+      entry.kind == Kind::finding && rules_shown_.insert(entry.text.substr(0, entry.text.find(':'))).second;
+  if (!own && !traces_ && !is_new_finding) return;
+  constexpr std::array colours{Colour::green, Colour::cyan, Colour::magenta, Colour::yellow, Colour::grey};
+  show_(coloured(entry.line(), colours.at(static_cast<std::size_t>(entry.kind))) + "\n");
+}
+
+}  // namespace servosim::console

@@ -1,0 +1,89 @@
+import { command } from "./bus.js";
+import { byId, element, quantity, setText } from "./dom.js";
+
+/** @typedef {"load" | "temperature" | "voltage"} Slider */
+/** @type {Slider[]} */
+const SLIDERS = ["load", "temperature", "voltage"];
+
+/** @param {string} id */
+function input(id) {
+  return /** @type {HTMLInputElement} */ (byId(id));
+}
+
+/** @param {string} id @param {(fields: FormData) => void} submit */
+function onSubmit(id, submit) {
+  byId(id).addEventListener("submit", (event) => {
+    event.preventDefault();
+    submit(new FormData(/** @type {HTMLFormElement} */ (byId(id))));
+  });
+}
+
+/** What can be done to the chosen device, and to the line. */
+export class Controls {
+  device = "";
+  loadUnit = "";
+  held = "";
+
+  /** @param {import("./bus.js").Description} description */
+  constructor(description) {
+    const isPressed = (/** @type {string} */ id) => byId(id).ariaPressed === "true";
+    byId("power").onclick = () => command({ do: "power", device: this.device, to: isPressed("power") ? "on" : "off" });
+    byId("jam").onclick = () => command({ do: "set", device: this.device, jam: !isPressed("jam") });
+    byId("pause").onclick = () => (byId("pause").ariaPressed = String(!isPressed("pause")));
+    byId("clear").onclick = () => command({ do: "clear" });
+    byId("advance").onclick = () => command({ do: "advance", by: "1s" });
+    byId("advance").hidden = description.clock !== "manual";
+    for (const name of SLIDERS) {
+      input(name).oninput = () => command({ do: "set", device: this.device, [name]: Number(input(name).value) });
+      input(name).onpointerdown = () => (this.held = name);
+    }
+    addEventListener("pointerup", () => (this.held = ""));
+    onSubmit("send", (fields) => command({ do: "send", hex: fields.get("hex") }));
+    this.offerFaults(description.faults);
+  }
+
+  /** @param {Record<string, import("./bus.js").FaultField[]>} faults */
+  offerFaults(faults) {
+    const kinds = /** @type {HTMLSelectElement} */ (byId("fault").querySelector("select"));
+    kinds.replaceChildren(...Object.keys(faults).map((kind) => new Option(kind)));
+    kinds.onchange = () => byId("fault-fields").replaceChildren(...faults[kinds.value].map(({ name, help, choices }) => {
+      const field = element(choices.length > 0 ? "select" : "input", "", ...choices.map((choice) => new Option(choice)));
+      return Object.assign(field, { name, placeholder: name, title: help, ariaLabel: help });
+    }));
+    kinds.dispatchEvent(new Event("change"));
+    onSubmit("fault", (fields) => {
+      /** @type {Record<string, unknown>} */
+      const request = { do: "fault", kind: kinds.value };
+      for (const { name, choices, is_number } of faults[kinds.value]) {
+        const text = String(fields.get(name));
+        if (text !== "" && text !== choices[0]) request[name] = is_number && !isNaN(Number(text)) ? Number(text) : text;
+      }
+      command(request);
+    });
+  }
+
+  /** @param {string} device @param {import("./bus.js").Model} model */
+  choose(device, model) {
+    this.device = device;
+    this.loadUnit = model.stop > 0 ? "N" : "N·m";
+    const step = Number((model.stall_effort / 40).toPrecision(1));
+    Object.assign(input("load"), { min: -60 * step, max: 60 * step, step });
+    input("voltage").max = String(Math.round(model.rated_voltage * 1.5));
+    for (const id of ["jam", "load", "temperature"]) input(id).disabled = model.stall_effort === 0;
+    byId("chosen").replaceChildren(element("span", "", device), element("small", "", model.title));
+  }
+
+  /** @param {import("./bus.js").Status} status @param {boolean} armed */
+  show(status, armed) {
+    byId("power").ariaPressed = String(!status.powered);
+    setText(byId("power"), status.powered ? "Cut the power" : "Power on");
+    byId("jam").ariaPressed = String(status.jam);
+    byId("clear").hidden = !armed;
+    const units = { load: this.loadUnit, temperature: "°C", voltage: "V" };
+    for (const name of SLIDERS) {
+      const value = status[name] ?? 0;
+      if (this.held !== name) input(name).value = String(value);
+      setText(/** @type {Element} */ (input(name).nextElementSibling), quantity(value, units[name] === "N·m" ? 2 : 1, units[name]));
+    }
+  }
+}
