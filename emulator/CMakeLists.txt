@@ -1,7 +1,2 @@
 servosim_layer(servosim_emulator emulator/physics emulator/devices emulator/bus emulator/monitor emulator/control)
 target_link_libraries(servosim_emulator PUBLIC servosim_protocol nlohmann_json::nlohmann_json)
-
-servosim_layer(servosim_io emulator/io)
-target_link_libraries(servosim_io PUBLIC servosim_emulator Threads::Threads PRIVATE Boost::headers)
-# The kernel's termios2 cannot be declared beside libc's termios.
-set_source_files_properties(io/pty.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

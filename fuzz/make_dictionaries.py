@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-MODELS = {"futaba": ["rs305cr", "rs405cb", "lj9da41"], "ics": ["ics35", "ics36", "ics35-generic"]}
+MODELS = {"futaba": ["rs305cr", "rs405cb", "lj9da41", "rs301cr", "rs302cd"], "ics": ["ics35", "ics36", "ics35-generic"]}
 
 
 def output_of(*arguments: str) -> str:

@@ -104,6 +104,7 @@ Bytes Bus::send(ByteView bytes) {
   settle();
   const Adapter real_adapter = adapter_;
   const HostLine real_line = std::exchange(host_line_, {});
+  const Transceiver real_transceiver = std::exchange(transceiver_, {});
   adapter_.consume();
   write(bytes);
   finish_host_bytes();
@@ -111,6 +112,7 @@ Bytes Bus::send(ByteView bytes) {
   Bytes heard(readable().begin(), readable().end());
   adapter_ = real_adapter;
   host_line_ = real_line;
+  transceiver_ = real_transceiver;
   return heard;
 }
 
@@ -157,7 +159,7 @@ void Bus::move_clock(Time time) {
 /// is whole before the next request's echo.
 void Bus::run_next_event() {
   if (late_echo_.next_end() <= now_) return adapter_.hear(late_echo_.pop().value, now_);
-  if (line_.from_devices().next_end() <= now_) return adapter_.hear(line_.from_devices().pop().heard(), now_);
+  if (line_.from_devices().next_end() <= now_) return take_device_byte();
   if (damaged_.next_end() <= now_) return take_damaged_byte();
   const bool closed_first = hang_up_at_ <= now_ && line_.from_host().next_end() > hang_up_at_;
   if (closed_first || timeout_of(receiver_, line_.from_host()) <= now_) {

@@ -3,6 +3,7 @@
 #include "emulator/bus/adapter.hpp"
 #include "emulator/bus/line.hpp"
 #include "emulator/bus/receiver.hpp"
+#include "emulator/bus/transceiver.hpp"
 
 namespace servosim {
 
@@ -39,6 +40,8 @@ class Bus {
   // The host's side
 
   void set_host_line(const HostLine& line);
+  /// The direction pin of the host's RS485 transceiver.
+  void set_sending(bool sending) { transceiver_.set_sending(sending, now_); }
   /// Puts bytes on the wire, from now or behind the host's earlier ones.
   void write(ByteView bytes);
   /// Writes and lets time pass, so that each reply is complete before the next byte goes out.
@@ -76,6 +79,7 @@ class Bus {
   void run_wire_dry();
   Time timeout_of(const Receiver& receiver, const WireQueue& feed) const;
   void take_host_byte();
+  void take_device_byte();
   void take_damaged_byte();
   void give_up_host_packet();
   void on_host_frame(const Arrival& arrival);
@@ -95,6 +99,7 @@ class Bus {
   std::vector<Observer*> observers_;
   Sampler* sampler_ = nullptr;
   HostLine host_line_;
+  Transceiver transceiver_;
   Time hang_up_at_ = never;
 
   Injector injector_;

@@ -19,7 +19,9 @@ void queue_behind(WireQueue& queue, const Transmission& packet, Time& done, Time
 
 void Bus::take_host_byte() {
   const WireByte byte = line_.from_host().pop();
-  if (echo_) {
+  if (!transceiver_.sends(byte)) return report(event::Blocked{nullptr, byte.value, false});
+  // A transceiver that sends does not listen.
+  if (echo_ && !transceiver_.has_pin()) {
     const bool holds = !held_echo_.empty() || !late_echo_.empty() ||
                        (!receiver_.in_packet() && injector_.is_armed_for(Target::echo));
     if (holds) {
@@ -30,6 +32,12 @@ void Bus::take_host_byte() {
   }
   receiver_.push(byte);
   while (const auto arrival = receiver_.next()) on_host_frame(*arrival);
+}
+
+void Bus::take_device_byte() {
+  const WireByte byte = line_.from_devices().pop();
+  if (transceiver_.receives(byte)) return adapter_.hear(byte.heard(), now_);
+  report(event::Blocked{byte.sender, byte.value, byte.injected});
 }
 
 void Bus::take_damaged_byte() {

@@ -61,6 +61,13 @@ struct Faulted {
   ByteView after;
 };
 
+/// A byte was lost, since the host's direction pin was wrong. `sender` is null for the host.
+struct Blocked {
+  const Device* sender;
+  Byte value;
+  bool injected;
+};
+
 struct Pulsed {
   const Device* device;
   Duration width;
@@ -79,7 +86,7 @@ namespace servosim {
 
 using Event =
     std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
-                 event::Faulted, event::Pulsed, event::PortNotRaw, event::PortNotConfigured>;
+                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured>;
 
 /// Looks at the devices at times of its own choosing, also in the middle of a long advance.
 class Sampler {

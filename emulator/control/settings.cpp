@@ -32,6 +32,13 @@ void apply_line_options(const Json& options, BusOptions& bus) {
   bus.seed = member_or(options, "seed", bus.seed);
 }
 
+Fields bus_options_where(const Words& names, bool listed) {
+  Fields fields = bus_options();
+  std::erase_if(fields,
+                [&](const Field& field) { return (std::ranges::count(names, field.name) > 0) != listed; });
+  return fields;
+}
+
 }  // namespace
 
 const Fields& bus_options() {
@@ -59,6 +66,9 @@ const Fields& bus_options() {
   };
   return fields;
 }
+
+Fields bus_options_among(const Words& names) { return bus_options_where(names, true); }
+Fields bus_options_but(const Words& names) { return bus_options_where(names, false); }
 
 std::string_view clock_name(Clock clock) {
   return find_field(bus_options(), "clock", "option").choices.at(static_cast<std::size_t>(clock));

@@ -34,6 +34,9 @@ Json line_options(const Settings& settings);
 
 /// The bus options, by their names without the dashes.
 const Fields& bus_options();
+/// The bus options that have these names, or all but those.
+Fields bus_options_among(const Words& names);
+Fields bus_options_but(const Words& names);
 
 /// Takes the bus options among the checked members of `options` into `settings`. Throws FieldError.
 void apply_bus_options(const Json& options, Settings& settings);

@@ -1,6 +1,8 @@
 #include "emulator/devices/catalog.hpp"
 
 #include "emulator/devices/futaba/lj9da41.hpp"
+#include "emulator/devices/futaba/rs301cr.hpp"
+#include "emulator/devices/futaba/rs302cd.hpp"
 #include "emulator/devices/futaba/rs305cr.hpp"
 #include "emulator/devices/futaba/rs405cb.hpp"
 #include "emulator/devices/ics/models.hpp"
@@ -10,8 +12,9 @@
 namespace servosim {
 
 std::span<const Model* const> all_models() {
-  static constexpr auto models = std::to_array<const Model*>(
-      {&futaba::rs305cr, &futaba::rs405cb, &futaba::lj9da41, &ics::ics35, &ics::ics36, &ics::ics35_generic});
+  static constexpr auto models =
+      std::to_array<const Model*>({&futaba::rs305cr, &futaba::rs405cb, &futaba::lj9da41, &ics::ics35,
+                                   &ics::ics36, &ics::ics35_generic, &futaba::rs301cr, &futaba::rs302cd});
   return models;
 }
 

@@ -14,15 +14,16 @@ namespace fs = std::filesystem;
 constexpr std::string_view shim_name = "libservosim-shim.so";
 
 std::string find_shim() {
-  const fs::path beside = fs::path(program_folder()) / shim_name;
-  if (fs::exists(beside)) return beside.string();
-  throw InputError("the shim {} is missing; keep it beside the program, or pass --no-shim",
-                   in_quotes(beside.string()));
+  const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
+  const fs::path installed = folder.parent_path() / "lib/servosim" / shim_name;
+  for (const fs::path& place : {folder / shim_name, installed}) {
+    if (fs::exists(place)) return place.string();
+  }
+  throw InputError("the shim is missing; keep it at {} or beside the program, or pass --no-shim",
+                   in_quotes(installed.string()));
 }
 
 }  // namespace
-
-std::string program_folder() { return fs::read_symlink("/proc/self/exe").parent_path().string(); }
 
 Environment::Environment() {
   for (char** entry = environ; *entry != nullptr; ++entry) entries_.emplace_back(*entry);

@@ -22,7 +22,4 @@ class Environment {
   std::vector<std::string> entries_;
 };
 
-/// The folder that holds the running program.
-std::string program_folder();
-
 }  // namespace servosim

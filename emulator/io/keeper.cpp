@@ -33,7 +33,7 @@ std::vector<char*> pointers_to(const std::vector<std::string>& strings) {
   for (int fd = 0; fd < 3; ++fd) {
     if (launch.streams[fd] >= 0) ::dup2(launch.streams[fd], fd);
   }
-  ::signal(SIGPIPE, SIG_DFL);
+  for (const int signal : {SIGPIPE, SIGXFSZ}) ::signal(signal, SIG_DFL);
   sigset_t none;
   sigemptyset(&none);
   ::sigprocmask(SIG_SETMASK, &none, nullptr);

@@ -9,6 +9,8 @@
 #define SHIM_SOCKET_FILE "/shim"
 #define SHIM_SYSFS_FILE "/sysfs"
 #define SHIM_NEVER INT64_MAX
+// An ioctl on the port, by which the desktop Arduino core tells the level of its direction pin.
+#define SHIM_DIRECTION_REQUEST 0x53565301
 
 enum { SHIM_PATH_SIZE = 1024, SHIM_MOST_OUTSIDE_PIPES = 16, SHIM_ADAPTER_BASE_BAUD = 24000000 };
 
@@ -40,6 +42,8 @@ struct ShimPage {
 enum ShimVerb {
   SHIM_SYNC,        // take what the host has written; also ends an earlier wait
   SHIM_OPENING,     // as SHIM_SYNC, and the next open is by a process that has the shim
+  SHIM_SENDING,     // as SHIM_SYNC, and then the direction pin goes high
+  SHIM_RECEIVING,   // or low
   SHIM_WAIT,        // answer at `deadline`, or sooner if the epoch moves
   SHIM_THREADS,     // this host's time cannot be held
   SHIM_REAL_TIMER,  // nor can that of a host which times itself by a POSIX timer or by CPU time

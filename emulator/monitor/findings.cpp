@@ -17,7 +17,8 @@ std::vector<std::string_view> rule::names() {
           collision.name,           stray_bytes.name,
           port_not_configured.name, unsaved_settings.name,
           flash_wear.name,          wrong_input.name,
-          pulse_out_of_range.name};
+          pulse_out_of_range.name,  packet_cut_short.name,
+          reply_lost.name};
 }
 
 std::string describe_finding(const Finding& finding) {

@@ -30,6 +30,7 @@ inline constexpr Rule sent_while_busy{"sent-while-busy", Severity::error};
 inline constexpr Rule polled_while_busy{"sent-while-busy", Severity::warning};
 inline constexpr Rule id_command_on_shared_bus{"id-command-on-shared-bus", Severity::error};
 inline constexpr Rule calibration_changed{"calibration-changed", Severity::error};
+inline constexpr Rule packet_cut_short{"packet-cut-short", Severity::error};
 inline constexpr Rule goal_while_torque_off{"goal-while-torque-off", Severity::warning};
 inline constexpr Rule torque_refused{"torque-refused", Severity::warning};
 inline constexpr Rule read_only_write{"read-only-write", Severity::warning};
@@ -40,6 +41,7 @@ inline constexpr Rule stray_bytes{"stray-bytes", Severity::warning};
 inline constexpr Rule port_not_configured{"port-not-configured", Severity::warning};
 inline constexpr Rule unsaved_settings{"unsaved-settings", Severity::warning};
 inline constexpr Rule flash_wear{"flash-wear", Severity::warning};
+inline constexpr Rule reply_lost{"reply-lost", Severity::warning};
 inline constexpr Rule wrong_input{"wrong-input", Severity::warning};
 inline constexpr Rule pulse_out_of_range{"pulse-out-of-range", Severity::warning};
 

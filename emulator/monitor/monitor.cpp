@@ -204,6 +204,27 @@ void Monitor::judge(const event::Faulted& faulted) {
   if (faulted.target == Target::device) histories_[faulted.device].settings_in_doubt = true;
 }
 
+void Monitor::judge(const event::Blocked& blocked) {
+  if (blocked.injected) return;
+  if (blocked.sender == nullptr) {
+    return findings_.add(rule::packet_cut_short, [&] {
+      return fmt::format(
+          "The direction pin was low while the host's byte {:02X} was going out, so it never reached the "
+          "line. "
+          "write() returns before its bytes are out: make the pin an output, raise it, write, call flush(), "
+          "and only then lower it.",
+          blocked.value);
+    });
+  }
+  findings_.add(rule::reply_lost, [&] {
+    return fmt::format(
+        "ID {} replied while the direction pin was high, so the host lost the reply or its start. A reply "
+        "can begin "
+        "100 us after its request: lower the pin straight after flush(), with no delay between.",
+        blocked.sender->id());
+  });
+}
+
 void Monitor::judge(const event::Pulsed& pulsed) {
   const Device& device = *pulsed.device;
   const std::string sent = fmt::format("A pulse of {} was sent", format_duration(pulsed.width));

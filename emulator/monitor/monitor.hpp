@@ -24,6 +24,7 @@ class Monitor final : public Observer {
   void judge(const event::Replied& /*replied*/) {}
   void judge(const event::Collided& collided);
   void judge(const event::Faulted& faulted);
+  void judge(const event::Blocked& blocked);
   void judge(const event::Pulsed& pulsed);
   void judge(const event::PortNotRaw& port);
   void judge(const event::PortNotConfigured& port);

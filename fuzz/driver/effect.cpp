@@ -14,7 +14,7 @@ Effect::Effect(const Device& device, const Json& call)
       memory_(device.peek()),
       free_(memory_.size()),
       id_(device.id()) {
-  device.model().protocol == &futaba::protocol ? plan_futaba(call) : plan_ics(call);
+  is_futaba(device.model()) ? plan_futaba(call) : plan_ics(call);
 }
 
 bool Effect::would_clash_with(const Device& other) const { return &other != &device_ && other.id() == id_; }

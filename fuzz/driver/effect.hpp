@@ -18,7 +18,7 @@ class Effect {
   bool may_be_refused() const { return may_be_refused_; }
   /// Whether the device would end up with an ID that `other` has.
   bool would_clash_with(const Device& other) const;
-  /// Steps that check the effect, and change nothing unless `is_saved` fails. `calibration_only` is for a
+  /// Steps that check the effect, and change nothing. `calibration_only` is for a
   /// call that a fault has hit.
   std::vector<Json> checks(bool calibration_only) const;
   /// Whether a `save` has reached the flash, which no step can see without a power cycle; else those steps.

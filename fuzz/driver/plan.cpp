@@ -9,8 +9,6 @@
 namespace servosim::fuzz {
 namespace {
 
-bool is_futaba(const Model& model) { return model.protocol == &futaba::protocol; }
-
 /// A new rate, or the slave flag, would cut the driver off for the rest of the run.
 bool is_safe_to_change(const Register& row) {
   return !row.name.ends_with("baud") && row.name != ics::reg::flags.name;

@@ -29,6 +29,9 @@ Action trial_of(const Json& ability, const std::vector<DeviceSpec>& devices);
 Plan make_plan(std::uint64_t seed, const std::vector<DeviceSpec>& devices, const std::vector<Json>& abilities,
                const Json& options);
 
+/// An adapter's operations mean different things in the two protocols, so plans and verdicts differ too.
+inline bool is_futaba(const Model& model) { return model.protocol == &futaba::protocol; }
+
 /// The row that an adapter's register name means on this model, if it has one.
 const Register* register_named(const Model& model, std::string_view name);
 

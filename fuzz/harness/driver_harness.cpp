@@ -2,6 +2,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include <cstring>
+
 #include "emulator/control/device_spec.hpp"
 #include "fuzz/harness/input.hpp"
 #include "fuzz/harness/servosim_fuzz.h"
@@ -70,9 +72,12 @@ size_t servosim_read(servosim_port* port, uint8_t* bytes, size_t size, uint32_t 
   while (port->unread.size() < size && port->bus.now() < deadline)
     port->wait_until(std::min(port->bus.next_event(), deadline));
   const std::size_t count = std::min(size, port->unread.size());
-  // A real line could fill all that was asked for, so all of it is touched, for the sanitizer to see.
-  volatile std::uint8_t* room = bytes;
-  for (std::size_t i = 0; i < size; ++i) room[i] = i < count ? port->unread[i] : room[i];
+  // A real line could fill all that was asked for. The sanitizer checks a call to memmove even from a library
+  // that was built without it, and through this pointer the compiler cannot leave the call out.
+  void* (*const volatile move)(void*, const void*, std::size_t) = std::memmove;
+  Bytes room(size);
+  move(room.data(), bytes, size);
+  std::copy_n(port->unread.begin(), count, bytes);
   port->unread.erase(port->unread.begin(), port->unread.begin() + static_cast<std::ptrdiff_t>(count));
   return count;
 }

@@ -1,5 +1,5 @@
 // Lines for the control socket, and the same as words for `ctl` and --fault.
-#include "emulator/control/commands.hpp"
+#include "emulator/control/command_line.hpp"
 #include "emulator/control/device_spec.hpp"
 #include "emulator/control/fault_spec.hpp"
 #include "emulator/control/simulation.hpp"
@@ -18,10 +18,7 @@ std::string snapshot(Simulation& simulation) {
 }
 
 Json request_of(std::string_view line) {
-  if (line.starts_with('{')) return parse_json(line);
-  if (line.starts_with('!')) return fault_request(line.substr(1));
-  const Words words = split(line, ' ');
-  return request_from_words(words.front(), {words.begin() + 1, words.end()});
+  return line.starts_with('!') ? fault_request(line.substr(1)) : request_from_line(line);
 }
 
 /// Hours of motion take their time, and would only look like a hang.

@@ -17,7 +17,7 @@ BUILD = ROOT / "build"
 SERVOSIM = str(BUILD / "servosim")
 HOSTS = BUILD / "tests/e2e/hosts"
 # Only ever reached when something is broken.
-PATIENCE = 60
+PATIENCE = int(os.environ.get("SERVOSIM_TEST_PATIENCE", 60))
 
 PRELUDE = f"""\
 import fcntl, json, os, select, signal, socket, struct, subprocess, sys, termios, time

@@ -41,7 +41,7 @@ class Terminal:
             self.stream.feed(os.read(self.master, 65536))
 
     def expect(self, text, last_line=None):
-        self.wait(lambda: text in "\n".join(self.lines) and last_line in (None, self.lines[-1]))
+        self.wait(lambda: text in "\n".join(self.lines) and (last_line is None or self.lines[-1:] == [last_line]))
 
     def close(self):
         self.process.kill()

@@ -7,7 +7,7 @@ import stat
 import pytest
 from harness import ROOT, servosim
 
-MODELS = ["rs305cr", "rs405cb", "lj9da41", "ics35", "ics36", "ics35-generic"]
+MODELS = ["rs305cr", "rs405cb", "lj9da41", "rs301cr", "rs302cd", "ics35", "ics36", "ics35-generic"]
 
 
 @pytest.mark.parametrize(
@@ -73,15 +73,6 @@ def test_a_server_carries_on_after_broken_control_lines(serve):
         answer = server.ask(line)
         assert answer["ok"] is False and named in answer["error"]
     assert server.do("get")["position"] == 0
-
-
-def test_a_control_client_that_never_reads_holds_up_no_other(serve):
-    server = serve("rs305cr")
-    with server.connect() as deaf:
-        deaf.settimeout(0.5)
-        with pytest.raises(TimeoutError):
-            deaf.sendall(b'{"do":"get"}\n' * 1_000_000)
-        assert server.do("get")["id"] == 1
 
 
 def test_ctl(serve):

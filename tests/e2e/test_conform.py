@@ -6,7 +6,7 @@ import pytest
 from harness import BUILD, HERE, ROOT, busy_cores, servosim
 from hosts.drivers import BROKEN, CORRECT, Ics
 
-MODELS = ["rs305cr", "rs405cb", "lj9da41", "ics35", "ics36"]
+MODELS = ["rs305cr", "rs405cb", "lj9da41", "rs301cr", "rs302cd", "ics35", "ics36"]
 ADAPTERS = ROOT / "tools/adapters"
 PYTHON_REFERENCE = [sys.executable, ADAPTERS / "reference/python/adapter.py"]
 CPP_REFERENCE = [BUILD / "reference-adapter"]
@@ -29,8 +29,11 @@ def conform(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("adapter", [CPP_REFERENCE, PYTHON_REFERENCE], ids=["cpp", "python"])
+@pytest.mark.parametrize(
+    "model, adapter",
+    [pytest.param(model, CPP_REFERENCE, id=f"{model}-cpp") for model in MODELS]
+    + [pytest.param(model, PYTHON_REFERENCE, id=f"{model}-python", marks=[] if model in ("rs305cr", "ics35") else slow) for model in MODELS],
+)
 def test_the_reference_drivers_pass_every_case(conform, model, adapter):
     verdicts = conform(model, adapter)
     assert set(verdicts.values()) == {"pass"} and len(verdicts) > 150, conform.result.stdout

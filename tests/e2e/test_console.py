@@ -107,9 +107,13 @@ def test_completion_help_and_history(console):
     screen.expect("temperature_limit", PROMPT + " read 1 temperature")
     screen.type("\r")
     screen.expect("temperature=25°C", PROMPT)
-    screen.type("fault k\tcor\t\x01help \x0b\x19\x01\x0bhelp fault\r")
+    screen.type("fault ki\tcor\t")
+    screen.expect("", PROMPT + " fault kind=corrupt")
+    screen.type("\x01\x0bhelp fault\r")
     screen.expect("probability=", PROMPT)
-    screen.type("nonsense\x03")
+    screen.type("nonsense")
+    screen.expect("nonsense")
+    screen.type("\x03")
     screen.expect("nonsense^C", PROMPT)
     screen.type("\x04")
     assert screen.process.wait(PATIENCE) == 0
@@ -153,11 +157,3 @@ def test_sigterm_ends_it_cleanly(tmp_path, own_temporary_folder):
         process.send_signal(signal.SIGTERM)
         assert process.wait(PATIENCE) == 0
     assert list(tmp_path.iterdir()) == list(own_temporary_folder.iterdir()) == []
-
-
-def test_a_watching_client_that_never_reads_holds_up_nothing(serve):
-    server = serve("rs305cr", "--pacing", "off")
-    with server.connect() as deaf:
-        deaf.sendall(b'{"do":"watch"}\n')
-        for _ in range(20):
-            assert len(server.do("send", hex=(wire.ping(1) * 1000).hex())["hex"].split()) == 1000

@@ -152,7 +152,7 @@ def replay(folder, capture, *options):
     return servosim("run", folder / "real.json")
 
 
-@pytest.mark.parametrize("arrived, torque, line", [(898, 1, None), (600, 1, 5), (898, 0, 7)])
+@pytest.mark.parametrize("arrived, torque, line", [(898, 1, None), (1200, 1, 5), (898, 0, 7)])
 def test_a_capture_of_real_hardware_shows_where_the_model_differs(tmp_path, arrived, torque, line):
     def position(value):
         return [wire.read(3, 42, 2), wire.reply(3, 42, value.to_bytes(2, "little", signed=True))]

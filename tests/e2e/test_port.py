@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import serial
 import wire
-from harness import PATIENCE, eventually, read_exactly
+from harness import PATIENCE, eventually, host, read_exactly
 
 
 def futaba_port(server, baud=115200):

@@ -156,3 +156,9 @@ TEST_CASE("below half its rated voltage a servo is off, and it boots when the su
   CHECK(rig.futaba("01 01 00 00 01") == "07");
   CHECK(rig.torque() == "off");
 }
+
+TEST_CASE("the RS301CR and RS302CD differ from the RS305CR in their model numbers and compliance alone") {
+  const std::string rs305cr = Rig("rs305cr").peek(0, 60);
+  CHECK(Rig("rs301cr").peek(0, 60) == patched(patched(rs305cr, 0, "10 30"), 24, "02 02 0A 0A B4 00"));
+  CHECK(Rig("rs302cd").peek(0, 60) == patched(patched(rs305cr, 0, "20 30"), 24, "02 02 0F 0F C8 00"));
+}

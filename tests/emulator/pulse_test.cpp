@@ -35,6 +35,12 @@ TEST_CASE("an S.BUS frame takes 3 ms, and is heard only at 100000 baud with even
   CHECK(rig.get("goal") == 25);
 }
 
+TEST_CASE("an S.BUS frame is never taken for a flash write") {
+  Rig rig("lj9da41,input=sbus,channel=16");
+  for (int frame = 0; frame < 20; ++frame) rig.send("0F 00 01 40 FF 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 80 00 00");
+  CHECK(rig.findings().empty());
+}
+
 TEST_CASE("PWM and S.BUS share a pin, and the first one wins") {
   sbus::Packet frame;
   frame.channels.fill(64);

@@ -7,3 +7,4 @@ target_compile_definitions(servosim PRIVATE SERVOSIM_VERSION="${PROJECT_VERSION}
 target_link_options(servosim PRIVATE "LINKER:--export-dynamic-symbol=servosim_takes_no_shim")
 set_target_properties(servosim PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 add_dependencies(servosim servosim-shim)
+add_executable(servosim::servosim ALIAS servosim)

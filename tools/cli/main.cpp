@@ -25,20 +25,6 @@ constexpr const char* overview = R"(Examples:
 
 'servosim COMMAND --help' tells more. Exit status: 0 all is well, 1 a check failed, 2 bad usage or input.)";
 
-std::vector<Subcommand> all_subcommands() {
-  return {serve_command(),   exec_command(), console_command(), ctl_command(), run_command(),
-          conform_command(), fuzz_command(), decode_command(),  map_command(), schema_command()};
-}
-
-std::string value_name(const Field& field) {
-  switch (field.type) {
-    case Field::Type::choice: return joined(field.choices, "|");
-    case Field::Type::duration: return "DURATION";
-    case Field::Type::integer: return "N";
-    default: return "TEXT";
-  }
-}
-
 void declare(CLI::App& app, const Subcommand& subcommand) {
   app.footer(subcommand.more_help)->allow_extras();
   app.get_formatter()->column_width(32);
@@ -126,6 +112,7 @@ int dispatch(const std::vector<std::string>& words) {
   Words known{"--help", "--version"};
   for (const Subcommand& subcommand : all_subcommands()) {
     if (subcommand.name == first) return run_subcommand(subcommand, words);
+    if (!subcommand.is_listed) continue;
     help += fmt::format("  {:<9} {}\n", subcommand.name, subcommand.summary);
     known.push_back(subcommand.name);
   }
@@ -151,7 +138,8 @@ void fill_standard_descriptors() {
 
 int main(int argc, char** argv) {
   using namespace servosim;
-  std::signal(SIGPIPE, SIG_IGN);
+  // A write that fails is then an error that can be told, and not the end.
+  for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
   cli::fill_standard_descriptors();
   try {
     return cli::dispatch({argv, argv + argc});

@@ -6,19 +6,21 @@
 #include "emulator/devices/catalog.hpp"
 
 namespace servosim::cli {
-namespace {
 
-Fields bus_options_where(const Words& names, bool listed) {
-  Fields fields = bus_options();
-  std::erase_if(fields,
-                [&](const Field& field) { return (std::ranges::count(names, field.name) > 0) != listed; });
-  return fields;
+std::vector<Subcommand> all_subcommands() {
+  return {serve_command(), exec_command(),    console_command(), ctl_command(),
+          run_command(),   conform_command(), fuzz_command(),    decode_command(),
+          map_command(),   schema_command(),  manual_command(),  complete_command()};
 }
 
-}  // namespace
-
-Fields bus_options_among(const Words& names) { return bus_options_where(names, true); }
-Fields bus_options_but(const Words& names) { return bus_options_where(names, false); }
+std::string value_name(const Field& field) {
+  switch (field.type) {
+    case Field::Type::choice: return joined(field.choices, "|");
+    case Field::Type::duration: return "DURATION";
+    case Field::Type::integer: return "N";
+    default: return "TEXT";
+  }
+}
 
 Settings settings_of(const Invocation& invocation) {
   Settings settings{.devices = parse_devices(invocation.arguments)};

@@ -22,6 +22,7 @@ struct Subcommand {
 
   std::string_view name;
   std::string_view summary;
+  bool is_listed = true;           ///< false for one that serves the packaging
   std::string_view argument_name;  ///< empty if it takes none
   std::string_view argument_help;
   bool needs_argument = true;
@@ -41,10 +42,13 @@ Subcommand fuzz_command();
 Subcommand decode_command();
 Subcommand map_command();
 Subcommand schema_command();
+Subcommand manual_command();
+Subcommand complete_command();
+std::vector<Subcommand> all_subcommands();
 
-/// The bus options that have these names, or all but those.
-Fields bus_options_among(const Words& names);
-Fields bus_options_but(const Words& names);
+/// What stands for an option's value in help.
+std::string value_name(const Field& field);
+
 /// The settings of a command line that has DEVICE arguments and bus options.
 Settings settings_of(const Invocation& invocation);
 /// Of --control, or else of SERVOSIM_CONTROL; empty if neither is given.

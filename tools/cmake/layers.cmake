@@ -7,7 +7,7 @@ function(servosim_show_folders target)
     file(MAKE_DIRECTORY "${view}/${parent}")
     file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${folder}" "${view}/${folder}" SYMBOLIC)
   endforeach()
-  target_include_directories(${target} PUBLIC "${view}")
+  target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${view}>")
 endfunction()
 
 # A library of all the sources in these folders.
@@ -28,4 +28,13 @@ function(servosim_unite_by_folder target)
     string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" folder "${source}")
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
   endforeach()
+endfunction()
+
+# A library that users link, as servosim::NAME. Its headers show nothing of the inside, and it needs no third party.
+function(servosim_public_library name include_folder)
+  add_library(servosim_${name} STATIC ${ARGN})
+  add_library(servosim::${name} ALIAS servosim_${name})
+  set_target_properties(servosim_${name} PROPERTIES EXPORT_NAME ${name})
+  target_include_directories(servosim_${name} PUBLIC "$<BUILD_INTERFACE:${include_folder}>")
+  target_link_libraries(servosim_${name} PRIVATE $<BUILD_INTERFACE:servosim_emulator>)
 endfunction()

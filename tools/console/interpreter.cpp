@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "emulator/control/commands.hpp"
+#include "emulator/control/command_line.hpp"
 #include "emulator/control/values.hpp"
 #include "emulator/io/files.hpp"
 #include "emulator/io/standard_output.hpp"
@@ -11,43 +11,6 @@
 
 namespace servosim::console {
 namespace {
-
-/// Quotes keep a word together, and # starts a comment.
-std::vector<std::string> words_in(std::string_view line) {
-  const std::string text = replaced(replaced(line, "\u3000", " "), "\u00A0", " ");
-  std::vector<std::string> words(1);
-  char quote = 0;
-  for (const char letter : text) {
-    if (quote == 0 && letter == '#' && words.back().empty()) break;
-    if (letter == quote || (quote == 0 && (letter == '"' || letter == '\''))) {
-      quote = quote == 0 ? letter : '\0';
-    } else if (quote == 0 && std::isspace(static_cast<unsigned char>(letter)) != 0) {
-      words.emplace_back();
-    } else {
-      words.back() += letter;
-    }
-  }
-  if (quote != 0) throw InputError("a quote is not closed");
-  std::erase(words, "");
-  return words;
-}
-
-/// Hex may have spaces in it, so what follows `hex=` and has no '=' belongs to it.
-Json request_in(std::string_view verb, const Words& arguments) {
-  std::vector<std::string> assignments;
-  for (const std::string_view word : arguments) {
-    const bool continues = !assignments.empty() && assignments.back().starts_with("hex=") &&
-                           word.find('=') == std::string_view::npos;
-    continues ? assignments.back() += fmt::format(" {}", word) : assignments.emplace_back(word);
-  }
-  const Fields& fields = find_command(control_commands(), verb).fields;
-  // "get 1" is too natural to refuse.
-  const bool starts_with_device = !assignments.empty() && assignments[0].find('=') == std::string::npos &&
-                                  !fields.empty() && fields[0].type == Field::Type::device &&
-                                  std::ranges::count(names_of(fields), assignments[0]) == 0;
-  if (starts_with_device) assignments[0].insert(0, "device=");
-  return request_from_words(verb, {assignments.begin(), assignments.end()});
-}
 
 std::unique_ptr<Host> host_for(const Protocol& protocol, Host::Exchange exchange) {
   return (&protocol == &futaba::protocol ? futaba_host
@@ -75,7 +38,7 @@ bool Interpreter::take(std::string_view line) {
     show_answer(command(parse_json(line)));
     return true;
   }
-  const std::vector<std::string> words = words_in(line);
+  const std::vector<std::string> words = shell_like_words(line);
   if (words.empty()) return true;
   const std::string verb = words[0] == "?" ? "help" : lower_case(words[0]);
   const Words arguments(words.begin() + 1, words.end());
@@ -87,7 +50,7 @@ bool Interpreter::take(std::string_view line) {
   } else if (verb == "send" && !arguments.empty() && line.find('=') == std::string_view::npos) {
     send_hex(joined(arguments, " "));
   } else if (std::ranges::count(all_verbs(), verb) > 0) {
-    show_answer(command(request_in(verb, arguments)));
+    show_answer(command(request_from_line(line)));
   } else if (try_parse_hex(verb)) {
     send_hex(joined({words.begin(), words.end()}, " "));
   } else {

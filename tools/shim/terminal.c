@@ -103,6 +103,9 @@ static int adapter_control(struct Bus* bus, unsigned request, void* argument) {
     case TIOCMSET:
     case TIOCMBIS:
     case TIOCMBIC: return modem_control(page, request, argument);
+    case SHIM_DIRECTION_REQUEST:
+      shim_sync(bus, *(int*)argument != 0 ? SHIM_SENDING : SHIM_RECEIVING);
+      return 0;
     case TIOCGRS485: memcpy(argument, page->rs485, sizeof page->rs485); return 0;
     case TIOCSRS485: memcpy(page->rs485, argument, sizeof page->rs485); return 0;
     case TIOCGICOUNT: memset(argument, 0, sizeof(struct serial_icounter_struct)); return 0;

@@ -10,6 +10,9 @@ class PulseServo final : public CommandServo {
   using CommandServo::CommandServo;
 
   ReplyTiming receive(ByteView request, Bytes& reply) override;
+  bool would_store(ByteView request) const override {
+    return spec().input != Input::sbus && CommandServo::would_store(request);
+  }
   std::optional<Input> mode() const override;
   PulseResult pulse(Duration width) override;
   Travel travel() const override;

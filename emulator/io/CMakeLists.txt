@@ -1,0 +1,4 @@
+servosim_layer(servosim_io emulator/io)
+target_link_libraries(servosim_io PUBLIC servosim_emulator Threads::Threads PRIVATE Boost::headers)
+# The kernel's termios2 cannot be declared beside libc's termios.
+set_source_files_properties(pty.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,0 +1,44 @@
+// What could mislead a search for functions: void comment() {
+#include <vector>
+
+#define BLOCK(body) \
+  { body }
+struct Pose {
+  int angle;
+  int twice() const { return 2 * angle; }
+  int thrice() const;
+};
+const char* braces = "void text() { \" }";
+const char quote = '"';
+int table[] = {1, 2, 3};
+auto lambda = [](int value) { return value + 1; };
+
+#if 0
+Missing unused(Missing missing) { return missing; }
+#elif defined(ARDUINO)
+int chosen() { return later<int>(1); }
+#else
+Missing chosen() { return {}; }
+#endif
+
+void setup() {
+  Serial.begin(9600);
+  Serial.println(describe(Pose{1}, 10) + " " + chosen() + " " + fromTheOtherTab() + " " + lambda(table[2]));
+  Serial.println(scale({4}).angle);
+}
+
+void loop() {}
+
+int Pose::thrice() const { return 3 * angle; }
+
+template <typename Value>
+Value later(Value value) {
+  return value;
+}
+
+static String describe(const Pose& pose,  // by reference
+                       int base = max(8, 10)) {
+  return String(pose.twice() + pose.thrice(), base);
+}
+
+__attribute__((noinline)) Pose scale(Pose pose) { return {pose.angle * 100}; }

@@ -1,0 +1,2 @@
+// •\
+int fromTheOtherTab() { return __LINE__; }

@@ -1,0 +1,7 @@
+"""Virtual Futaba and Kondo ICS servos behind a serial port."""
+
+from .answers import Finding, ServosimError, Status
+from .bus import Bus
+from .client import Client
+
+__all__ = ["Bus", "Client", "Finding", "ServosimError", "Status"]

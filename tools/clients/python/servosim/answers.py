@@ -1,0 +1,50 @@
+"""What a bus answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from math import nan
+from typing import Any, Literal, TypeVar
+
+
+class ServosimError(Exception):
+    """A command was refused, or the bus could not be started or reached."""
+
+
+@dataclass(frozen=True)
+class Status:
+    """The physical truth, in degrees or mm, A, °C, V and seconds. A device with no motor has NaN for what it lacks."""
+
+    time: float
+    model: str
+    id: int
+    powered: bool
+    voltage: float
+    torque: Literal["on", "off", "brake"] = "off"
+    position: float = nan
+    goal: float = nan
+    speed: float = nan
+    current: float = nan
+    temperature: float = nan
+    winding_temperature: float = nan
+    feedback_voltage: float | None = None
+    working_values: str | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A rule that the host has broken, with the time and the message of the first breach."""
+
+    rule: str
+    severity: Literal["error", "warning"]
+    count: int
+    time: float
+    message: str
+
+
+Answer = TypeVar("Answer", Status, Finding)
+
+
+def read_answer(kind: type[Answer], answer: dict[str, Any]) -> Answer:
+    """Passes over what a later servosim may add."""
+    return kind(**{field.name: answer[field.name] for field in fields(kind) if field.name in answer})

@@ -1,0 +1,141 @@
+"""The control commands, as methods."""
+
+from __future__ import annotations
+
+import json
+import os
+import socket
+import threading
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any, Literal, TypeVar, Union
+
+from .answers import Finding, ServosimError, Status, read_answer
+
+Device = Union[int, str, None]
+Duration = Union[str, float, timedelta]
+"""Text with a unit, such as "20ms", or seconds."""
+Hex = Union[bytes, bytearray, str]
+FaultKind = Literal["drop", "corrupt", "truncate", "delay", "split", "noise", "duplicate", "wrong-id", "replace", "flash-error", "unplug"]
+AnyClient = TypeVar("AnyClient", bound="Client")
+
+
+def duration_text(duration: Duration | None) -> str | None:
+    if isinstance(duration, timedelta):
+        duration = duration.total_seconds()
+    return duration if duration is None or isinstance(duration, str) else f"{duration}s"
+
+
+def hex_text(data: Hex | None) -> str | None:
+    return data if data is None or isinstance(data, str) else data.hex()
+
+
+class Client:
+    """Talks to a running bus: by default the one of `servosim exec`. A refused command raises ServosimError."""
+
+    def __init__(self, control: str | os.PathLike[str] | None = None) -> None:
+        self.control = os.fspath(control or os.environ.get("SERVOSIM_CONTROL", ""))
+        if not self.control:
+            raise ServosimError("which bus? Pass the path of its control socket, or set SERVOSIM_CONTROL")
+        self._lock = threading.Lock()
+        self._socket = socket.socket(socket.AF_UNIX)
+        try:
+            self._socket.connect(self.control)
+        except OSError as error:
+            self._socket.close()
+            raise ServosimError(f"cannot reach a bus at {self.control!r}: {error}") from error
+        self._answers = self._socket.makefile("rb")
+
+    def close(self) -> None:
+        self._answers.close()
+        self._socket.close()
+
+    def __enter__(self: AnyClient) -> AnyClient:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def command(self, verb: str, **fields: object) -> dict[str, Any]:
+        """Any command. Fields that are None are left out."""
+        request = {"do": verb, **{key: value for key, value in fields.items() if value is not None}}
+        try:
+            with self._lock:
+                self._socket.sendall(json.dumps(request).encode() + b"\n")
+                line = self._answers.readline()
+        except OSError as error:
+            raise ServosimError(f"the bus has ended: {error}") from error
+        answer: dict[str, Any] = json.loads(line or '{"ok": false, "error": "the bus has ended"}')
+        if not answer["ok"]:
+            raise ServosimError(answer["error"])
+        return answer
+
+    def get(self, device: Device = None) -> Status:
+        return read_answer(Status, self.command("get", device=device))
+
+    def set(
+        self,
+        device: Device = None,
+        *,
+        position: float | None = None,
+        jam: bool | None = None,
+        load: float | None = None,
+        inertia: float | None = None,
+        temperature: float | None = None,
+        ambient: float | None = None,
+        voltage: float | None = None,
+    ) -> None:
+        """Changes the world around a device, or around all."""
+        mechanics = {"position": position, "jam": jam, "load": load, "inertia": inertia}
+        self.command("set", device=device, temperature=temperature, ambient=ambient, voltage=voltage, **mechanics)
+
+    def peek(self, address: int | None = None, length: int | None = None, *, device: Device = None) -> bytes:
+        """One byte by default, and all of the memory without an address."""
+        return bytes.fromhex(self.command("peek", device=device, address=address, length=length)["hex"])
+
+    def poke(self, address: int, hex: Hex, *, device: Device = None) -> None:
+        self.command("poke", device=device, address=address, hex=hex_text(hex))
+
+    def power(self, to: Literal["off", "on", "cycle"], *, device: Device = None) -> None:
+        self.command("power", device=device, to=to)
+
+    def advance(self, by: Duration) -> None:
+        self.command("advance", by=duration_text(by))
+
+    def send(self, hex: Hex) -> bytes:
+        """Plays the host, and gives all that a host would hear."""
+        return bytes.fromhex(self.command("send", hex=hex_text(hex))["hex"])
+
+    def pulse(self, width: Duration, *, device: Device = None) -> float | None:
+        """Gives the width in µs of the pulse that comes back, if one does."""
+        return self.command("pulse", device=device, width=duration_text(width)).get("reply_us")
+
+    def fault(
+        self,
+        kind: FaultKind,
+        *,
+        device: Device = None,
+        on: Literal["reply", "request", "echo"] | None = None,
+        skip: int | None = None,
+        times: int | None = None,
+        probability: float | None = None,
+        at: int | None = None,
+        mask: int | None = None,
+        keep: int | None = None,
+        by: Duration | None = None,
+        hex: Hex | None = None,
+        length: int | None = None,
+        id: int | None = None,
+        for_: Duration | None = None,
+    ) -> None:
+        which = {"device": device, "on": on, "skip": skip, "times": times, "probability": probability}
+        texts = {"by": duration_text(by), "for": duration_text(for_), "hex": hex_text(hex)}
+        self.command("fault", kind=kind, at=at, mask=mask, keep=keep, length=length, id=id, **which, **texts)
+
+    def clear(self) -> None:
+        """Disarms all faults."""
+        self.command("clear")
+
+    def findings(self, except_: Iterable[str] = ()) -> list[Finding]:
+        rules = except_ if isinstance(except_, str) else ",".join(except_)
+        return [read_answer(Finding, finding) for finding in self.command("findings", **{"except": rules})["findings"]]
