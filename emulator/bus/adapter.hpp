@@ -20,9 +20,10 @@ class Adapter {
   /// When the held bytes become readable, given that the next byte starts at `next_start`.
   Time deadline(Time next_start) const {
     const Time quiet = last_heard_ + latency_;
-    return readable_ == buffer_.size() || next_start < quiet ? never : quiet;
+    return !holds_bytes() || next_start < quiet ? never : quiet;
   }
 
+  bool holds_bytes() const { return readable_ < buffer_.size(); }
   void release() { readable_ = buffer_.size(); }
   ByteView readable() const { return ByteView(buffer_).first(readable_); }
 

@@ -51,13 +51,26 @@ void Bus::report(const Event& event) {
 }
 
 Time Bus::next_event() const {
-  const Time next_heard = std::min({line_.from_devices().next_start(), late_echo_.next_start(),
-                                    echo_ ? line_.from_host().next_start() : never});
-  return std::min({line_.from_devices().next_end(), line_.from_host().next_end(), damaged_.next_end(),
-                   late_echo_.next_end(), hang_up_at_,
-                   held_echo_.empty() ? never : host_done() + echo_patience,
-                   timeout_of(receiver_, line_.from_host()), timeout_of(damaged_receiver_, damaged_),
-                   adapter_.deadline(next_heard)});
+  Time next = std::min({line_.from_devices().next_end(), line_.from_host().next_end(), hang_up_at_,
+                        timeout_of(receiver_, line_.from_host())});
+  if (adapter_.holds_bytes()) {
+    next =
+        std::min(next, adapter_.deadline(std::min({line_.from_devices().next_start(), late_echo_.next_start(),
+                                                   echo_ ? line_.from_host().next_start() : never})));
+  }
+  // This is asked for every byte, and the rest is only ever there in the wake of a fault.
+  if (!has_had_faults_) return next;
+  return std::min({next, damaged_.next_end(), late_echo_.next_end(), timeout_of(damaged_receiver_, damaged_),
+                   held_echo_.empty() ? never : host_done() + echo_patience});
+}
+
+void Bus::await_bytes(std::size_t count, Time deadline) {
+  while (readable().size() < count) {
+    const Time next = next_event();
+    move_clock(std::min(next, deadline));
+    if (next > deadline) return;
+    run_next_event();
+  }
 }
 
 void Bus::advance_to(Time time) {
@@ -182,11 +195,6 @@ void Bus::run_wire_dry() {
     if (next == never) return;
     advance_to(next);
   }
-}
-
-Time Bus::timeout_of(const Receiver& receiver, const WireQueue& feed) const {
-  const Time deadline = receiver.deadline();
-  return feed.next_start() < deadline ? never : deadline;
 }
 
 Duration Bus::host_byte_time() const {

@@ -32,6 +32,8 @@ class Bus {
   Time next_event() const;
   /// A time in the past changes nothing.
   void advance_to(Time time);
+  /// Lets time pass until so many bytes are readable, but not beyond `deadline`.
+  void await_bytes(std::size_t count, Time deadline);
   /// Lets time pass until the host's last byte has been heard.
   void finish_host_bytes();
   /// Lets time pass until no byte is on its way, and makes all that came readable.
@@ -77,7 +79,10 @@ class Bus {
   void move_clock(Time time);
   void run_next_event();
   void run_wire_dry();
-  Time timeout_of(const Receiver& receiver, const WireQueue& feed) const;
+  static Time timeout_of(const Receiver& receiver, const WireQueue& feed) {
+    const Time deadline = receiver.deadline();
+    return feed.next_start() < deadline ? never : deadline;
+  }
   void take_host_byte();
   void take_device_byte();
   void take_damaged_byte();
@@ -105,7 +110,8 @@ class Bus {
   Injector injector_;
   Line line_;
   Adapter adapter_;
-  Receiver receiver_;  ///< reads what the host really sent
+  Receiver receiver_;            ///< reads what the host really sent
+  bool has_had_faults_ = false;  ///< on requests or echoes
   /// What the devices hear instead while a fault on requests is at work.
   WireQueue damaged_;
   Receiver damaged_receiver_;

@@ -25,6 +25,7 @@ void Bus::take_host_byte() {
     const bool holds = !held_echo_.empty() || !late_echo_.empty() ||
                        (!receiver_.in_packet() && injector_.is_armed_for(Target::echo));
     if (holds) {
+      has_had_faults_ = true;
       held_echo_.push_back(byte.value);
     } else {
       adapter_.hear(byte.heard(), now_);
@@ -79,6 +80,7 @@ bool Bus::divert(const Arrival& arrival) {
     if (!in_wake) return false;
     report(event::Faulted{"wake of a fault", Target::request, nullptr, request.bytes, request.bytes});
   }
+  has_had_faults_ = true;
   queue_behind(damaged_, request, damaged_done_, now_);
   return true;
 }

@@ -1,12 +1,6 @@
 #include "emulator/bus/receiver.hpp"
 
 namespace servosim {
-namespace {
-
-/// Stray bytes are reported after this much silence, even where a packet would be waited for for ever.
-constexpr Duration stray_patience = 50ms;
-
-}  // namespace
 
 void Receiver::push(const WireByte& byte) {
   const std::size_t held = parser_.held();
@@ -21,16 +15,9 @@ std::optional<Arrival> Receiver::give_up() {
   return arrival(parser_.give_up());
 }
 
-Time Receiver::deadline() const {
-  if (!holds_bytes()) return never;
-  if (!in_packet()) return recent_.back().end + stray_patience;
-  return byte_timeout_ == never ? never : recent_.back().end + byte_timeout_;
-}
-
-std::optional<Arrival> Receiver::arrival(std::optional<Frame> frame) const {
-  if (!frame) return std::nullopt;
-  const auto bytes = std::span(recent_).last(frame->behind + frame->bytes.size()).first(frame->bytes.size());
-  Arrival arrival{*frame, bytes.front().start};
+Arrival Receiver::timed(const Frame& frame) const {
+  const auto bytes = std::span(recent_).last(frame.behind + frame.bytes.size()).first(frame.bytes.size());
+  Arrival arrival{frame, bytes.front().start};
   Time quiet_since = arrival.started;
   for (const WireByte& byte : bytes) {
     arrival.longest_pause = std::max(arrival.longest_pause, byte.start - quiet_since);

@@ -28,10 +28,20 @@ class Receiver {
   bool in_packet() const { return parser_.in_packet(); }
   bool holds_bytes() const { return parser_.held() > 0; }
   /// When silence will have lasted long enough to give up.
-  Time deadline() const;
+  Time deadline() const {
+    if (!holds_bytes()) return never;
+    if (!in_packet()) return recent_.back().end + stray_patience;
+    return byte_timeout_ == never ? never : recent_.back().end + byte_timeout_;
+  }
 
  private:
-  std::optional<Arrival> arrival(std::optional<Frame> frame) const;
+  /// Stray bytes are reported after this much silence, even where a packet would be waited for for ever.
+  static constexpr Duration stray_patience = 50ms;
+
+  std::optional<Arrival> arrival(const std::optional<Frame>& frame) const {
+    return frame ? std::optional(timed(*frame)) : std::nullopt;
+  }
+  Arrival timed(const Frame& frame) const;
 
   Parser parser_;
   Duration byte_timeout_;

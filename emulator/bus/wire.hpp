@@ -28,7 +28,7 @@ class WireQueue {
   Time next_start() const { return empty() ? never : bytes_[head_].start; }
   std::span<WireByte> bytes() { return std::span(bytes_).subspan(head_); }
 
-  void insert(const WireByte& byte) {
+  [[gnu::always_inline]] void insert(const WireByte& byte) {
     if (empty() || bytes_.back().end <= byte.end) return bytes_.push_back(byte);
     bytes_.insert(std::ranges::upper_bound(waiting(), bytes_.end(), byte.end, {}, &WireByte::end), byte);
   }

@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "emulator/io/process_tree.hpp"
-
 namespace servosim {
 namespace {
 
@@ -61,11 +59,11 @@ Activity judge(const std::vector<ProcessState>& tree, const ShimServer& shim, co
 
 }  // namespace
 
-Activity host_activity(pid_t keeper, const ShimServer& shim, const SharedPage& page) {
+Activity HostWatcher::activity(pid_t keeper, const ShimServer& shim, const SharedPage& page) {
   // A waiter may not have gone to sleep yet. That matters only if there is another process to wake it.
-  const std::vector<pid_t> top = children_of(keeper);
+  const std::vector<pid_t> top = of_keeper_.children_of(keeper);
   const ShimRequest* sole_wait = top.size() == 1 ? wait_of(top.front(), shim) : nullptr;
-  if (sole_wait != nullptr && children_of(top.front()).empty()) return activity_of(*sole_wait);
+  if (sole_wait != nullptr && of_command_.children_of(top.front()).empty()) return activity_of(*sole_wait);
   // Twice, since a process may wake one that the scan has passed, and go to sleep before it is reached.
   const Activity first = judge(scan_tree(keeper), shim, page);
   return first >= Activity::blocked ? std::min(first, judge(scan_tree(keeper), shim, page)) : first;

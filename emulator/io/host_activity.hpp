@@ -1,5 +1,6 @@
 #pragma once
 
+#include "emulator/io/process_tree.hpp"
 #include "emulator/io/shim_page.hpp"
 #include "emulator/io/shim_server.hpp"
 
@@ -15,7 +16,14 @@ enum class Activity {
   waiting,    ///< waiting for the bus, or for another process of the host
 };
 
-/// Of all processes below `keeper`.
-Activity host_activity(pid_t keeper, const ShimServer& shim, const SharedPage& page);
+class HostWatcher {
+ public:
+  /// Of all processes below `keeper`.
+  Activity activity(pid_t keeper, const ShimServer& shim, const SharedPage& page);
+
+ private:
+  ChildLister of_keeper_;
+  ChildLister of_command_;
+};
 
 }  // namespace servosim

@@ -5,8 +5,13 @@
 namespace servosim {
 
 Port::Port(EventLoop& loop, Bus& bus, BusClock& clock, SharedPage& page, const std::string& link,
-           Callback on_foreign_open)
-    : loop_(loop), bus_(bus), clock_(clock), page_(page), on_foreign_open_(std::move(on_foreign_open)) {
+           Callback on_foreign_open, Callback on_input)
+    : loop_(loop),
+      bus_(bus),
+      clock_(clock),
+      page_(page),
+      on_foreign_open_(std::move(on_foreign_open)),
+      on_input_(std::move(on_input)) {
   plug_in();
   if (!link.empty()) link_.emplace(link, path());
 }
@@ -34,7 +39,10 @@ void Port::update() {
 
 void Port::plug_in() {
   Pty& pty = pty_.emplace();
-  input_watch_.emplace(loop_, pty.master(), [this] { take_input(1); });
+  input_watch_.emplace(loop_, pty.master(), [this] {
+    take_input(1);
+    on_input_();
+  });
   visit_watch_.emplace(loop_, pty.visit_notices(), [this] { take_input(0); });
   page_.set_port(pty.path(), pty.device_number());
   reported_flags_.reset();
@@ -84,6 +92,7 @@ void Port::feed_bus() {
   page_.complete(settings.line);
   needs_nudge_ = settings.needs_nudge && !settings.line.framing_known;
   clock_.catch_up();
+  if (clock_.kind() == Clock::virtual_time) bus_.advance_to(Time(page_->write_time));
   if (!reported_flags_ && !settings.line.baud) bus_.report(event::PortNotConfigured{});
   if (reported_flags_ != settings.cooked_flags && !settings.cooked_flags.empty()) {
     bus_.report(event::PortNotRaw{settings.cooked_flags});

@@ -12,9 +12,10 @@ namespace servosim {
 /// The serial port: a pseudo-terminal wired to a bus, which hosts open and close, and a fault can unplug.
 class Port {
  public:
-  /// `on_foreign_open` is called when a host without the shim opens it.
+  /// `on_foreign_open` is called when a host without the shim opens it, and `on_input` when the bus has been
+  /// fed.
   Port(EventLoop& loop, Bus& bus, BusClock& clock, SharedPage& page, const std::string& link,
-       Callback on_foreign_open);
+       Callback on_foreign_open, Callback on_input);
 
   /// Of the terminal; empty while unplugged.
   std::string path() const { return pty_ ? pty_->path() : ""; }
@@ -46,6 +47,7 @@ class Port {
   BusClock& clock_;
   SharedPage& page_;
   Callback on_foreign_open_;
+  Callback on_input_;
   std::optional<Pty> pty_;
   std::optional<Watch> input_watch_;
   std::optional<Watch> visit_watch_;

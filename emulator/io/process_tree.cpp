@@ -5,7 +5,6 @@
 #include <array>
 #include <filesystem>
 
-#include "emulator/io/fd.hpp"
 #include "protocol/text.hpp"
 
 namespace servosim {
@@ -13,11 +12,24 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string read_proc(const std::string& path) {
-  const Fd file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+std::string read_proc(const Fd& file) {
   std::array<char, 4096> block;
-  return {block.data(),
-          static_cast<std::size_t>(std::max<ssize_t>(::read(file.get(), block.data(), block.size()), 0))};
+  const ssize_t count = ::pread(file.get(), block.data(), block.size(), 0);
+  return {block.data(), static_cast<std::size_t>(std::max<ssize_t>(count, 0))};
+}
+
+Fd open_proc(const std::string& path) { return Fd(::open(path.c_str(), O_RDONLY | O_CLOEXEC)); }
+std::string read_proc(const std::string& path) { return read_proc(open_proc(path)); }
+
+Fd open_child_list(pid_t pid, pid_t thread) {
+  return open_proc(fmt::format("/proc/{}/task/{}/children", pid, thread));
+}
+
+void add_children(const Fd& list, std::vector<pid_t>& children) {
+  const std::string text = read_proc(list);
+  for (const std::string_view word : split(text, ' ')) {
+    if (const auto child = parse_integer(word)) children.push_back(static_cast<pid_t>(*child));
+  }
 }
 
 /// The numbers that name a folder's entries.
@@ -59,10 +71,7 @@ std::vector<pid_t> children_of(pid_t pid, int threads) {
   }
   for (const pid_t thread :
        threads == 1 ? std::vector{pid} : numbered_entries(fmt::format("/proc/{}/task", pid))) {
-    const std::string list = read_proc(fmt::format("/proc/{}/task/{}/children", pid, thread));
-    for (const std::string_view word : split(list, ' ')) {
-      if (const auto child = parse_integer(word)) children.push_back(static_cast<pid_t>(*child));
-    }
+    add_children(open_child_list(pid, thread), children);
   }
   return children;
 }
@@ -70,6 +79,14 @@ std::vector<pid_t> children_of(pid_t pid, int threads) {
 }  // namespace
 
 std::vector<pid_t> children_of(pid_t pid) { return children_of(pid, 1); }
+
+std::vector<pid_t> ChildLister::children_of(pid_t pid) {
+  if (std::exchange(pid_, pid) != pid) file_ = open_child_list(pid, pid);
+  if (!file_) return servosim::children_of(pid);
+  std::vector<pid_t> children;
+  add_children(file_, children);
+  return children;
+}
 
 std::vector<ProcessState> scan_tree(pid_t root) {
   std::vector<ProcessState> tree{{root}};

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "emulator/io/fd.hpp"
+
 namespace servosim {
 
 /// A process as /proc shows it.
@@ -19,6 +21,17 @@ struct ProcessState {
 };
 
 std::vector<pid_t> children_of(pid_t pid);
+
+/// For asking about one process again and again: opening its file in /proc costs far more than reading it.
+class ChildLister {
+ public:
+  std::vector<pid_t> children_of(pid_t pid);
+
+ private:
+  pid_t pid_ = 0;
+  Fd file_;
+};
+
 /// `root` first, then all its descendants.
 std::vector<ProcessState> scan_tree(pid_t root);
 /// The kernel function in which the process sleeps; may be empty or "0".

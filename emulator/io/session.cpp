@@ -21,13 +21,16 @@ Session::Session(const Settings& settings, Simulation& simulation, Notify notify
       notify_(std::move(notify)),
       state_(open_state(settings, bus_)),
       control_path_(settings.control.empty() ? folder_.path() + "/control" : settings.control),
-      alarm_(loop_),
+      sleeper_(loop_, settings.bus.pacing == Pacing::off && settings.clock != Clock::virtual_time),
       clock_(bus_, settings.clock),
       page_(folder_.path(), settings),
-      port_(loop_, bus_, clock_, page_, settings.link,
-            [this] {
-              release_time("the port was opened by a program without the shim, such as a static binary");
-            }),
+      port_(
+          loop_, bus_, clock_, page_, settings.link,
+          [this] {
+            release_time("the port was opened by a program without the shim, such as a static binary");
+          },
+          // At once, since the host is waiting, and the loop has housekeeping to do first.
+          [this] { publish(); }),
       control_(loop_, control_path_, simulation.traffic(),
                {.execute = [this](const Json& request,
                                   const auto& on_begin) { return execute(request, on_begin); },
@@ -135,6 +138,7 @@ ShimReply Session::handle_shim(const ShimRequest& request, const ShimServer::Pee
   if (request.verb == SHIM_THREADS) release_time("the host has several threads");
   if (request.verb == SHIM_REAL_TIMER) release_time("the host times itself by a POSIX timer or by CPU time");
   if (request.verb == SHIM_NESTED) release_time("the host has more than one bus");
+  page_->write_is_pending = 0;
   port_.drain();
   clock_.catch_up();
   if (clock() == Clock::virtual_time) {
@@ -148,11 +152,15 @@ ShimReply Session::handle_shim(const ShimRequest& request, const ShimServer::Pee
   }
   if (request.verb == SHIM_OPENING) port_.expect_shimmed_open();
   if (request.verb != SHIM_WAIT) publish();
-  const Duration queued = std::max(bus_.host_done() - bus_.now(), Duration{});
+  return {.until_drained = until_drained().count(), .until_room = until_room().count()};
+}
+
+Duration Session::until_drained() const { return std::max(bus_.host_done() - bus_.now(), Duration{}); }
+
+Duration Session::until_room() const {
   const auto backlog = static_cast<double>(bus_.host_backlog());
-  const double excess = backlog > adapter_backlog ? 1 - adapter_backlog / backlog : 0;
-  return {.until_drained = queued.count(),
-          .until_room = static_cast<std::int64_t>(static_cast<double>(queued.count()) * excess)};
+  if (backlog <= adapter_backlog) return {};
+  return std::chrono::duration_cast<Duration>(until_drained() * (1 - adapter_backlog / backlog));
 }
 
 void Session::publish() {
@@ -167,6 +175,7 @@ void Session::publish() {
   port_.update();
   if (tcp_) tcp_->update(port_.returns_at() == never);
   page_->now = bus_.now().count();
+  page_->room_at = (bus_.now() + until_room()).count();
   page_->next_event = std::min(bus_.next_event(), port_.returns_at()).count();
   shim_.end_waits([this](const ShimRequest& wait) {
     return clock() != Clock::virtual_time || wait.deadline <= page_->now ||
@@ -181,7 +190,7 @@ std::optional<Session::Outcome> Session::step_on_wall_clock(const Wait& wait) {
   const Time next = std::min(
       {bus_.next_event(), port_.returns_at(), wait.horizon, wait.look ? bus_.now() + *pause : never});
   const bool timed = clock_.follows_wall() && next != never;
-  sleep_until(timed ? std::min(clock_.wall_time_of(next), wait.wall_limit) : wait.wall_limit);
+  sleeper_.sleep_until(timed ? std::min(clock_.wall_time_of(next), wait.wall_limit) : wait.wall_limit);
   return std::nullopt;
 }
 
@@ -198,7 +207,7 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   if (decision.stuck) return Outcome::stuck;
   if (decision.jump)
     return jump(wait, decision.only_next_event ? std::min(next_wake, bus_.next_event()) : next_wake);
-  sleep_until(std::min(decision.ask_again.value_or(wait.wall_limit), wait.wall_limit));
+  sleeper_.sleep_until(std::min(decision.ask_again.value_or(wait.wall_limit), wait.wall_limit));
   return std::nullopt;
 }
 
@@ -213,11 +222,6 @@ std::optional<Session::Outcome> Session::jump(const Wait& wait, Time target) {
   } while (bus_.now() < target && bus_.readable().empty() && !bus_.faults().wants_unplug());
   if (bus_.now() < wait.horizon) return std::nullopt;
   return wait.look && !wait.look() ? Outcome::done : Outcome::out_of_time;
-}
-
-void Session::sleep_until(WallClock::time_point when) {
-  alarm_.expire_by(when);
-  loop_.run_one();
 }
 
 }  // namespace servosim

@@ -5,6 +5,7 @@
 #include "emulator/io/control_socket.hpp"
 #include "emulator/io/files.hpp"
 #include "emulator/io/port.hpp"
+#include "emulator/io/sleeper.hpp"
 #include "emulator/io/state_file.hpp"
 #include "emulator/io/tcp_port.hpp"
 #include "emulator/io/timekeeper.hpp"
@@ -62,11 +63,12 @@ class Session {
 
  private:
   Json description();
+  Duration until_drained() const;
+  Duration until_room() const;
   ShimReply handle_shim(const ShimRequest& request, const ShimServer::Peer& peer);
   std::optional<Outcome> step_on_wall_clock(const Wait& wait);
   std::optional<Outcome> step_on_virtual_clock(const Wait& wait);
   std::optional<Outcome> jump(const Wait& wait, Time target);
-  void sleep_until(WallClock::time_point when);
 
   Settings settings_;
   Simulation& simulation_;
@@ -77,7 +79,7 @@ class Session {
   PrivateFolder folder_;
   std::string control_path_;
   EventLoop loop_;
-  Timer alarm_;
+  Sleeper sleeper_;
   BusClock clock_;
   SharedPage page_;
   Port port_;

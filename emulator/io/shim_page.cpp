@@ -60,6 +60,8 @@ SharedPage::SharedPage(const std::string& folder, const Settings& settings) {
   page_->holds_time = static_cast<int>(settings.clock == Clock::virtual_time);
   page_->on_wall_clock = static_cast<int>(settings.clock != Clock::manual);
   page_->next_event = SHIM_NEVER;
+  // Less than a byte at the highest rate.
+  page_->quiet_after_write = settings.bus.pacing == Pacing::off ? 0 : Duration(8us).count();
   page_->monotonic_origin = origin<std::chrono::steady_clock>(15625us);
   page_->realtime_origin = origin<std::chrono::system_clock>(1s);
   list_inherited_pipes(*page_);

@@ -24,7 +24,9 @@ struct ShimPage {
   int32_t on_wall_clock;
   volatile int64_t now;  // nanoseconds on the bus's clock, as all times here
   volatile int64_t next_event;
-  volatile uint32_t epoch;  // grows whenever servosim writes something that a host may be waiting for
+  volatile int64_t room_at;   // when an adapter would take more bytes
+  int64_t quiet_after_write;  // for so long, a write can have no effect that the host could see
+  volatile uint32_t epoch;    // grows whenever servosim writes something that a host may be waiting for
   int64_t monotonic_origin;
   int64_t realtime_origin;
   uint64_t outside_pipes[SHIM_MOST_OUTSIDE_PIPES];  // inodes that the host inherits from beyond servosim
@@ -36,6 +38,10 @@ struct ShimPage {
   volatile int32_t serial_flags;
   volatile int32_t modem_lines;
   uint32_t rs485[8];
+  // A write in virtual time leaves its time here, and goes on without waiting for servosim, which clears the
+  // flag.
+  volatile int64_t write_time;
+  volatile int32_t write_is_pending;
   volatile int32_t has_real_timer;  // some process may yet be woken by the wall clock
 };
 

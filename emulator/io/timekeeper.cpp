@@ -34,7 +34,7 @@ Timekeeper::Decision Timekeeper::decide(pid_t keeper, Time now, Time target) {
     }
     if (wall < next_look_) return {.ask_again = next_look_};
   }
-  const Activity activity = host_activity(keeper, shim_, page_);
+  const Activity activity = watcher_.activity(keeper, shim_, page_);
   if (activity == Activity::elsewhere) return at_wall_pace(now, target, wall);
   if (activity >= (anyone_waits ? Activity::blocked : Activity::idle)) {
     running_since_.reset();

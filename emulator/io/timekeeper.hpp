@@ -32,6 +32,7 @@ class Timekeeper {
 
   const ShimServer& shim_;
   const SharedPage& page_;
+  HostWatcher watcher_;
   WallClock::time_point next_look_;
   std::optional<WallClock::time_point> running_since_;
   struct Pace {

@@ -58,7 +58,7 @@ def test_the_deb_holds_what_cmake_installs_and_names_its_libraries(packages, tmp
     [deb] = packages.glob("*.deb")
     run("dpkg-deb", "--extract", deb, tmp_path)
     do_the_main_job_and_conform(tmp_path / "usr/bin/servosim", tmp_path / "usr/share/servosim", packages)
-    assert all(library in run("dpkg-deb", "--field", deb, "Depends") for library in ("libedit2", "libpugixml"))
+    assert run("dpkg-deb", "--field", deb, "Depends").startswith("libc6 (>= 2.")
     assert {path.relative_to(packages / "installed") for path in (packages / "installed").rglob("*")} <= {
         path.relative_to(tmp_path / "usr") for path in tmp_path.rglob("usr/**/*")
     }

@@ -37,7 +37,8 @@ TEST_CASE("an S.BUS frame takes 3 ms, and is heard only at 100000 baud with even
 
 TEST_CASE("an S.BUS frame is never taken for a flash write") {
   Rig rig("lj9da41,input=sbus,channel=16");
-  for (int frame = 0; frame < 20; ++frame) rig.send("0F 00 01 40 FF 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 80 00 00");
+  for (int frame = 0; frame < 20; ++frame)
+    rig.send("0F 00 01 40 FF 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 80 00 00");
   CHECK(rig.findings().empty());
 }
 

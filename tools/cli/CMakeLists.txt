@@ -8,3 +8,7 @@ target_link_options(servosim PRIVATE "LINKER:--export-dynamic-symbol=servosim_ta
 set_target_properties(servosim PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 add_dependencies(servosim servosim-shim)
 add_executable(servosim::servosim ALIAS servosim)
+# Loading libstdc++ would take longer than all the rest of a start.
+if(NOT SERVOSIM_SANITIZE)
+  target_link_options(servosim PRIVATE -static-libstdc++ -static-libgcc)
+endif()

@@ -1,3 +1,3 @@
-find_library(edit_library edit REQUIRED)
 servosim_layer(servosim_console tools/console)
-target_link_libraries(servosim_console PUBLIC servosim_scenarios PRIVATE "${edit_library}")
+target_link_libraries(servosim_console PUBLIC servosim_scenarios)
+servosim_link_statically_if_possible(servosim_console edit edit tinfo bsd md)

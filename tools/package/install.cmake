@@ -26,6 +26,13 @@ install(FILES scenarios/scenario.schema.json DESTINATION share/servosim/scenario
 install(FILES README.md DESTINATION share/doc/servosim)
 install(DIRECTORY docs DESTINATION share/doc/servosim)
 
+# The notices of the libraries that are built in.
+foreach(package libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev libbsd-dev libcli11-dev libedit-dev libfmt-dev libmd-dev libncurses-dev
+    libpugixml-dev nlohmann-json3-dev)
+  file(REAL_PATH /usr/share/doc/${package}/copyright notice)
+  install(FILES "${notice}" DESTINATION share/doc/servosim/third-party RENAME ${package}.txt OPTIONAL)
+endforeach()
+
 add_custom_command(OUTPUT servosim.1 COMMAND servosim manual > servosim.1 DEPENDS servosim)
 add_custom_target(man_page ALL DEPENDS servosim.1)
 install(FILES "${PROJECT_BINARY_DIR}/servosim.1" DESTINATION share/man/man1)

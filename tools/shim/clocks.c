@@ -15,7 +15,6 @@ enum {
 
 static int64_t own_now;
 static int64_t spin_ticks;
-static bool wrote_since_sync;
 static int cpu_clock_reads;
 static enum ShimVerb cause_of_leaving = SHIM_THREADS;
 
@@ -128,15 +127,22 @@ static void note_cpu_clock_read(void) {
   if (++cpu_clock_reads == READS_OF_A_DELAY_LOOP) use_real_timer();
 }
 
-void shim_note_write(void) { wrote_since_sync = true; }
-
-void shim_touch_port(struct Bus* bus) {
+static void catch_up(struct Bus* bus, int64_t write_shows_from) {
+  const struct ShimPage* page = bus->page;
   if (!shim_holds_time()) {
-    if (bus->page->holds_time) shim_sync(bus, cause_of_leaving);
-  } else if (wrote_since_sync || shim_now() >= bus->page->next_event) {
-    wrote_since_sync = false;
-    shim_sync(bus, SHIM_SYNC);
+    if (page->holds_time) shim_sync(bus, cause_of_leaving);
+    return;
   }
+  const bool write_may_show = page->write_is_pending && shim_now() >= write_shows_from;
+  if (write_may_show || shim_now() >= page->next_event) shim_sync(bus, SHIM_SYNC);
+}
+
+void shim_touch_port(struct Bus* bus) { catch_up(bus, 0); }
+
+void shim_look_at_port(struct Bus* bus) {
+  // Another process may have written at a time that this one has not reached.
+  const int64_t quiet = bus->page->quiet_after_write;
+  catch_up(bus, quiet > 0 && shim_now() >= bus->page->write_time ? bus->page->write_time + quiet : 0);
 }
 
 int64_t shim_bus_time_of(clockid_t clock, const struct timespec* when) {

@@ -65,7 +65,8 @@ void shim_tick(void);
 void shim_end_spin(void);
 /// Call before any use of a port. On the virtual clock, the port then shows all that has happened by now.
 void shim_touch_port(struct Bus* bus);
-void shim_note_write(void);
+/// The same for a wait, which only looks: a write that cannot show yet is left to servosim's own pace.
+void shim_look_at_port(struct Bus* bus);
 /// The bus time at which `clock` shows `when`.
 int64_t shim_bus_time_of(clockid_t clock, const struct timespec* when);
 /// The real clock's reading at which `clock` shows `when` to this process, once its time is no longer held.

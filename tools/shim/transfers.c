@@ -98,23 +98,22 @@ HOOK ssize_t readv(int fd, const struct iovec* parts, int count) {
   return REAL(readv)(fd, shortened, count);
 }
 
-// The bytes must reach the bus at the host's time. On the virtual clock the bus is brought to that time
-// first; on the real one the host is held until the bus has them, so that a busy machine cannot shorten a
-// pause that the host has kept.
+// The bytes must reach the bus at the host's time. On the virtual clock that time is left in the page; on the
+// real one the host is held until the bus has them, so that a busy machine cannot shorten a pause that the
+// host has kept.
 static struct Bus* before_write(int fd) {
   struct Bus* bus = shim_bus_of(fd);
   if (bus == NULL) return NULL;
-  if (!shim_holds_time()) {
-    shim_touch_port(bus);
-    return bus;
-  }
-  shim_pause_for(shim_sync(bus, SHIM_SYNC).until_room);
+  shim_touch_port(bus);
+  if (!shim_holds_time()) return bus;
+  shim_pause_for(bus->page->room_at - shim_now());
   shim_end_spin();
-  shim_note_write();
+  bus->page->write_time = shim_now();
   return bus;
 }
 
 static ssize_t after_write(struct Bus* bus, ssize_t count) {
+  if (bus != NULL && shim_holds_time()) bus->page->write_is_pending = 1;
   if (bus != NULL && bus->page->on_wall_clock && !shim_holds_time())
     shim_pause_for(shim_sync(bus, SHIM_SYNC).until_room);
   return count;

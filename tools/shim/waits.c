@@ -25,7 +25,7 @@ int shim_wait(const struct Wait* wait) {
   if (only_looks) shim_tick();
   while (shim_holds_time()) {
     struct Bus* bus = shim_buses();
-    if (wait->probe != NULL) shim_touch_port(bus);
+    if (wait->probe != NULL) shim_look_at_port(bus);
     if (shim_fire_timers()) return interrupted();
     // Read first, so that whatever servosim writes after the probe shows as a new epoch.
     const uint32_t epoch = bus->page->epoch;

@@ -70,8 +70,7 @@ std::size_t VirtualBus::read(std::uint8_t* bytes, std::size_t size, std::chrono:
   Bus& bus = state_->bus;
   Bytes& unread = state_->unread;
   const Time deadline = bus.now() + checked_length(timeout);
-  while (unread.size() + bus.readable().size() < size && bus.now() < deadline)
-    bus.advance_to(std::min(bus.next_event(), deadline));
+  if (unread.size() < size) bus.await_bytes(size - unread.size(), deadline);
   const std::size_t count = std::min(size, available());
   std::copy_n(unread.begin(), count, bytes);
   unread.erase(unread.begin(), unread.begin() + static_cast<std::ptrdiff_t>(count));
