@@ -42,8 +42,11 @@ class Bus {
   // The host's side
 
   void set_host_line(const HostLine& line);
-  /// The direction pin of the host's RS485 transceiver.
-  void set_sending(bool sending) { transceiver_.set_sending(sending, now_); }
+  /// The direction pin of the host's RS485 transceiver. It is judged only where bytes take time, and
+  /// `is_timed_exactly` says that the host's time is the bus's.
+  void set_sending(bool sending, bool is_timed_exactly = true) {
+    paced_&& is_timed_exactly ? transceiver_.set_sending(sending, now_) : transceiver_.trust_pin();
+  }
   /// Puts bytes on the wire, from now or behind the host's earlier ones.
   void write(ByteView bytes);
   /// Writes and lets time pass, so that each reply is complete before the next byte goes out.

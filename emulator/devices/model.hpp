@@ -24,11 +24,22 @@ struct Model {
   std::span<const std::string_view> options;  ///< the device options of its own
   Motor motor;
   std::unique_ptr<Device> (*make)(const DeviceSpec&) = nullptr;
-  std::optional<PulseRange> pulses;  ///< empty if it takes none
+  std::optional<PulseRange> pulses;      ///< empty if it takes none
+  const Register* id_command = nullptr;  ///< if its ID is read and set outside the map
   bool takes_sbus = false;
   bool pulses_share_the_line = false;  ///< so that they need `input=pwm`
 
   constexpr bool has_motor() const { return motor.stall_effort > 0; }
+  /// The working values, and the rows of the map that mean something to a user.
+  std::vector<const Register*> named_registers() const {
+    std::vector<const Register*> rows;
+    for (const Register& row : parameters) rows.push_back(&row);
+    if (id_command != nullptr) rows.push_back(id_command);
+    for (const Register& row : *map) {
+      if (row.access != Access::reserved && row.access != Access::calibration) rows.push_back(&row);
+    }
+    return rows;
+  }
   constexpr int factory_id() const { return protocol->lowest_id; }
   constexpr std::string_view position_unit() const { return motor.is_linear() ? "mm" : "°"; }
 };

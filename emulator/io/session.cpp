@@ -146,10 +146,10 @@ ShimReply Session::handle_shim(const ShimRequest& request, const ShimServer::Pee
     const Time paced = waited_outside ? timekeeper_.paced_time().value_or(Time{}) : Time{};
     bus_.advance_to(std::max(Time(request.now), std::min(paced, timekeeper_.next_deadline())));
     timekeeper_.restart_pace();
-    // On any other clock, a pin that must fall within 100 µs would give verdicts by chance.
-    if (request.verb == SHIM_SENDING || request.verb == SHIM_RECEIVING)
-      bus_.set_sending(request.verb == SHIM_SENDING);
   }
+  // On any other clock, a pin that must fall within 100 µs would give verdicts by chance.
+  if (request.verb == SHIM_SENDING || request.verb == SHIM_RECEIVING)
+    bus_.set_sending(request.verb == SHIM_SENDING, clock() == Clock::virtual_time);
   if (request.verb == SHIM_OPENING) port_.expect_shimmed_open();
   if (request.verb != SHIM_WAIT) publish();
   return {.until_drained = until_drained().count(), .until_room = until_room().count()};

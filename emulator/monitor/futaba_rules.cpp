@@ -38,8 +38,7 @@ void judge_values(const Hearing& hearing, const Memory& wanted, ByteView before,
         const bool reserved = row == nullptr || row->access == Access::reserved;
         return fmt::format(
             "{}. Address {} ({:02X}H) is {} in the memory map, so the servo left it as it was. Check the "
-            "address "
-            "and the length against 'servosim map {}'.",
+            "address and the length against 'servosim map {}'.",
             hearing.sent(), at, at, reserved ? "reserved" : fmt::format("read-only ({})", row->name),
             hearing.device.model().name);
       });
@@ -54,9 +53,8 @@ void judge_torque(const Hearing& hearing, const Controller& servo, const Memory&
     hearing.findings.add(rule::goal_while_torque_off, [&] {
       return fmt::format(
           "{}. The torque of ID {} was not on, so it did not move: the manual has it ignore such a goal, "
-          "even "
-          "in the packet that turns the torque on. Write 1 to torque (address 36) first, in a packet of its "
-          "own.",
+          "even in the packet that turns the torque on. Write 1 to torque (address 36) first, in a packet of "
+          "its own.",
           hearing.sent(), servo.id());
     });
   }
@@ -89,8 +87,7 @@ void judge_reboot(const Hearing& hearing, const Controller& servo) {
   hearing.findings.add(rule::unsaved_settings, [&] {
     return fmt::format(
         "{}. The settings at addresses 4 to 29 had been changed and not saved, so the reboot discarded them. "
-        "To "
-        "keep them, write to flash (flag 40H) and wait 1 s before the reboot.",
+        "To keep them, write to flash (flag 40H) and wait 1 s before the reboot.",
         hearing.sent());
   });
 }
@@ -124,8 +121,7 @@ void judge_request(const Hearing& hearing) {
     hearing.findings.add(rule::reply_to_broadcast, [&] {
       return fmt::format(
           "{}. No reply came: by the manual, servos answer neither ID 255 nor a long packet. Ask each servo "
-          "by "
-          "its own ID.",
+          "by its own ID.",
           hearing.sent());
     });
   }

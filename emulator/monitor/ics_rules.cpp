@@ -38,8 +38,7 @@ void judge_image(const Hearing& hearing, const Bytes& image) {
       hearing.findings.add(rule::value_out_of_range, [&] {
         return fmt::format(
             "The host wrote an EEPROM image to ID {} with {}={}. The reference allows it {}; the servo "
-            "stored "
-            "it and acts on the nearest legal value. Keep the value in range.",
+            "stored it and acts on the nearest legal value. Keep the value in range.",
             hearing.device.id(), row.name, value, *allowed);
       });
     }

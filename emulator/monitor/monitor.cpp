@@ -82,8 +82,7 @@ void Monitor::judge(const event::Sent& sent) {
       return findings_.add(rule::stray_bytes, [&] {
         return fmt::format(
             "The host sent {}, which is part of no packet, and the devices skipped it. A request starts with "
-            "{}. "
-            "Check the length that you pass to write, and that nothing else prints to this port.",
+            "{}. Check the length that you pass to write, and that nothing else prints to this port.",
             to_short_hex(bytes), rules_.packet_start);
       });
   }
@@ -99,8 +98,7 @@ void Monitor::judge(const event::Heard& heard) {
   findings_.add(rule::flash_wear, [&] {
     return fmt::format(
         "{}. That is write number {} to this device's non-volatile memory, which wears out. Save settings "
-        "once, "
-        "when they change, and not at each start or in a loop.",
+        "once, when they change, and not at each start or in a loop.",
         hearing.sent(), history.stores);
   });
 }
@@ -131,7 +129,7 @@ void Monitor::judge(const event::Missed& missed) {
     case Cause::framing:
       return findings_.add(rule::parity_mismatch, [&] {
         return fmt::format(
-            "{} with the port at {}{}{}. ID {} heard nothing: the manual sets the line to 8{}{}. Set 8 data "
+            "{} with the port at {}{}{}. ID {} heard nothing: it expects 8{}{}. Set 8 data "
             "bits and {} parity.",
             sent(), missed.line.data_bits, static_cast<char>(missed.line.parity), missed.line.stop_bits,
             device.id(), static_cast<char>(bus_.protocol().parity), bus_.protocol().stop_bits,
@@ -169,8 +167,7 @@ void Monitor::judge(const event::Unclaimed& unclaimed) {
     for (const auto& [device, history] : histories_) ids.insert(device->id());
     return fmt::format(
         "{}. No device has such an ID, so nothing happened. A device acts only on its own ID; those on the "
-        "bus "
-        "now: {}.",
+        "bus now: {}.",
         host_sent(bus_.lagging_device(0), unclaimed.request), fmt::join(ids, ", "));
   });
 }
@@ -186,8 +183,7 @@ void Monitor::judge(const event::Collided& collided) {
     }
     return fmt::format(
         "ID {} and ID {} replied at once, and the host got garbage. Only one device may reply at a time: "
-        "give "
-        "each its own ID, and ask one at a time.",
+        "give each its own ID, and ask one at a time.",
         collided.other->id(), collided.device->id());
   });
 }
@@ -210,17 +206,15 @@ void Monitor::judge(const event::Blocked& blocked) {
     return findings_.add(rule::packet_cut_short, [&] {
       return fmt::format(
           "The direction pin was low while the host's byte {:02X} was going out, so it never reached the "
-          "line. "
-          "write() returns before its bytes are out: make the pin an output, raise it, write, call flush(), "
-          "and only then lower it.",
+          "line. write() returns before its bytes are out: make the pin an output, raise it, write, call "
+          "flush(), and only then lower it.",
           blocked.value);
     });
   }
   findings_.add(rule::reply_lost, [&] {
     return fmt::format(
         "ID {} replied while the direction pin was high, so the host lost the reply or its start. A reply "
-        "can begin "
-        "100 us after its request: lower the pin straight after flush(), with no delay between.",
+        "can begin 100 us after its request: lower the pin straight after flush(), with no delay between.",
         blocked.sender->id());
   });
 }
@@ -244,8 +238,8 @@ void Monitor::judge(const event::PortNotRaw& port) {
   findings_.add(rule::port_not_raw, [&] {
     return fmt::format(
         "The host has {} set on its port, so the terminal driver changes, swallows or repeats bytes such as "
-        "0D, "
-        "0A, 11 and 13, here as on hardware. The protocol is binary: make the port raw, as cfmakeraw does.",
+        "0D, 0A, 11 and 13, here as on hardware. The protocol is binary: make the port raw, as cfmakeraw "
+        "does.",
         port.flags);
   });
 }
@@ -255,8 +249,7 @@ void Monitor::judge(const event::PortNotConfigured& /*port*/) {
   findings_.add(rule::port_not_configured, [&] {
     return fmt::format(
         "The host wrote without setting a baud rate. The devices heard it here, but a real port keeps "
-        "whatever "
-        "was last set, at first 9600 baud. Set {} baud, 8{}{}, after opening it.",
+        "whatever was last set, at first 9600 baud. Set {} baud, 8{}{}, after opening it.",
         bus_.lagging_device(0).baud(), static_cast<char>(bus_.protocol().parity), bus_.protocol().stop_bits);
   });
 }

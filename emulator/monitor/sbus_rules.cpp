@@ -15,8 +15,7 @@ void judge_channel(const Hearing& hearing) {
   hearing.findings.add(rule::pulse_out_of_range, [&] {
     return fmt::format(
         "The host sent an S.BUS frame with {} on channel {}, which stands for {}. ID {} did not follow it: "
-        "the "
-        "manual allows {} to {}. Keep the channel from {} to {}.",
+        "the manual allows {} to {}. Keep the channel from {} to {}.",
         value, spec.channel, format_duration(pulse_width(value)), hearing.device.id(),
         format_duration(range.shortest), format_duration(range.longest), value_for(range.shortest),
         value_for(range.longest));

@@ -40,7 +40,7 @@ void fuzz_one(ByteView bytes) {
         as_text(bytes.subspan(1)), "capture", choice < all_models().size() ? all_models()[choice] : nullptr);
     check_items(source);
     if (takes_long(source) || bytes[0] < 0x80) return;
-    scenario = capture::scenario_of(source);
+    scenario = capture::scenario_of(source).text;
   } catch (const InputError& error) {
     return require(printable(error.what()) == error.what(), "an error is one line of text");
   }

@@ -20,7 +20,13 @@ struct Item {
   std::optional<std::size_t> bad_byte;  ///< the one to point at
 };
 
-using MapOf = std::function<const RegisterMap&(int id)>;
+/// The memory map of each ID. Where that is only a guess, its ranges prove nothing.
+struct MapOf {
+  std::function<const RegisterMap&(int id)> find;
+  bool is_guessed = false;
+
+  const RegisterMap& operator()(int id) const { return find(id); }
+};
 using OnItem = std::function<void(const Item&)>;
 
 /// The protocol that the bytes look most like.

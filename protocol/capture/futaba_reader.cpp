@@ -111,7 +111,20 @@ class FutabaReader {
     map_of_(packet.id).store_defaults(memory);
     memory[futaba::reg::id.address] = packet.id;
     if (const auto rule = futaba::refusal(packet, memory, true))
-      item.problems.push_back(fmt::format("a servo refuses it: {}", *rule));
+      return item.problems.push_back(fmt::format("a servo refuses it: {}", *rule));
+    packet.for_each_write(
+        [&](Byte id, ByteView data) { check_ranges(map_of_(id), packet.address, data, item); });
+  }
+
+  void check_ranges(const RegisterMap& map, int address, ByteView data, Item& item) const {
+    for (const Register& row : map) {
+      const bool is_alike_in_all = row.size == 1 && row.unit.empty() && row.name != futaba::reg::baud.name;
+      if (row.access != Access::read_write || !row.within(address, static_cast<int>(data.size())) ||
+          (map_of_.is_guessed && !is_alike_in_all))
+        continue;
+      if (!row.allows(map.load(row, data, address)))
+        item.problems.push_back(fmt::format("{} must be {} to {}", row.name, row.min, row.max));
+    }
   }
 
   /// Where a packet that fails its check most likely ends.
@@ -139,12 +152,21 @@ class FutabaReader {
           fmt::format("the header is {}, and should be {}", to_hex(bytes.first(2)), to_hex(header)));
       item.bad_byte = bytes[0] == header[0] ? 1 : 0;
     }
-    if (bytes.size() <= data_offset) {
+    if (bytes.size() < data_offset ||
+        (bytes.size() == data_offset && announced_size(bytes) > data_offset + 1)) {
       item.problems.push_back(fmt::format("the packet breaks off after {}", counted(bytes.size(), "byte")));
       return;
     }
     const auto gap = gap_in(offset, end);
     const std::size_t announced = announced_size(bytes);
+    Bytes completed(bytes.begin(), bytes.end());
+    completed.push_back(0);
+    if (bytes.size() == data_offset ||
+        (!gap && completed.size() == announced && futaba::checksum(bytes) != bytes.back())) {
+      item.text = describe(item.kind, completed);
+      return item.problems.push_back(fmt::format(
+          "a byte is missing; if that is the checksum, it should be {:02X}", futaba::checksum(completed)));
+    }
     const std::size_t known = gap ? capture_.pieces[*gap].offset - offset : bytes.size() - 1;
     item.text = describe_start(item.kind, bytes, std::clamp(known, data_offset, announced - 1) - data_offset);
     if (gap) item.problems.emplace_back("some bytes are left out, so the packet cannot be checked");

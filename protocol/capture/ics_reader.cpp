@@ -46,13 +46,16 @@ class IcsReader {
 
   std::optional<Item> operator()(std::size_t offset) {
     const ByteView rest = ByteView(capture_.bytes).subspan(offset);
-    const Sender sender = capture_.pieces[capture_.piece_at(offset)].sender;
+    const Sender sender = sender_at(offset);
     if (!request_.empty() && sender != Sender::host) {
       if (is_echo(rest, sender)) {
-        echoed_ = has_echoes_ = true;
+        has_echoes_ = echoed_ = true;
         return Item{Item::Kind::echo, rest.first(request_.size()), "the echo"};
       }
-      if (starts_reply_to(request_, rest)) return read_reply(rest);
+      if (starts_reply_to(request_, rest)) {
+        has_echoes_ = echoed_;
+        return read_reply(rest);
+      }
     }
     const bool may_be_reply = sender != Sender::host && capture_.starts_piece(offset);
     if (may_be_reply && is_lone_reply(rest, capture_.end_of(capture_.piece_at(offset)) - offset, sender))
@@ -61,6 +64,8 @@ class IcsReader {
   }
 
  private:
+  Sender sender_at(std::size_t offset) const { return capture_.pieces[capture_.piece_at(offset)].sender; }
+
   bool is_echo(ByteView rest, Sender sender) const {
     if (echoed_ || rest.size() < request_.size() ||
         !std::ranges::equal(rest.first(request_.size()), request_))
@@ -69,7 +74,8 @@ class IcsReader {
     const auto reply = starts_reply_to(request_, after) ? whole_reply(after) : std::nullopt;
     const bool passes_for_reply = starts_reply_to(request_, rest) && whole_reply(rest);
     if (!passes_for_reply) return sender == Sender::device || reply;
-    return reply && (sender == Sender::device || has_echoes_ || after.size() == reply->size());
+    if (!reply || sender_at(capture_.bytes.size() - after.size()) == Sender::host) return false;
+    return sender == Sender::device || has_echoes_.value_or(after.size() == reply->size());
   }
 
   /// With no request before it, a reply must fill its line.
@@ -121,7 +127,7 @@ class IcsReader {
   const MapOf& map_of_;
   ByteView request_;  ///< the last, while it has no reply
   bool echoed_ = false;
-  bool has_echoes_ = false;
+  std::optional<bool> has_echoes_;  ///< as the last exchange showed
 };
 
 }  // namespace

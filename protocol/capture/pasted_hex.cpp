@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "protocol/capture/capture.hpp"
+#include "protocol/capture/pasted_words.hpp"
 #include "protocol/hex.hpp"
 #include "protocol/input_error.hpp"
 #include "protocol/text.hpp"
@@ -9,44 +10,10 @@
 namespace servosim::capture {
 namespace {
 
-constexpr std::string_view gap_mark = "...";
-constexpr std::string_view hex_digits = "0123456789abcdef";
+using Rest = std::span<const std::string_view>;
 
 bool is_among(std::string_view word, std::initializer_list<std::string_view> known) {
   return std::ranges::count(known, word) > 0;
-}
-
-bool has_only(std::string_view word, std::string_view letters) {
-  return word.find_first_not_of(letters) == std::string_view::npos;
-}
-
-/// xxd and hexdump -C put an offset before the bytes, and the same bytes as text after them.
-std::string_view without_dump_columns(std::string_view line) {
-  constexpr std::size_t offset_size = 8;
-  if (line.size() < offset_size || !line.starts_with("00") ||
-      !has_only(line.substr(0, offset_size), hex_digits))
-    return line;
-  const std::string_view rest = line.substr(offset_size);
-  if (rest.starts_with(": ")) return rest.substr(2, rest.find("  ") - 2);
-  if (rest.starts_with("  ") && rest.ends_with('|')) return rest.substr(0, rest.find('|'));
-  return rest.empty() && line.starts_with("0000") ? rest : line;
-}
-
-/// In lower case, without comments and markup, and with a space for every separator.
-std::string plain(std::string_view line) {
-  std::string text = lower_case(line);
-  text = std::string(without_dump_columns(text));
-  text.erase(std::min({text.find('#'), text.find("//"), text.size()}));
-  if (const auto list = std::min(text.find("= {"), text.find("= [")); list != std::string::npos)
-    text.erase(0, list);
-  const std::initializer_list<std::pair<std::string_view, std::string_view>> replacements{
-      {"<b>", " "},    {"</b>", " "},  {"\\$", "$"},      {"\u00A0", " "},
-      {"\u3000", " "}, {"…", " ... "}, {". . .", " ... "}};
-  for (const auto& [from, to] : replacements) text = replaced(text, from, to);
-  constexpr std::string_view separators = "\t,;|[]{}()\"'`*";
-  std::ranges::replace_if(
-      text, [&](char letter) { return separators.find(letter) != std::string_view::npos; }, ' ');
-  return text;
 }
 
 Sender sender_named(std::string_view word) {
@@ -55,7 +22,25 @@ Sender sender_named(std::string_view word) {
   return is_among(word, {"rx", "<-", "<", "<<", "device"}) ? Sender::device : Sender::unknown;
 }
 
-/// `others` says that the line has bytes before this word.
+/// "1.25", or a time of day such as "12:00:01.25".
+std::optional<Time> time_in(std::string_view word) {
+  if (word.find('.') == std::string_view::npos) return std::nullopt;
+  double seconds = 0;
+  for (const std::string_view part : split(word, ':'))
+    seconds = 60 * seconds + parse_number(part).value_or(-1e12);
+  return seconds >= 0 && seconds < 4e9 ? std::optional(from_seconds(seconds)) : std::nullopt;
+}
+
+/// A date, a time of day, or the number in "10 bytes", all of which could pass for hex.
+bool is_a_logs_number(Rest words) {
+  const std::string_view word = words[0];
+  if (words.size() == 1) return false;
+  const bool is_date = word.size() == 10 && word[4] == '-' && word[7] == '-';
+  const bool is_time = word.size() == 8 && word[2] == ':' && word[5] == ':';
+  return has_only(word, "0123456789:-") && (is_date || is_time || words[1].starts_with("byte"));
+}
+
+/// `others` says that there are bytes just before this word.
 std::optional<Bytes> bytes_in(std::string_view word, bool others) {
   // Kondo's reference prints a first byte in binary, and small numbers with one digit.
   if (!others && word.size() == 8 && word[0] == '1' && has_only(word, "01")) {
@@ -63,15 +48,29 @@ std::optional<Bytes> bytes_in(std::string_view word, bool others) {
     for (const char digit : word) byte = to_byte(byte << 1 | (digit - '0'));
     return Bytes{byte};
   }
-  if (others && word.size() == 1 && has_only(word, "0123456789")) return Bytes{to_byte(word[0] - '0')};
+  if (others && word.size() == 1 && has_only(word, decimal_digits)) return Bytes{to_byte(word[0] - '0')};
   if (word.ends_with(':') || word.starts_with('-') || word.ends_with('-')) return std::nullopt;
   return try_parse_hex(replaced(word, "-", " "));
 }
 
-bool looks_mistyped(std::string_view word) {
+bool looks_mistyped(Rest words) {
+  const std::string_view word = words[0];
   const bool is_pair = word.size() == 2 && has_only(word, "0123456789abcdefghijklmnopqrstuvwxyz");
-  const bool has_digit = word.find_first_of("0123456789") != std::string_view::npos;
-  return is_pair || word.starts_with("0x") || (has_only(word, hex_digits) && (has_digit || word.size() == 1));
+  const bool has_digit = word.find_first_of(decimal_digits) != std::string_view::npos;
+  const bool is_near =
+      is_pair || word.starts_with("0x") || (has_only(word, hex_digits) && (has_digit || word.size() == 1));
+  return is_near && std::ranges::all_of(words.subspan(1), [](std::string_view later) {
+           return bytes_in(later, true).has_value();
+         });
+}
+
+/// Whether another packet starts here, in what would otherwise be a remark.
+bool starts_anew(Rest words) {
+  if (words.size() < 2) return false;
+  if (sender_named(words[0]) != Sender::unknown) return bytes_in(words[1], false).has_value();
+  const Bytes start = try_parse_hex(fmt::format("{} {}", words[0], words[1])).value_or(Bytes{});
+  return start.size() >= 2 &&
+         ((start[0] == 0xFA && start[1] == 0xAF) || (start[0] == 0xFD && start[1] == 0xDF));
 }
 
 class LineReader {
@@ -79,48 +78,56 @@ class LineReader {
   explicit LineReader(Capture& capture) : capture_(capture) {}
 
   void read(std::string_view line, int number) {
-    const std::string text = plain(line);
+    const std::string text = plain_line(line);
     Words words = split(text, ' ');
     std::erase(words, "");
     piece_ = {.line = number, .sender = announced_};
-    auto word = words.begin();
-    for (; word != words.end() && !bytes_in(*word, false); ++word) {
-      // In a trace, these mark what was not on the line.
-      if (is_among(*word, {"!!", "??", "--"})) return;
-      read_label(*word);
-    }
+    Rest rest = read_labels(words);
     // A table may name the sender in the row above the bytes.
-    announced_ = word == words.end() ? piece_.sender : Sender::unknown;
+    announced_ = rest.empty() ? piece_.sender : Sender::unknown;
     // A table with a row for each byte goes on with its address.
     const bool is_one_field =
-        word == words.begin() + 1 && trimmed(line).starts_with('|') &&
+        !rest.empty() && rest.size() + 1 == words.size() && trimmed(line).starts_with('|') &&
         is_among(words[0], {"hdr", "id", "flg", "adr", "len", "cnt", "dat", "sum", "---"});
-    if (word != words.end()) read_bytes({word, is_one_field ? word + 1 : words.end()});
+    if (is_one_field) rest = rest.first(1);
+    while (!(rest = read_bytes(rest)).empty()) {
+      if (!starts_anew(rest) && looks_mistyped(rest))
+        throw InputError("{} is not whole bytes of two hex digits", in_quotes(rest[0]));
+      while (!rest.empty() && !starts_anew(rest)) rest = rest.subspan(1);
+      piece_ = {.line = number, .time = piece_.time};
+      // Between two packets, an arrow leads from a request to its reply.
+      if (!rest.empty() && rest[0].ends_with('>')) rest = rest.subspan(1);
+      rest = read_labels(rest);
+    }
   }
 
  private:
-  void read_label(std::string_view word) {
-    if (const Sender sender = sender_named(word); sender != Sender::unknown) piece_.sender = sender;
-    const auto seconds = word.find('.') == std::string_view::npos ? std::nullopt : parse_number(word);
-    if (seconds && *seconds >= 0 && *seconds < 4e9) piece_.time = from_seconds(*seconds);
+  Rest read_labels(Rest words) {
+    for (; !words.empty() && (!bytes_in(words[0], false) || is_a_logs_number(words));
+         words = words.subspan(1)) {
+      // In a trace, these mark what was not on the line.
+      if (is_among(words[0], {"!!", "??", "--"})) return {};
+      if (const Sender sender = sender_named(words[0]); sender != Sender::unknown) piece_.sender = sender;
+      if (const auto time = time_in(words[0])) piece_.time = time;
+    }
+    return words;
   }
 
-  void read_bytes(std::span<const std::string_view> words) {
+  Rest read_bytes(Rest words) {
     Bytes run;
-    for (std::size_t i = 0; i < words.size(); ++i) {
-      if (words[i] == gap_mark) {
+    for (bool others = false; !words.empty(); words = words.subspan(1), others = true) {
+      if (words[0] == "...") {
         capture_.add(piece_, std::exchange(run, {}));
         piece_.follows_gap = true;
-      } else if (const auto bytes = bytes_in(words[i], i > 0)) {
+      } else if (const auto bytes = bytes_in(words[0], others);
+                 bytes && !(others && is_a_logs_number(words))) {
         append(run, *bytes);
       } else {
-        const auto is_bytes = [](std::string_view later) { return bytes_in(later, true).has_value(); };
-        if (looks_mistyped(words[i]) && std::ranges::all_of(words.subspan(i + 1), is_bytes))
-          throw InputError("{} is not whole bytes of two hex digits", in_quotes(words[i]));
         break;
       }
     }
     capture_.add(piece_, run);
+    return words;
   }
 
   Capture& capture_;

@@ -107,6 +107,9 @@ inline constexpr std::array<Register, 7> ics36_parameters{{
 // clang-format on
 inline constexpr std::span<const Register> ics35_parameters = std::span(ics36_parameters).first(6);
 
+/// What adapters and the console call the ID command, which is no register.
+inline constexpr Register id_command{"id", 0, 1, Access::read_write, 0, reg::id.min, reg::id.max};
+
 /// The working value that a read or write with this sub-command means, if there is one.
 constexpr const Register* find_parameter(std::span<const Register> parameters, Command command,
                                          Byte sub_command) {

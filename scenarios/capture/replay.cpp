@@ -15,8 +15,7 @@ constexpr std::string_view longest_move = "700s";
 constexpr std::string_view description =
     "Made from a capture. Replies must match, but for measurements and calibration. A position must be near; "
     "a temperature, voltage or current that is not gives a warning. Each device starts with factory "
-    "settings, "
-    "and as its first readings show.";
+    "settings, and as its first readings show.";
 
 struct Exchange {
   std::size_t offset = 0;
@@ -38,8 +37,10 @@ std::vector<Exchange> exchanges_in(const Source& source) {
                  : void(exchanges.back().reply_is_damaged = true);
     }
   });
-  if (exchanges.empty())
-    throw InputError("{}: it holds no request, so there is nothing to replay", printable(source.name));
+  if (std::ranges::all_of(exchanges,
+                          [&](const Exchange& exchange) { return source.unheard.contains(exchange.offset); }))
+    throw InputError("there is no request in {} that a device could have heard, and so nothing to replay",
+                     printable(source.name));
   return exchanges;
 }
 
@@ -74,9 +75,15 @@ class Replay {
     add_device(named == exchanges_.end() ? source.model->factory_id() : *new_id(*named, nullptr));
   }
 
+  std::size_t unchecked() const {
+    return std::ranges::count_if(exchanges_, [&](const Exchange& exchange) {
+      return exchange.reply_is_damaged || source_.unheard.contains(exchange.offset);
+    });
+  }
+
   std::string text() {
     while (true) {
-      Draft draft({{"name", "the capture " + std::filesystem::path(source_.name).filename().string()},
+      Draft draft({{"name", "replay of " + std::filesystem::path(source_.name).filename().string()},
                    {"description", description},
                    {"devices", devices_},
                    {"pacing", "off"},
@@ -112,6 +119,7 @@ class Replay {
   /// False if a device had to be added.
   bool replay(const Exchange& exchange, Draft& draft) {
     catch_up(exchange, draft);
+    if (source_.unheard.contains(exchange.offset)) return true;
     if (const auto id = new_id(exchange, &draft.bus())) {
       add_device(*id);
       return false;
@@ -202,6 +210,9 @@ class Replay {
 
 }  // namespace
 
-std::string scenario_of(const Source& source) { return Replay(source).text(); }
+MadeScenario scenario_of(const Source& source) {
+  Replay replay(source);
+  return {replay.text(), replay.unchecked()};
+}
 
 }  // namespace servosim::capture

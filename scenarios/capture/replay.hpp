@@ -4,7 +4,12 @@
 
 namespace servosim::capture {
 
+struct MadeScenario {
+  std::string text;
+  std::size_t unchecked = 0;  ///< exchanges whose reply is damaged, or whose request went unheard
+};
+
 /// A scenario that sends what the host sent, and expects what the devices answered. Throws InputError.
-std::string scenario_of(const Source& source);
+MadeScenario scenario_of(const Source& source);
 
 }  // namespace servosim::capture

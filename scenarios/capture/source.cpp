@@ -56,6 +56,14 @@ void read_start(const Json& start, Source& source) {
 void read_recorded_line(const Json& line, int number, Source& source) {
   const auto event = checked_member<std::string>(line, field::text("event", ""));
   if (event == "start") return read_start(line, source);
+  if (event == "finding" || event == "fault") {
+    const auto text = checked_member<std::string>(line, field::text("text", ""));
+    const bool spoilt_request = text.starts_with("error baud-mismatch") ||
+                                text.starts_with("error parity-mismatch") ||
+                                (event == "fault" && text.ends_with("request"));
+    const std::vector<Piece>& pieces = source.capture.pieces;
+    if (spoilt_request && !pieces.empty()) source.unheard.insert(pieces.back().offset);
+  }
   if (event != "host" && event != "device" && event != "note") return;
   const Time time = from_seconds(checked_member<double>(line, field::number("time", 0, 4e9, "")));
   if (event == "note") {
@@ -106,8 +114,9 @@ const Model& Source::model_of(int id) const {
 }
 
 void Source::decode(const OnItem& on_item) const {
-  capture::decode(
-      capture, *protocol, [this](int id) -> const RegisterMap& { return *model_of(id).map; }, on_item);
+  capture::decode(capture, *protocol,
+                  {[this](int id) -> const RegisterMap& { return *model_of(id).map; }, model_is_guessed},
+                  on_item);
 }
 
 Source read_source(std::string_view contents, std::string name, const Model* model) {
@@ -121,7 +130,7 @@ Source read_source(std::string_view contents, std::string name, const Model* mod
     source.capture = read_pasted_hex(*text, source.name);
   }
   if (source.capture.bytes.empty() && source.devices.empty())
-    throw InputError("{}: it holds no bytes", printable(source.name));
+    throw InputError("no bytes were found in {}", printable(source.name));
   choose_model(source, model);
   return source;
 }

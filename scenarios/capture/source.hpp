@@ -1,6 +1,7 @@
 #pragma once
 
-#include "emulator/control/json.hpp"
+#include <set>
+
 #include "emulator/devices/model.hpp"
 #include "protocol/capture/decoder.hpp"
 
@@ -24,6 +25,7 @@ struct Source {
   bool model_is_guessed = false;
   std::vector<DeviceSpec> devices;        ///< of a recording
   std::vector<RecordedCommand> commands;  ///< of a recording
+  std::set<std::size_t> unheard;  ///< where a recording has requests that did not reach the devices as sent
 
   const Model& model_of(int id) const;
   void decode(const OnItem& on_item) const;

@@ -134,11 +134,11 @@ std::vector<int> telling_values(const Register& row) {
 }
 
 std::string memory_pattern(ByteView memory, const std::function<bool(int)>& is_free) {
-  std::string pattern = to_hex(memory);
+  BytePattern pattern(memory.begin(), memory.end());
   for (int address = 0; address < std::ssize(memory); ++address) {
-    if (is_free(address)) pattern.replace(3 * static_cast<std::size_t>(address), 2, "??");
+    if (is_free(address)) pattern[address].reset();
   }
-  return pattern;
+  return to_hex_pattern(pattern);
 }
 
 }  // namespace servosim::conformance

@@ -99,8 +99,12 @@ bool has_common_name(const Register& row) {
 std::vector<int> plain_values(Register row) {
   // The LJ9DA41's manual gives goal time no range, so a driver may keep to the others'.
   if (row.name == reg::goal_time.name) row.max = reg::goal_time.max;
-  // Its longer return delays are for the timing cases.
-  if (row.name == reg::return_delay.name && row.unit == "ms") row.max = 12;
+  // Return delays beyond the RS305CR's longest are for the timing cases.
+  const auto step_of = [](const Register& delay) {
+    return parse_duration(fmt::format("{}{}", delay.scale, delay.unit));
+  };
+  if (row.name == reg::return_delay.name)
+    row.max = static_cast<int>(reg::return_delay.max * step_of(reg::return_delay) / step_of(row));
   return telling_values(row);
 }
 

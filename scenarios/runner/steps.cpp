@@ -117,11 +117,7 @@ const Fields& scenario_fields() {
 
 Words register_names(const Model& model) {
   Words names;
-  for (const Register& row : model.parameters) names.push_back(row.name);
-  if (model.protocol == &ics::protocol) names.emplace_back("id");
-  for (const Register& row : *model.map) {
-    if (row.access != Access::reserved && row.access != Access::calibration) names.push_back(row.name);
-  }
+  for (const Register* row : model.named_registers()) names.push_back(row->name);
   return names;
 }
 

@@ -76,6 +76,13 @@ TEST_CASE_FIXTURE(Uno, "write returns when the buffer of 64 has room, and flush 
   CHECK((micros() - start + 500) / byte_us == 100);
 }
 
+TEST_CASE_FIXTURE(Uno, "a port that is not wired takes its time too") {
+  Serial.begin(300);
+  Serial.print('\n');
+  Serial.flush();
+  CHECK(millis() == 33);
+}
+
 TEST_CASE_FIXTURE(Uno, "time passes in delays, in polling and in a read that times out") {
   delay(3'600'000);
   CHECK(millis() == 3'600'000);
@@ -98,6 +105,13 @@ TEST_CASE_FIXTURE(Uno, "printing and parsing are as in Arduino's reference") {
   CHECK(stream.find("x="));
   CHECK(stream.parseFloat() == doctest::Approx(-1.23));
   CHECK(stream.parseInt() == -7);
+  stream.text.clear();
+  stream.print(round(2.6));
+  stream.print(2.5, 0);
+  stream.print(0UL - 1);
+  CHECK(stream.text == "334294967295");
+  CHECK(1 + String(0xFA, HEX) + String("hello").substring(3, 1) == "1fael");
+  CHECK(B101 + B00000001 + B11111111 == 261);
   CHECK(map(512, 0, 1023, -1500, 1500) == 1);
   CHECK(word(highByte(-900), lowByte(-900)) == 0xFC7C);
 }

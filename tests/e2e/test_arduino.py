@@ -39,8 +39,15 @@ def test_bad_options():
         assert result.returncode == 2 and named in result.stderr
 
 
-def test_prototypes_are_added_as_arduinos_tools_do():
-    assert sketch("awkward", "--for", "1ms").stdout == "5 1 2 4\n400\n"
+def test_an_awkward_sketch_gets_its_prototypes_and_its_serial_event_and_may_halt():
+    result = sketch("awkward", "--for=1s")
+    assert (result.returncode, result.stdout) == (0, "5 1 2 4\n400\n6\n3\n")
+    assert "has halted" in result.stderr and "after 1s" in result.stderr
+
+
+def test_a_sketch_that_uses_another_port_is_told():
+    result = subprocess.run([SKETCHES / "other_port", "--for", "1s", "--strict"], capture_output=True)
+    assert result.returncode == 1 and b"sent nothing" in result.stderr
 
 
 def test_a_misnamed_function_is_an_error_at_its_own_line(tmp_path):

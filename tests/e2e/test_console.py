@@ -52,7 +52,8 @@ def test_the_short_forms_show_the_bytes_of_the_manuals_examples():
 
 
 def test_the_short_forms_on_ics_and_sbus():
-    output = piped("ics35:1", "move 1 0\nwrite 1 eeprom.punch 3\nread 1 eeprom.punch\nread 1 stretch\nfindings").stdout
+    output = piped("ics35:1", "move 1 0\nwrite 1 eeprom.punch 3\nread 1 eeprom.punch\nread 1 stretch\nwrite 1 id 20\nwait 1s\nread 20 id\nfindings").stdout
+    assert "F4 01 01 01" in output and "\nid=20\n" in output
     assert "81 3A 4C" in output and "\neeprom.punch=3\n" in output and "\nstretch=30\n" in output and '"findings":[]' in output
     assert '"goal":-12.5' in piped("lj9da41,input=sbus,channel=3", "move 1 -12.5\nget").stdout
 
@@ -84,7 +85,7 @@ def test_a_script_as_windows_saves_it(tmp_path, encoding):
 def test_what_was_done_becomes_a_scenario_that_notices_a_change(tmp_path):
     saved = tmp_path / "my moves.json"
     script = f"fault kind=drop skip=1\ntorque 1 on\nmove 1 90 2s\nwait 1s\nread 1 position\nFA AF 01 01 00 00 01\nwait 2s\nget\nsave {saved}"
-    assert "check nothing" not in piped("rs305cr,position=10", script).stdout
+    assert "unchecked" not in piped("rs305cr,position=10", script).stdout
     assert servosim("run", saved).returncode == 0
     saved.write_text(saved.read_text().replace("position=10", "position=10,jam=true"))
     assert servosim("run", saved).returncode == 1
@@ -95,7 +96,7 @@ def test_a_scenario_from_an_attached_console_starts_where_the_bus_was(serve, tmp
     server.do("send", hex=(wire.write(1, 4, b"\x05") + wire.torque_on(5) + wire.move(5, 300)).hex())
     server.do("advance", by="1s")
     output = piped(f"--control {server.ready['control']}", f"move 5 -30 1s\nwait 500ms\nget\nsave {tmp_path / 's.json'}").stdout
-    assert "check nothing" not in output and servosim("run", tmp_path / "s.json").returncode == 0
+    assert "unchecked" not in output and servosim("run", tmp_path / "s.json").returncode == 0
     assert json.loads((tmp_path / "s.json").read_text())["steps"][-1]["expect"]["position"]["near"] == pytest.approx(0, abs=0.5)
 
 

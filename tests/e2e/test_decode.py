@@ -80,6 +80,10 @@ def test_the_ics_examples_in_binary_digits_and_the_misprint():
         ("81 3A 4C 81 3A 4C 01 3A 4C", "request echo reply"),
         ("80 3A 4C 80 3A 4C 80 3A 4C 80 3A 4C", "request reply request reply"),
         ("TX 80 3A 4C\nRX 80 3A 4C 80 3A 4C", "request echo reply"),
+        ("TX 80 3A 4C\nRX 80 3A 4C\nTX 80 46 28\nRX 80 3A 4C", "request reply request reply"),
+        ("A0 01 20 01 1E 80 3A 4C 80 3A 4C 80 46 28", "request reply request reply request"),
+        ("TX: A1 01 RX: 21 01 1E", "request reply"),
+        (f"{GOAL_90} then {GOAL_90} (10 bytes)", "request request"),
         ("81 3A 4C 81 3A 4C", "request request"),
         ("A1 7F 04 02 A1 7F 04 02 00 03 0F 0F", "request reply"),
         ("FA AF 01 01 00 00 01 01 07", "request reply"),
@@ -88,6 +92,25 @@ def test_the_ics_examples_in_binary_digits_and_the_misprint():
 )
 def test_who_sent_what(text, kinds):
     assert [item["kind"] for item in decode(text=text)] == kinds.split()
+
+
+def test_bytes_as_python_prints_them():
+    packets = [wire.read(1, 42, 2), wire.torque_on(1), wire.move(1, 0x0A, 0x5C27), wire.write(13, 35, b"#")]
+    assert [bytes.fromhex(item["hex"]) for item in decode(text="\n".join(map(repr, packets)))] == packets
+
+
+@pytest.mark.parametrize(
+    "arguments, problem",
+    [
+        (["FA AF 01 00 24 01 01 05 20"], "torque must be 0 to 2"),
+        (["--model", "rs305cr", "FA AF 01 00 1E 02 01 FF 7F 9C"], "goal_position must be -1500 to 1500"),
+        (["FA AF 01 00 24 01 01 01"], "it should be 24"),
+        (["FA AF 01 0F 2A 02 00"], "it should be 26"),
+        ([wire.read(1, 59, 2).hex()], "at or before address 59"),
+    ],
+)
+def test_what_a_servo_would_not_take_is_flagged(arguments, problem):
+    assert decode(*arguments, status=1)[0]["problems"][0].endswith(problem)
 
 
 def test_it_points_at_a_bad_checksum_and_goes_on_after_junk():
@@ -107,6 +130,9 @@ def test_it_points_at_a_bad_checksum_and_goes_on_after_junk():
         b"uint8_t p[10] = {0xFA, 0xAF, 0x1, 0x0, 0x1E, 0x2, 0x1, 0x84, 0x3, 0x9B};",
         rb"b'\xfa\xaf\x01\x00\x1e\x02\x01\x84\x03\x9b'",
         GOAL_90.replace(" ", "-").encode(),
+        b"000000 fa af 01 00 1e 02 01 84 03 9b\n00000a\n",
+        f"unsigned char p[] = {{\n  0x{GOAL_90.replace(' ', ', 0x')}\n}};\nunsigned int p_len = 10;\n".encode(),
+        *(f"{label} {GOAL_90}".encode() for label in ("2026-12-21 12:00:01.123 TX", "2026-12-21 12:00:01,123 INFO", "[12] TX", "TX (10 bytes):")),
         f"   0.000868 -> {GOAL_90}  ID 1: write 10\n   0.1 !! FA  drop hit the reply\n".encode(),
         *(f"# 目標位置\r\n{GOAL_90[:14]}\r\n{GOAL_90[14:]}\r\n".encode(encoding) for encoding in ("utf-8-sig", "utf-16", "cp932")),
     ],
@@ -118,7 +144,7 @@ def test_files_as_people_have_them(tmp_path, contents):
 
 @pytest.mark.parametrize(
     "text, named",
-    [(f"{GOAL_90}\nFA AF 0G 00", "stdin:2: '0g'"), ("nothing here", "holds no bytes"), ('{"event":"start","format":2}', "later servosim"), ('{"event":"host","time":1,"hex":7}', "stdin:1: 'hex'")],
+    [(f"{GOAL_90}\nFA AF 0G 00", "stdin:2: '0g'"), ("nothing here", "no bytes were found in stdin"), ('{"event":"start","format":2}', "later servosim"), ('{"event":"host","time":1,"hex":7}', "stdin:1: 'hex'")],
 )
 def test_bad_input_names_its_place(text, named):
     result = servosim("decode", stdin=None, input=text)
@@ -168,3 +194,16 @@ def test_a_capture_that_changes_an_id_is_of_one_servo(tmp_path):
     packets = [wire.write(1, 4, b"\x05"), wire.save(5), wire.ping(5), wire.ACK]
     assert replay(tmp_path, b"".join(packets).hex()).returncode == 0
     assert json.loads((tmp_path / "real.json").read_text())["devices"] == ["rs305cr:1"]
+
+
+def test_what_cannot_be_checked_is_counted(tmp_path):
+    program = """
+    for baud in (9600, 115200):
+        with serial.Serial(PORT, baud, timeout=0.1) as port:
+            port.write(wire.ping(1))
+            port.read(1)
+    """
+    host(f"rs305cr --clock virtual --record {tmp_path / 'r'}", program)
+    for capture in (tmp_path / "r").read_text(), "FA AF 01 0F 2A 02 00 26 FD DF 01 00 2A 02 01 00 00 99":
+        assert "1 exchange left unchecked" in servosim("decode", "--scenario", stdin=None, input=capture).stderr
+        assert replay(tmp_path, capture).returncode == 0

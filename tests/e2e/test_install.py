@@ -69,7 +69,7 @@ def test_the_man_page(prefix):
     assert "servosim conform" in page and "--pacing usb|wire|off" in page and "troff" not in page
 
 
-@pytest.mark.parametrize("line, offers", [("con", "console conform"), ("serve rs4", "rs405cb"), ("exec --pac", "--pacing"), ("run --clock m", "manual"), ("ctl set j", "jam=")])
+@pytest.mark.parametrize("line, offers", [("con", "console conform"), ("serve rs4", "rs405cb"), ("exec --pac", "--pacing"), ("run --clock m", "manual"), ("ctl set j", "jam="), ("ctl power to = c", "cycle")])
 def test_bash_completion(prefix, line, offers):
     script = 'source "$1"; COMP_WORDS=(servosim $3); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _servosim "$2"; echo "${COMPREPLY[@]}"'
     assert run("bash", "-c", script, "bash", prefix / "share/bash-completion/completions/servosim", prefix / "bin/servosim", line).strip() == offers

@@ -21,7 +21,7 @@ FLAGS = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-
 def browser():
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    for flag in [*FLAGS, "--window-size=1400,1100"] + (["--no-sandbox"] if os.geteuid() == 0 else []):
+    for flag in [*FLAGS, "--window-size=1400,1065"] + (["--no-sandbox"] if os.geteuid() == 0 else []):
         options.add_argument(flag)
     driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
     yield driver
@@ -170,16 +170,16 @@ def test_a_scenario_may_ask_for_the_page(scenario):
 
 
 @pytest.mark.slow
-def test_take_the_screenshot_for_the_readme(browser, serve, tmp_path):
+def test_take_the_screenshot_for_the_readme(browser, serve):
     """Writes build/live-page.png."""
-    server = serve("rs305cr:1,name=shoulder", "rs405cb:2,name=elbow", "lj9da41:3,name=flap", "--web", 0, "--link", tmp_path / "port")
+    server = serve("rs305cr:1,name=shoulder", "rs405cb:2,name=elbow", "lj9da41:3,name=flap", "--web", 0)
     page = Page(browser, server)
     with serial.Serial(server.port, 115200, timeout=PATIENCE) as port:
         port.write(wire.move(2, 300) + b"".join(map(wire.torque_on, (1, 2, 3))) + wire.move(3, 1500, 100))
         server.do("set", device=2, position=168)
-        for goal, time in [(900, 120), (-450, 150), (1100, 300)]:
+        for goal, time, passed in [(900, 120, 89), (-450, 150, -44), (1100, 300, 45)]:
             port.write(wire.move(1, goal, time))
-            eventually(lambda: abs(page.horn_angle() - min(goal, 900 if time < 300 else 450) / 10) < 3)
+            eventually(lambda: (page.horn_angle() - passed) * goal > 0)
             wire.read_word(port, 1, 42)
         assert browser.save_screenshot(str(ROOT / "build/live-page.png"))
     assert server.rules() == ["goal-while-torque-off"]

@@ -24,6 +24,15 @@ std::vector<Delivery> deliveries(Rig& rig, std::string_view request) {
 
 }  // namespace
 
+TEST_CASE("a direction pin that cannot be judged loses nothing, and still keeps the echo out") {
+  for (const bool paced : {true, false}) {
+    Rig rig("ics35:1", paced ? "" : "pacing=off");
+    rig.bus().set_sending(false, !paced);
+    rig.bus().exchange(parse_hex("A1 01"));
+    CHECK(to_hex(rig.bus().readable()) == "21 01 1E");
+  }
+}
+
 TEST_CASE("wire pacing delivers each byte when its last bit is out") {
   for (const int baud : {9600, 115200, 460800}) {
     Rig rig(fmt::format("rs405cb,baud={}", baud), "pacing=wire");

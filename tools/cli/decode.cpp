@@ -99,8 +99,11 @@ int decode(const Invocation& invocation) {
   for (const Source& source : sources) {
     if (sources.size() > 1 && !as_json) print(printable(source.name) + ":\n");
     if (as_scenario) {
-      const std::string text = capture::scenario_of(source);
+      const auto [text, unchecked] = capture::scenario_of(source);
       print(text);
+      if (unchecked > 0)
+        say(fmt::format("{} left unchecked, for a damaged reply or an unheard request",
+                        counted(unchecked, "exchange")));
       if (text.size() > largest_scenario)
         say(fmt::format("'run' takes no more than {} MiB; cut the capture short", largest_scenario >> 20));
     } else {

@@ -29,22 +29,13 @@ std::string help_of(const Form& form) {
   return fmt::format("  {:<28} {}\n", fmt::format("{} {}", form.name, form.arguments), form.help);
 }
 
-std::vector<const Register*> registers_of(const Model& model) {
-  std::vector<const Register*> rows;
-  for (const Register& row : model.parameters) rows.push_back(&row);
-  for (const Register& row : *model.map) {
-    if (row.access != Access::reserved && row.access != Access::calibration) rows.push_back(&row);
-  }
-  return rows;
-}
-
 using Candidates = std::set<std::string>;
 
 void add_argument(std::string_view argument, const std::vector<DeviceSpec>& devices, Candidates& candidates) {
   for (const DeviceSpec& spec : devices) {
     if (argument == "ID") candidates.insert(spec.name + " ");
     for (const Register* row :
-         argument == "REGISTER" ? registers_of(*spec.model) : std::vector<const Register*>{})
+         argument == "REGISTER" ? spec.model->named_registers() : std::vector<const Register*>{})
       candidates.insert(fmt::format("{} ", row->name));
   }
   const bool is_choice = argument.find('|') != std::string_view::npos;
@@ -129,7 +120,7 @@ std::vector<std::string> completions(std::string_view line, const std::vector<De
 
 const Register& find_register(const Model& model, std::string_view name) {
   Words known;
-  for (const Register* row : registers_of(model)) {
+  for (const Register* row : model.named_registers()) {
     if (row->name == lower_case(name)) return *row;
     known.push_back(row->name);
   }

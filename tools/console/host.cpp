@@ -11,7 +11,10 @@ void check_fits(const Register& row, double value) {
   const int values = 1 << 8 * row.size;
   const int lowest = row.is_signed() ? -values / 2 : 0;
   if (value >= lowest && value < lowest + values) return;
-  throw InputError("{:g} does not fit in {}, which takes {} to {}", value, row.name, row.min, row.max);
+  const std::string in_units =
+      row.scale == 1 ? ""
+                     : fmt::format(" ({:g} to {:g} {})", row.min * row.scale, row.max * row.scale, row.unit);
+  throw InputError("that does not fit in {}, which takes {} to {}{}", row.name, row.min, row.max, in_units);
 }
 
 void throw_bad_reply(int id, ByteView heard) {

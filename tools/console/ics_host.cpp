@@ -35,6 +35,7 @@ class IcsHost final : public Host {
 
   int read(const Addressee& servo, const Register& row) override {
     const Model& model = *servo.spec.model;
+    if (&row == model.id_command) return ask_id(ics::id_mask, ics::sub::id_read);
     const Byte first = ics::first_byte(ics::Command::read, servo.id);
     if (!model.has_motor()) {
       const Bytes reply = ask({first, ics::sub::generic, to_byte(row.address), to_byte(row.size)});
@@ -52,6 +53,10 @@ class IcsHost final : public Host {
     const Model& model = *servo.spec.model;
     Bytes request{ics::first_byte(ics::Command::write, servo.id)};
     check_fits(row, value);
+    if (&row == model.id_command) {
+      if (!row.allows(value)) throw InputError("id takes {} to {}", row.min, row.max);
+      return void(ask_id(value, ics::sub::id_write));
+    }
     if (model.map->find(row.name) == nullptr) {
       if (row.access == Access::measured) throw InputError("{} can only be read", row.name);
       if (value >= ics::start_bit) throw InputError("{} takes {} to {}", row.name, row.min, row.max);
@@ -79,6 +84,11 @@ class IcsHost final : public Host {
     Bytes heard = exchange_(request);
     if (heard.size() != ics::reply_length(request)) throw_bad_reply(ics::decode(request).id, heard);
     return heard;
+  }
+
+  int ask_id(int id, Byte sub_command) {
+    return ask({ics::first_byte(ics::Command::id, id), sub_command, sub_command, sub_command}).front() &
+           ics::id_mask;
   }
 
   int go(int id, int position) {

@@ -137,8 +137,8 @@ void Interpreter::save(const std::string& path) {
   show_(fmt::format("saved {}; 'servosim run {}' plays them\n", counted(saved.steps, "step"),
                     shell_word(path)));
   if (saved.unchecked > 0)
-    show_(fmt::format("{} of them check nothing, since a fresh bus answers otherwise than this one did\n",
-                      saved.unchecked));
+    show_(fmt::format("{} left unchecked, since a fresh bus gives another\n",
+                      counted(saved.unchecked, "answer")));
   if (saved.is_cut_short) show_("the rest is left out: a scenario has room for no more\n");
 }
 

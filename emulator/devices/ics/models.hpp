@@ -47,6 +47,7 @@ consteval Description describe(std::string_view name, std::string_view title, co
       {name, title, &protocol, &map, parameters, baud_rates, servo_options, krs2552, make_servo},
       temperature_scale};
   model.pulses = PulseRange{700us, 2300us, 135};
+  model.id_command = &id_command;
   model.pulses_share_the_line = true;
   return model;
 }
@@ -63,6 +64,8 @@ inline constexpr Model ics35_generic{"ics35-generic",
                                      baud_rates,
                                      generic_options,
                                      {.rated_voltage = 11.1},
-                                     make_generic_device};
+                                     make_generic_device,
+                                     {},
+                                     &id_command};
 
 }  // namespace servosim::ics

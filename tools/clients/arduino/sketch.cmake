@@ -42,6 +42,10 @@ function(servosim_add_sketch name sketch)
     list(APPEND includes "${library}")
   endforeach()
 
+  if(sources MATCHES "\\.c(;|$)" AND NOT CMAKE_C_COMPILER_LOADED)
+    message(FATAL_ERROR "servosim_add_sketch: ${name} has C files, so add C to the languages of project()")
+  endif()
+
   set(stem "${CMAKE_CURRENT_BINARY_DIR}/${name}")
   add_custom_command(OUTPUT "${stem}.ino.cpp" COMMAND servosim::ino "${stem}.ino.cpp" "${sketch}" ${tabs}
     DEPENDS servosim::ino "${sketch}" ${tabs} VERBATIM)
@@ -52,8 +56,8 @@ const servosim::arduino::Wiring servosim::arduino::sketch_wiring{R"(@devices@)",
 ]])
   add_executable(${name} "${stem}.ino.cpp" "${stem}.wiring.cpp" ${sources} ${arg_SOURCES})
   target_include_directories(${name} PRIVATE ${includes})
-  target_compile_definitions(${name} PRIVATE ARDUINO=10819 ARDUINO_ARCH_SERVOSIM)
-  # Arduino's AVR core is as lenient.
-  target_compile_options(${name} PRIVATE $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fpermissive> $<$<COMPILE_LANGUAGE:CXX>:-Wno-narrowing>)
+  # Arduino's AVR core is as lenient, and there a missing return does no harm; optimised, it would crash here.
+  target_compile_options(${name} PRIVATE -O0 $<$<COMPILE_LANGUAGE:CXX>:-Wno-narrowing>
+    $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fpermissive> $<$<COMPILE_LANG_AND_ID:CXX,Clang>:-fno-strict-return>)
   target_link_libraries(${name} PRIVATE servosim::arduino)
 endfunction()

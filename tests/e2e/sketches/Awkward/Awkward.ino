@@ -13,6 +13,8 @@ const char quote = '"';
 int table[] = {1, 2, 3};
 auto lambda = [](int value) { return value + 1; };
 
+int (*hooks[])() = {underALaterMacro, fromTheOtherTab};
+
 #if 0
 Missing unused(Missing missing) { return missing; }
 #elif defined(ARDUINO)
@@ -25,9 +27,27 @@ void setup() {
   Serial.begin(9600);
   Serial.println(describe(Pose{1}, 10) + " " + chosen() + " " + fromTheOtherTab() + " " + lambda(table[2]));
   Serial.println(scale({4}).angle);
+  Serial.println(hooks[0]());
+  Serial1.begin(115200);
+  askForTheFirmware();
 }
 
 void loop() {}
+
+int askForTheFirmware() { Serial1.write("\xFA\xAF\x01\x0F\x02\x01\x00\x0D", 8); }
+
+void serialEvent1() {
+  uint8_t reply[9];
+  Serial1.readBytes(reply, sizeof reply);
+  Serial.println(reply[7]);
+  while (true) {
+  }
+}
+
+#define LATER 1
+#if LATER
+int underALaterMacro() { return B00000110; }
+#endif
 
 int Pose::thrice() const { return 3 * angle; }
 

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "avr/pgmspace.h"
+#include "binary.h"
 
 typedef uint8_t byte;
 typedef bool boolean;
@@ -23,7 +24,8 @@ typedef uint16_t word;
 #define LSBFIRST 0
 #define MSBFIRST 1
 #define LED_BUILTIN 13
-enum { A0 = 54, A1, A2, A3, A4, A5, A6, A7 };
+enum { A0 = 54, A1, A2, A3, A4, A5, A6, A7, A8, A9, A10, A11, A12, A13, A14, A15 };
+#define F_CPU 16000000UL
 
 #define PI 3.1415926535897932384626433832795
 #define HALF_PI (PI / 2)
@@ -63,12 +65,26 @@ int digitalRead(uint8_t pin);
 int analogRead(uint8_t pin);
 void analogWrite(uint8_t pin, int value);
 
+char* dtostrf(double number, signed char width, unsigned char decimals, char* buffer);
+char* ltoa(long number, char* buffer, int base);
+#define itoa ltoa
+#define utoa ltoa
+#define ultoa ltoa
+#define isDigit(letter) (isdigit(letter) != 0)
+#define isHexadecimalDigit(letter) (isxdigit(letter) != 0)
+#define isAlpha(letter) (isalpha(letter) != 0)
+#define isAlphaNumeric(letter) (isalnum(letter) != 0)
+#define isSpace(letter) (isspace(letter) != 0)
+#define isPrintable(letter) (isprint(letter) != 0)
+
 void setup(void);
 void loop(void);
 
 #ifdef __cplusplus
 }
 
+#include <chrono>
+#include <cmath>
 #include <type_traits>
 
 #include "HardwareSerial.h"
@@ -82,6 +98,11 @@ template <typename One, typename Other>
 constexpr std::common_type_t<One, Other> max(One one, Other other) {
   return one < other ? other : one;
 }
+
+inline unsigned abs(unsigned value) { return value; }
+inline unsigned long abs(unsigned long value) { return value; }
+/* On a board it gives a long. <chrono> has a round of its own, and so comes first. */
+#define round(value) lround(value)
 
 inline long map(long value, long from_low, long from_high, long to_low, long to_high) {
   return (value - from_low) * (to_high - to_low) / (from_high - from_low) + to_low;

@@ -6,6 +6,14 @@
 
 #include "WString.h"
 
+class Print;
+
+class Printable {
+ public:
+  virtual ~Printable() = default;
+  virtual size_t printTo(Print& output) const = 0;
+};
+
 class Print {
  public:
   virtual ~Print() = default;
@@ -19,16 +27,21 @@ class Print {
   virtual int availableForWrite() { return 0; }
   virtual void flush() {}
 
-  /// A value, and for a number its base or its decimals.
-  template <typename... Arguments>
-  size_t print(const Arguments&... arguments) {
-    const String text(arguments...);
-    return write(text.c_str(), text.length());
+  size_t print(const String& text) { return write(text.c_str(), text.length()); }
+  size_t print(const Printable& printable) { return printable.printTo(*this); }
+  size_t print(char letter) { return write(static_cast<uint8_t>(letter)); }
+  size_t print(double number, int decimals = 2) { return print(String(number, decimals)); }
+  template <typename Whole, std::enable_if_t<std::is_integral_v<Whole> || std::is_enum_v<Whole>, int> = 0>
+  size_t print(Whole number, int base = DEC) {
+    String digits(+number, base);
+    digits.toUpperCase();
+    return print(digits);
   }
+  size_t println() { return write("\r\n"); }
   template <typename... Arguments>
   size_t println(const Arguments&... arguments) {
     const size_t count = print(arguments...);
-    return count + write("\r\n");
+    return count + println();
   }
   size_t printf(const char* format, ...) __attribute__((format(printf, 2, 3)));
 };

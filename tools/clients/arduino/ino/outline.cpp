@@ -1,7 +1,9 @@
 #include "outline.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <optional>
+#include <utility>
 
 #include "protocol/text.hpp"
 
@@ -78,11 +80,21 @@ std::optional<std::string> function_name(std::string_view head) {
   return std::string(before.substr(before.size() - length));
 }
 
+/// Calls `visit` with each name, and the first thing after it that is no space.
+void for_each_name(std::string_view code, const std::function<void(std::string_view, char)>& visit) {
+  for (auto start = code.begin(); (start = std::find_if(start, code.end(), is_in_name)) != code.end();) {
+    const auto end = std::find_if_not(start, code.end(), is_in_name);
+    const std::string_view rest = trimmed({end, code.end()});
+    visit({start, end}, rest.empty() ? ' ' : rest.front());
+    start = end;
+  }
+}
+
 class Scanner {
  public:
   explicit Scanner(std::string_view source) : code_(code_of(source)) {}
 
-  std::vector<Function> scan() {
+  Outline scan() {
     for (at_ = 0; at_ < code_.size(); ++at_) {
       const char letter = code_[at_];
       if (letter == '#') {
@@ -91,7 +103,7 @@ class Scanner {
         take(letter);
       }
     }
-    return std::move(functions_);
+    return std::move(outline_);
   }
 
  private:
@@ -120,15 +132,30 @@ class Scanner {
     if (parentheses_ > 0) return;
     if (depth_ == 0 && (letter == '{' || letter == ';')) note_function(letter == '{');
     depth_ = std::max(depth_ + (letter == '{' ? 1 : letter == '}' ? -1 : 0), 0);
-    if (depth_ == 0 && (letter == '}' || letter == ';')) start_ = npos;
+    if (depth_ > 0 || (letter != '}' && letter != ';')) return;
+    if (!std::exchange(is_in_function_, false)) note_global();
+    start_ = npos;
+  }
+
+  void note_global() {
+    // A directive in the middle of a definition hides where it starts.
+    if (start_ == npos) return;
+    const std::string_view text = std::string_view(code_).substr(start_, at_ - start_ + 1);
+    const std::size_t value = text.find_first_of("(=");
+    if (value == npos || text.find('{') < value) return;
+    Global& global = outline_.globals.emplace_back(Global{start_, !conditions_.empty()});
+    for_each_name(text.substr(value), [&](std::string_view name, char next) {
+      if (next != '(') global.names.emplace_back(name);
+    });
   }
 
   void note_function(bool is_defined) {
     const std::string_view head = std::string_view(code_).substr(start_, at_ - start_);
     const auto name = head.find('#') == npos ? function_name(head) : std::nullopt;
+    is_in_function_ = is_defined && !trimmed(head).ends_with('=');
     if (!name) return;
     Function& function =
-        functions_.emplace_back(Function{*name, without_defaults(head) + ";", start_, is_defined});
+        outline_.functions.emplace_back(Function{*name, without_defaults(head) + ";", start_, is_defined});
     for (const Condition& condition : conditions_) function.conditions.push_back(condition.directives);
   }
 
@@ -138,11 +165,25 @@ class Scanner {
   int depth_ = 0;
   int parentheses_ = 0;
   std::vector<Condition> conditions_;
-  std::vector<Function> functions_;
+  Outline outline_;
+  bool is_in_function_ = false;
 };
 
 }  // namespace
 
-std::vector<Function> functions_in(std::string_view source) { return Scanner(source).scan(); }
+Outline outline_of(std::string_view source) { return Scanner(source).scan(); }
+
+bool has_plain_types(std::string_view prototype) {
+  static const Words plain = split(
+      "void bool boolean char byte word short int long unsigned signed float double size_t const "
+      "int8_t uint8_t int16_t uint16_t int32_t uint32_t String Stream Print HardwareSerial",
+      ' ');
+  bool is_plain = true;
+  for_each_name(prototype, [&](std::string_view name, char next) {
+    const bool is_declared_here = next == '(' || next == ')' || next == ',';
+    is_plain = is_plain && (is_declared_here || std::ranges::count(plain, name) > 0);
+  });
+  return is_plain;
+}
 
 }  // namespace servosim::ino

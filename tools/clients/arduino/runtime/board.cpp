@@ -6,11 +6,6 @@
 #include "protocol/input_error.hpp"
 
 namespace servosim::arduino {
-namespace {
-
-constexpr int send_buffer_size = 64;
-
-}  // namespace
 
 Board& Board::the_one() {
   static Board board;
@@ -59,44 +54,42 @@ void Board::follow_pins() {
   if (std::exchange(sending_, sending) != sending) cable_->set_sending(sending);
 }
 
-void Board::begin(std::optional<LineFormat> format) {
-  flush();
+void Board::begin(const void* serial, std::optional<LineFormat> format) {
+  flush(serial);
+  send_buffers_[serial].set_byte_time(format ? format->byte_time() : 0s);
+  if (!is_wired(serial)) return;
   if (format) cable().set_line(*format);
   cable().read();
   received_.clear();
-  format_ = format;
+  is_open_ = format.has_value();
 }
 
-void Board::write(ByteView bytes) {
-  if (!format_) {
-    if (!std::exchange(warned_of_begin_, true))
-      std::fputs("servosim: the sketch writes to the servos' port before begin(), so nothing is sent\n",
-                 stderr);
-    return;
+void Board::write(const void* serial, ByteView bytes) {
+  if (!is_wired(serial)) {
+    std::fwrite(bytes.data(), 1, bytes.size(), stdout);
+  } else if (is_open_) {
+    has_sent_ = true;
+    cable().write(bytes);
+  } else if (!std::exchange(has_written_too_early_, true)) {
+    std::fputs("servosim: the sketch writes to the servos' port before begin(), so those bytes are lost\n",
+               stderr);
   }
-  cable().write(bytes);
-  const Time now = cable().now();
-  sent_at_ = std::max(sent_at_, now) + std::ssize(bytes) * format_->byte_time();
-  // Beside the buffer, one byte is being shifted out.
-  const Time room_at = sent_at_ - (send_buffer_size + 1) * format_->byte_time();
-  if (room_at > now) wait(room_at - now);
+  if (!cable_) return;
+  if (const Duration blocked = send_buffers_[serial].add(bytes.size(), cable_->now() - started_);
+      blocked > 0s)
+    wait(blocked);
 }
 
-int Board::room_to_write() {
-  const Duration left = sent_at_ - started_ - now();
-  if (!format_ || left <= 0s) return send_buffer_size;
-  return std::max(send_buffer_size - static_cast<int>((left - 1ns) / format_->byte_time()), 0);
-}
-
-void Board::flush() {
-  if (format_) cable().drain();
+void Board::flush(const void* serial) {
+  if (!is_wired(serial)) return wait(send_buffers_[serial].until_empty(now()));
+  if (is_open_) cable().drain();
   check_time();
 }
 
 std::deque<Byte>& Board::received() {
   now();
   const Bytes fresh = cable().read();
-  if (format_) received_.insert(received_.end(), fresh.begin(), fresh.end());
+  if (is_open_) received_.insert(received_.end(), fresh.begin(), fresh.end());
   return received_;
 }
 

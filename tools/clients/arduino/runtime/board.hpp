@@ -3,11 +3,13 @@
 #include <array>
 #include <deque>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 
 #include "protocol/bytes.hpp"
 #include "protocol/line_format.hpp"
+#include "send_buffer.hpp"
 #include "servosim/virtual_bus.hpp"
 
 namespace servosim::arduino {
@@ -56,10 +58,15 @@ class Board {
   void follow_pins();
 
   bool is_wired(const void* serial) const { return serial == serial_; }
-  void begin(std::optional<LineFormat> format);
-  void write(ByteView bytes);
-  int room_to_write();
-  void flush();
+  /// Any of the board's ports. Those that are not wired take their time too, and print to stdout.
+  void begin(const void* serial, std::optional<LineFormat> format);
+  void write(const void* serial, ByteView bytes);
+  int room_to_write(const void* serial) { return send_buffers_[serial].room(now()); }
+  void flush(const void* serial);
+
+  /// Of the wired port.
+  bool has_sent() const { return has_sent_; }
+  bool has_written_too_early() const { return has_written_too_early_; }
   std::deque<Byte>& received();
 
  private:
@@ -74,10 +81,11 @@ class Board {
   std::function<void()> on_time_up_;
   std::array<Pin, 256> pins_{};
   std::optional<bool> sending_;
-  std::optional<LineFormat> format_;  ///< empty until `begin`
-  Time sent_at_{};                    ///< when the last byte will be out
+  bool is_open_ = false;
+  std::map<const void*, SendBuffer> send_buffers_;
   std::deque<Byte> received_;
-  bool warned_of_begin_ = false;
+  bool has_sent_ = false;
+  bool has_written_too_early_ = false;
 };
 
 }  // namespace servosim::arduino

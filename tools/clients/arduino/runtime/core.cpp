@@ -63,17 +63,14 @@ HardwareSerial Serial3;
 
 void HardwareSerial::begin(unsigned long baud, uint32_t format, int /*receive_pin*/, int /*send_pin*/) {
   using servosim::Parity;
-  if (!board().is_wired(this)) return;
   const Parity parity = (format & 0x20) == 0   ? Parity::none
                         : (format & 0x10) == 0 ? Parity::even
                                                : Parity::odd;
-  board().begin({{std::max(static_cast<int>(baud), 1), parity, 5 + static_cast<int>(format >> 1 & 3),
-                  1 + static_cast<int>(format >> 3 & 1)}});
+  board().begin(this, {{std::max(static_cast<int>(baud), 1), parity, 5 + static_cast<int>(format >> 1 & 3),
+                        1 + static_cast<int>(format >> 3 & 1)}});
 }
 
-void HardwareSerial::end() {
-  if (board().is_wired(this)) board().begin(std::nullopt);
-}
+void HardwareSerial::end() { board().begin(this, std::nullopt); }
 
 int HardwareSerial::available() {
   if (board().is_wired(this)) return static_cast<int>(board().received().size());
@@ -90,11 +87,10 @@ int HardwareSerial::read() {
 }
 
 size_t HardwareSerial::write(const uint8_t* bytes, size_t size) {
-  if (!board().is_wired(this)) return std::fwrite(bytes, 1, size, stdout);
-  board().write({bytes, size});
+  if (size > 0) board().write(this, {bytes, size});
   return size;
 }
 
-int HardwareSerial::availableForWrite() { return board().is_wired(this) ? board().room_to_write() : 64; }
+int HardwareSerial::availableForWrite() { return board().room_to_write(this); }
 
-void HardwareSerial::flush() { board().is_wired(this) ? board().flush() : void(std::fflush(stdout)); }
+void HardwareSerial::flush() { board().flush(this); }

@@ -4,19 +4,46 @@
 
 #include "Arduino.h"
 
-String::String(double number, int decimals)
-    : text_(std::snprintf(nullptr, 0, "%.*f", decimals, number), ' ') {
+char* dtostrf(double number, signed char width, unsigned char decimals, char* buffer) {
+  std::sprintf(buffer, "%*.*f", width, decimals, number);
+  return buffer;
+}
+
+char* ltoa(long number, char* buffer, int base) {
+  const String digits(number, base);
+  digits.toCharArray(buffer, digits.length() + 1);
+  return buffer;
+}
+
+String::String(double number, int decimals) {
+  // A board rounds a half away from zero, and printf to the even digit.
+  number = std::nextafter(number, number < 0 ? -HUGE_VAL : HUGE_VAL);
+  text_.resize(std::snprintf(nullptr, 0, "%.*f", decimals, number));
   std::snprintf(text_.data(), text_.size() + 1, "%.*f", decimals, number);
 }
 
-std::string String::digits_of(long long number, int base) {
-  if (base < 2 || base > 36 || base == DEC) return std::to_string(number);
+std::string String::digits_of(long long number, int base, bool is_unsigned) {
+  if (base < 2 || base > 36) base = DEC;
+  if (base == DEC && !is_unsigned) return std::to_string(number);
   std::string digits;
-  // A board shows a negative number in these bases as its 32 bits.
+  // A board has 32 bits to show.
   unsigned long long rest = number < 0 ? static_cast<uint32_t>(number) : number;
-  do digits.insert(digits.begin(), "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[rest % base]);
+  do digits.insert(digits.begin(), "0123456789abcdefghijklmnopqrstuvwxyz"[rest % base]);
   while ((rest /= base) > 0);
   return digits;
+}
+
+bool String::equalsIgnoreCase(const String& other) const { return strcasecmp(c_str(), other.c_str()) == 0; }
+
+String String::substring(unsigned from, unsigned to) const {
+  if (from > to) std::swap(from, to);
+  return from < length() ? text_.substr(from, to - from).c_str() : "";
+}
+
+void String::replace(const String& from, const String& to) {
+  for (auto at = text_.find(from.text_); !from.isEmpty() && at != std::string::npos;
+       at = text_.find(from.text_, at + to.length()))
+    text_.replace(at, from.length(), to.text_);
 }
 
 void String::trim() {

@@ -32,7 +32,7 @@ def bus(request: pytest.FixtureRequest) -> Iterator[Bus]:
         devices = mark.args or devices
         options.update(mark.kwargs)
     devices = getattr(request, "param", devices)
-    with Bus(*(devices.split() if isinstance(devices, str) else devices), **options) as started:
+    with Bus(*(devices if isinstance(devices, str) else " ".join(devices)).split(), **options) as started:
         request.node.stash[BUS] = started
         yield started
 
