@@ -55,7 +55,7 @@ def pty() -> Iterator[Figure]:
     # Short turns, one after the other, so that a slow spell of the machine hits all three alike.
     servers = [(BARE_LOOP, 1), (serve(1), 1), (serve(127), 127)]
     turns = [[3000 / sum(times_of(server, 3000, servos)["round_trips"]) for server, servos in servers] for _ in range(25)]
-    bare, one, many = map(median, zip(*turns))
+    bare, one, many = (median(turn[side] for turn in turns) for side in (0, 1, 2))
     share = median(turn[1] / turn[0] for turn in turns)
     yield Figure("round trips through the PTY", f"{one:,.0f}/s", f"a bare C loop, {bare:,.0f}/s", f"{share:.0%}", "at least 85%", share >= 0.85)
     share = median(turn[2] / turn[1] for turn in turns)
@@ -64,7 +64,7 @@ def pty() -> Iterator[Figure]:
 
 def start() -> Iterator[Figure]:
     turns = [[times_of(server, 0)["first_reply"] * 1000 for server in (BARE_LOOP, serve(1))] for _ in range(60)]
-    bare, own = map(median, zip(*turns))
+    bare, own = (median(turn[side] for turn in turns) for side in (0, 1))
     yield Figure("start to first reply", f"{own:.2f} ms", f"the C loop, {bare:.2f} ms", f"{own / bare:.1f} times", "at most 3 times", own <= 3 * bare)
 
 

@@ -114,9 +114,10 @@ bool follow_script(BusLink& link, const Signals& signals) {
        is_first = false) {
     std::string bytes(block.data(), checked(::read(STDIN_FILENO, block.data(), block.size()), "read stdin"));
     // UTF-16 cannot be cut into lines before it is decoded.
-    if (is_first && bytes.find('\0') != std::string::npos)
-      bytes = at_place("stdin",
-                       [&] { return to_utf8(bytes + read_all(STDIN_FILENO, "stdin", largest_wide_script)); });
+    if (is_first && bytes.find('\0') != std::string::npos) {
+      bytes += read_all(STDIN_FILENO, "stdin", largest_wide_script);
+      bytes = at_place("stdin", [&] { return to_utf8(bytes); });
+    }
     script.feed(bytes);
   }
   return script.was_understood();

@@ -35,7 +35,8 @@ class Bus(Client):
     """Runs `servosim serve` until it is closed. Keywords are its options: Bus("rs305cr:1-2", clock="manual")."""
 
     def __init__(self, *devices: str, program: str | os.PathLike[str] | None = None, **options: object) -> None:
-        words = [word for name, value in {"trace": True, **options}.items() for word in option_words(name, value)]
+        options.setdefault("trace", True)
+        words = [word for name, value in options.items() for word in option_words(name, value)]
         command = [os.fspath(program or find_program()), "serve", *devices, "--json", *words]
         self._folder = tempfile.TemporaryDirectory(prefix="servosim-")
         self._log = Path(self._folder.name, "log")

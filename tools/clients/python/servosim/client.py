@@ -34,7 +34,7 @@ class Client:
     """Talks to a running bus: by default the one of `servosim exec`. A refused command raises ServosimError."""
 
     def __init__(self, control: str | os.PathLike[str] | None = None) -> None:
-        self.control = os.fspath(control or os.environ.get("SERVOSIM_CONTROL", ""))
+        self.control = os.fspath(control) if control else os.environ.get("SERVOSIM_CONTROL", "")
         if not self.control:
             raise ServosimError("which bus? Pass the path of its control socket, or set SERVOSIM_CONTROL")
         self._lock = threading.Lock()
@@ -58,7 +58,7 @@ class Client:
 
     def command(self, verb: str, **fields: object) -> dict[str, Any]:
         """Any command. Fields that are None are left out."""
-        request = {"do": verb, **{key: value for key, value in fields.items() if value is not None}}
+        request = {key: value for key, value in dict(fields, do=verb).items() if value is not None}
         try:
             with self._lock:
                 self._socket.sendall(json.dumps(request).encode() + b"\n")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 import pytest
@@ -12,6 +12,7 @@ from .answers import ServosimError
 from .bus import Bus
 
 LINES_SHOWN = 200
+Hook = Callable[[pytest.Item], Generator[None, Any, None]]
 BUS = pytest.StashKey[Bus]()
 
 
@@ -37,7 +38,10 @@ def bus(request: pytest.FixtureRequest) -> Iterator[Bus]:
         yield started
 
 
-@pytest.hookimpl(hookwrapper=True)
+wraps_hook: Callable[[Hook], Hook] = pytest.hookimpl(hookwrapper=True)
+
+
+@wraps_hook
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     report = (yield).get_result()
     if not report.failed or BUS not in item.stash:
