@@ -220,6 +220,7 @@ void Monitor::judge(const event::Blocked& blocked) {
 }
 
 void Monitor::judge(const event::Pulsed& pulsed) {
+  if (pulsed.width == 0s) return;  // it stands for no signal
   const Device& device = *pulsed.device;
   const std::string sent = fmt::format("A pulse of {} was sent", format_duration(pulsed.width));
   findings_.begin_packet();

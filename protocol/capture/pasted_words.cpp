@@ -44,6 +44,16 @@ std::string_view without_dump_columns(std::string_view line) {
   return rest[0] == ' ' && bytes.substr(0, bytes.find(' ')).size() == 2 ? bytes : line;
 }
 
+/// A log that was copied from a terminal has them around its words.
+std::string without_colour_codes(std::string_view line) {
+  std::string text;
+  for (auto at = line.find("\x1B["); at != npos; at = line.find("\x1B[")) {
+    text += line.substr(0, at);
+    line.remove_prefix(std::min(line.find_first_not_of("0123456789;", at + 2), line.size() - 1) + 1);
+  }
+  return text.append(line);
+}
+
 /// As in "[12] FA AF".
 std::string_view without_counter(std::string_view line) {
   const std::size_t end = line.find("] ");
@@ -59,7 +69,7 @@ bool has_only(std::string_view word, std::string_view letters) {
 }
 
 std::string plain_line(std::string_view line) {
-  const std::string lower = lower_case(with_python_bytes_spelt_out(line));
+  const std::string lower = lower_case(with_python_bytes_spelt_out(without_colour_codes(line)));
   std::string_view rest = without_counter(without_dump_columns(lower));
   rest = rest.substr(0, std::min(rest.find('#'), rest.find("//")));
   if (const auto list = std::min(rest.find("= {"), rest.find("= [")); list != npos) rest.remove_prefix(list);

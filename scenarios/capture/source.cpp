@@ -9,10 +9,21 @@
 namespace servosim::capture {
 namespace {
 
+/// No binary capture has a long run of hex digits in ASCII, or a key of a recording.
+bool is_plainly_text(std::string_view text) {
+  constexpr std::string_view hex_letters = "0123456789ABCDEFabcdefxh ,";
+  int run = 0;
+  return text.find("\"event\"") != std::string_view::npos || std::ranges::any_of(text, [&](char letter) {
+           run = hex_letters.find(letter) == std::string_view::npos ? 0 : run + 1;
+           return run == 8;
+         });
+}
+
 /// Nothing for bytes that no editor would show.
 std::optional<std::string> text_in(std::string_view contents) {
   try {
     std::string text = to_utf8(contents);
+    if (is_plainly_text(text)) return text;
     const auto is_control = [](char letter) {
       return letter >= 0 && letter < ' ' && letter != '\n' && letter != '\t' && letter != '\f';
     };
@@ -124,7 +135,7 @@ Source read_source(std::string_view contents, std::string name, const Model* mod
   const std::optional<std::string> text = text_in(contents);
   if (!text) {
     source.capture.add({}, {reinterpret_cast<const Byte*>(contents.data()), contents.size()});
-  } else if (trimmed(*text).starts_with('{') && text->find("\"event\"") != std::string::npos) {
+  } else if (trimmed(*text).find_first_of("{[") == 0 && text->find("\"event\"") != std::string::npos) {
     read_recording(*text, source);
   } else {
     source.capture = read_pasted_hex(*text, source.name);

@@ -130,11 +130,12 @@ def test_it_points_at_a_bad_checksum_and_goes_on_after_junk():
         b"uint8_t p[10] = {0xFA, 0xAF, 0x1, 0x0, 0x1E, 0x2, 0x1, 0x84, 0x3, 0x9B};",
         rb"b'\xfa\xaf\x01\x00\x1e\x02\x01\x84\x03\x9b'",
         GOAL_90.replace(" ", "-").encode(),
+        f"\x1b[32m{GOAL_90}\x1b[0m # \0".encode(),
         b"000000 fa af 01 00 1e 02 01 84 03 9b\n00000a\n",
         f"unsigned char p[] = {{\n  0x{GOAL_90.replace(' ', ', 0x')}\n}};\nunsigned int p_len = 10;\n".encode(),
         *(f"{label} {GOAL_90}".encode() for label in ("2026-12-21 12:00:01.123 TX", "2026-12-21 12:00:01,123 INFO", "[12] TX", "TX (10 bytes):")),
         f"   0.000868 -> {GOAL_90}  ID 1: write 10\n   0.1 !! FA  drop hit the reply\n".encode(),
-        *(f"# 目標位置\r\n{GOAL_90[:14]}\r\n{GOAL_90[14:]}\r\n".encode(encoding) for encoding in ("utf-8-sig", "utf-16", "cp932")),
+        *(f"# 目標位置\r\n{GOAL_90[:14]}\r\n{GOAL_90[14:]}\r\n".encode(encoding) for encoding in ("utf-8-sig", "utf-16", "cp932", "gbk", "euc-jp")),
     ],
 )
 def test_files_as_people_have_them(tmp_path, contents):

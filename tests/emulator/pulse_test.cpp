@@ -64,6 +64,8 @@ TEST_CASE("the RS485 settings and a trip on RS485 have no say on pulses") {
 TEST_CASE("an ICS servo ignores a pulse that is none of those in the reference") {
   Rig rig("ics35,input=pwm");
   rig.run("pulse width=1900us");
+  rig.run("pulse width=0us");
+  CHECK(rig.findings().empty());
   for (const char* width : {"44us", "56us", "699us", "2301us"})
     CHECK_FALSE(rig.run(fmt::format("pulse width={}", width)).contains("reply_us"));
   CHECK(rig.get("goal") == 67.5);

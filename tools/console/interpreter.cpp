@@ -34,6 +34,7 @@ Interpreter::Interpreter(BusLink& link, bool for_people, Show show)
 }
 
 bool Interpreter::take(std::string_view line) {
+  scanning_ = false;  // a scan may have ended in an error
   if (trimmed(line).starts_with('{')) {
     show_answer(command(parse_json(line)));
     return true;

@@ -70,7 +70,7 @@ export class Controls {
     Object.assign(input("load"), { min: -60 * step, max: 60 * step, step });
     input("voltage").max = String(Math.round(model.rated_voltage * 1.5));
     for (const id of ["jam", "load", "temperature"]) input(id).disabled = model.stall_effort === 0;
-    byId("chosen").replaceChildren(element("span", "", device), element("small", "", model.title));
+    byId("chosen").replaceChildren(element("span", "", /^\d+$/.test(device) ? `Device ${device}` : device), element("small", "", model.title));
   }
 
   /** @param {import("./bus.js").Status} status @param {boolean} armed */
