@@ -10,7 +10,7 @@ using Target = event::Faulted::Target;
 void queue_behind(WireQueue& queue, const Transmission& packet, Time& done, Time now) {
   done = std::max(done, now);
   for (std::size_t i = 0; i < packet.bytes.size(); ++i) {
-    done += packet.gap_before(i);
+    done = std::min(done + packet.gap_before(i), now + longest_duration);
     queue.insert({.start = done, .end = done, .value = packet.bytes[i]});
   }
 }

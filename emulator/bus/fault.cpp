@@ -5,6 +5,11 @@
 namespace servosim {
 namespace {
 
+/// Any number of faults can hit one packet, so what they add to it needs an end.
+constexpr std::size_t grows_up_to = 16 << 10;
+
+void lengthen(Duration& wait, Duration by) { wait = std::min(wait + by, longest_duration); }
+
 Bytes random_bytes(int count, Random& random) {
   Bytes bytes(count);
   for (Byte& byte : bytes) byte = to_byte(random.between(0, 255));
@@ -25,7 +30,8 @@ void damage(const Fault& fault, Transmission& packet, bool intact, const Protoco
   using enum Fault::Kind;
   Bytes& bytes = packet.bytes;
   const int last = static_cast<int>(bytes.size()) - 1;
-  if (last < 0) return;
+  const bool adds_bytes = fault.kind == noise || fault.kind == duplicate;
+  if (last < 0 || (adds_bytes && bytes.size() >= grows_up_to)) return;
   // A place past the end means the last byte, so that an armed fault always does something.
   const auto place = [&](std::optional<int> given, int lowest) {
     return std::min(given ? *given : random.between(std::min(lowest, last), last), last);
@@ -40,10 +46,10 @@ void damage(const Fault& fault, Transmission& packet, bool intact, const Protoco
     case truncate:
       bytes.resize(fault.keep ? std::min(*fault.keep, last + 1) : last == 0 ? 0 : place({}, 1));
       break;
-    case delay: packet.delay += fault.by ? *fault.by : random_wait(random); break;
+    case delay: lengthen(packet.delay, fault.by ? *fault.by : random_wait(random)); break;
     case split:
       packet.pause_at = place(fault.at, 1);
-      packet.pause += fault.by ? *fault.by : random_wait(random);
+      lengthen(packet.pause, fault.by ? *fault.by : random_wait(random));
       break;
     case noise: {
       const Bytes stray =
@@ -51,7 +57,10 @@ void damage(const Fault& fault, Transmission& packet, bool intact, const Protoco
       bytes.insert(bytes.begin(), stray.begin(), stray.end());
       break;
     }
-    case duplicate: append(bytes, Bytes(bytes)); break;
+    case duplicate:
+      if (packet.copy.empty()) packet.copy = bytes;
+      append(bytes, packet.copy);
+      break;
     case wrong_id:
       if (intact) protocol.change_id(bytes, fault.id ? *fault.id : another_id(protocol, sender_id, random));
       break;

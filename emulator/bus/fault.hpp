@@ -51,10 +51,12 @@ struct Transmission {
   Duration delay{};
   std::size_t pause_at = 0;
   Duration pause{};
+  Bytes copy;  ///< what each duplicate adds: the packet as the first one found it
 
   /// Starts again, with no bytes, keeping the memory.
   void reset() {
     bytes.clear();
+    copy.clear();
     delay = pause = {};
     pause_at = 0;
   }

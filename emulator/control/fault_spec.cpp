@@ -86,6 +86,8 @@ Fault read_fault(const Json& request, const Bus& bus) {
   const bool happens_at_once = fault.kind == Kind::unplug && !fault.waits_for_packet;
   if (fault.target == Target::reply && !protocol.has_replies && !happens_at_once)
     throw FieldError("kind", fmt::format("{} has no replies to hit; give on=request", protocol.name));
+  if (fault.kind == Kind::flash_error && &protocol == &sbus::protocol)
+    throw FieldError("kind", fmt::format("{} has no flash write to fail", protocol.name));
   if (fault.kind == Kind::wrong_id && protocol.widest_id < 0)
     throw FieldError("kind", fmt::format("{} has no ID to change", protocol.name));
   if (fault.id > protocol.widest_id)

@@ -60,8 +60,8 @@ void Simulation::check(const Json& request) const {
   if (verb == "pulse") pulse_target(request);
   if (verb == "fault") fault_of(request);
   if (verb == "findings") findings_answer({}, request);
-  if (verb == "advance" && bus_.now() > end_of_time)
-    throw FieldError("by", "the bus's clock ends at a million hours");
+  if ((verb == "advance" || verb == "send") && bus_.now() > end_of_time)
+    throw FieldError("do", "the bus's clock ends at a million hours");
 }
 
 Json Simulation::status(std::size_t index) {

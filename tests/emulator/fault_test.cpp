@@ -34,6 +34,54 @@ TEST_CASE("delay and split hold bytes back") {
   }
 }
 
+TEST_CASE("each duplicate on one packet adds one copy") {
+  Rig rig("rs305cr");
+  std::string copies = position_0;
+  for (int i = 0; i < 40; ++i) {
+    rig.run("fault kind=duplicate");
+    copies += fmt::format(" {}", position_0);
+  }
+  CHECK(rig.send(read_position) == copies);
+  rig.run("fault kind=duplicate");
+  CHECK(rig.send("FA AF 01 01 00 00 01 01") == "07 07");
+}
+
+TEST_CASE("faults stop adding to a packet once it has 16 KiB") {
+  for (const char* fault : {"fault kind=duplicate", "fault kind=noise length=4096"}) {
+    Rig rig("rs305cr");
+    rig.run("fault kind=replace hex=55");
+    rig.run("fault kind=noise length=4095");
+    for (int i = 0; i < 100; ++i) rig.run(fault);
+    CHECK(parse_hex(rig.send(read_position)).size() == 16384);
+  }
+}
+
+TEST_CASE("delays on top of each other hold a packet back for 10,000 hours at most") {
+  for (const char* fault : {"delay", "split", "delay on=request", "delay on=echo"}) {
+    Rig rig("ics35:1");
+    for (int i = 0; i < 300; ++i) rig.run(fmt::format("fault kind={} by=10000h", fault));
+    CHECK(parse_hex(rig.send("A1 01")).size() == 5);
+    CHECK(to_seconds(rig.bus().now() - 10'000h) == Near{0, 1});
+  }
+}
+
+TEST_CASE("so do delays on packets that wait behind each other") {
+  Rig rig("rs305cr", "fault=delay,on=request,by=10000h,probability=1");
+  for (int i = 0; i < 300; ++i) rig.bus().write(parse_hex("FA AF 01 00 23 01 01 50 72"));
+  rig.advance(9999h);
+  CHECK(rig.peek(35) == "64");
+  rig.advance(2h);
+  CHECK(rig.peek(35) == "50");
+  CHECK(rig.bus().next_event() == never);
+}
+
+TEST_CASE("sends that wait for late replies cannot run the clock over") {
+  Rig rig("rs305cr", "fault=delay,by=10000h,probability=1");
+  for (int i = 0; i < 100; ++i) rig.send(read_position);
+  CHECK(doctest::String(rig.refusal(R"({"do":"send","hex":"FA"})").c_str()) ==
+        doctest::Contains("ends at a million hours"));
+}
+
 TEST_CASE("device, skip and times say which packets are hit, and clear disarms") {
   Rig rig("rs305cr:1-2");
   rig.run("fault kind=drop device=2 skip=1 times=2");

@@ -78,6 +78,8 @@ TEST_CASE("an input that a device lacks is refused") {
   CHECK(refusal("rs305cr", pulse) == "the rs305cr has no PWM input");
   CHECK(refusal("ics35", pulse).ends_with("input=pwm"));
   CHECK(refusal("lj9da41,input=sbus", R"({"do":"fault","kind":"drop"})").ends_with("on=request"));
+  CHECK(refusal("lj9da41,input=sbus", R"({"do":"fault","kind":"flash-error"})") ==
+        "S.BUS has no flash write to fail");
   for (const char* device : {"ics35,input=sbus", "rs305cr,input=pwm", "lj9da41,channel=2",
                              "lj9da41,input=sbus,channel=17", "lj9da41,input=sbus,baud=9600"})
     CHECK_THROWS_AS(parse_device(device), InputError);
