@@ -7,14 +7,8 @@
 namespace servosim {
 namespace {
 
-/// Hex may have spaces in it, so what follows `hex=` and has no '=' belongs to it.
 Json request_in(std::string_view verb, const Words& arguments) {
-  std::vector<std::string> assignments;
-  for (const std::string_view word : arguments) {
-    const bool continues = !assignments.empty() && assignments.back().starts_with("hex=") &&
-                           word.find('=') == std::string_view::npos;
-    continues ? assignments.back() += fmt::format(" {}", word) : assignments.emplace_back(word);
-  }
+  std::vector<std::string> assignments = with_hex_joined(arguments);
   const Fields& fields = find_command(control_commands(), verb).fields;
   // "get 1" is too natural to refuse.
   const bool starts_with_device = !assignments.empty() && assignments[0].find('=') == std::string::npos &&

@@ -141,6 +141,16 @@ const Command& check_request(const Commands& commands, const Json& request, cons
   return command;
 }
 
+std::vector<std::string> with_hex_joined(const Words& pieces) {
+  std::vector<std::string> whole;
+  for (const std::string_view piece : pieces) {
+    const bool continues =
+        !whole.empty() && whole.back().starts_with("hex=") && piece.find('=') == std::string_view::npos;
+    continues ? whole.back() += fmt::format(" {}", piece) : whole.emplace_back(piece);
+  }
+  return whole;
+}
+
 Json request_from_words(std::string_view verb, const Words& assignments) {
   const Command& command = find_command(control_commands(), lower_case(verb));
   Json request{{"do", command.name}};

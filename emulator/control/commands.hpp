@@ -24,6 +24,8 @@ std::string help_of(const Command& command);
 const Command& find_command(const Commands& commands, std::string_view name);
 /// The command that `request` names in "do", once its fields have been checked. Throws FieldError.
 const Command& check_request(const Commands& commands, const Json& request, const Fields& also_allowed = {});
+/// Hex may have spaces or commas in it, so pieces that follow `hex=` and have no '=' are joined to it.
+std::vector<std::string> with_hex_joined(const Words& pieces);
 /// The request that "VERB key=value ..." means. Throws InputError.
 Json request_from_words(std::string_view verb, const Words& assignments);
 

@@ -41,16 +41,8 @@ Words own_fields(Kind kind) {
 
 Json fault_request(std::string_view text) {
   return at_place("fault " + in_quotes(text), [&] {
-    // Hex may be written with commas, so a piece with no '=' goes on with the one before it.
-    std::vector<std::string> pieces;
-    for (const std::string_view piece : split(text, ',')) {
-      const bool continues =
-          !pieces.empty() && pieces.back().starts_with("hex=") && piece.find('=') == std::string_view::npos;
-      if (continues) pieces.back() += fmt::format(" {}", piece);
-      if (!continues)
-        pieces.push_back(
-            fmt::format("{}{}", pieces.empty() && !piece.starts_with("kind=") ? "kind=" : "", piece));
-    }
+    std::vector<std::string> pieces = with_hex_joined(split(text, ','));
+    if (!pieces.front().starts_with("kind=")) pieces.front().insert(0, "kind=");
     return request_from_words("fault", {pieces.begin(), pieces.end()});
   });
 }

@@ -24,7 +24,6 @@ void Device::change(const WorldChange& change) {
   voltage_ = change.voltage.value_or(voltage_);
   if (change.jam) world_.jam = change.jam;
   if (change.load) world_.load = change.load;
-  if (change.ambient) world_.ambient = change.ambient;
   change_world(change);
   follow_power(was_powered);
 }

@@ -56,7 +56,7 @@ class Device {
   int baud() const { return spec_.input == Input::sbus ? sbus::baud : baud_; }
   bool powered() const { return switched_on_ && voltage_ >= model().motor.rated_voltage / 2; }
   double voltage() const { return voltage_; }
-  /// The last word on the jam, the load and the air.
+  /// The last word on the jam and the load.
   const WorldChange& world() const { return world_; }
   const Busy& busy() const { return busy_; }
   Time now() const { return now_; }

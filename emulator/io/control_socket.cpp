@@ -4,6 +4,11 @@
 #include <nlohmann/json.hpp>
 
 namespace servosim {
+namespace {
+
+std::string reaching(const std::string& path) { return fmt::format("reach a bus at '{}'", printable(path)); }
+
+}  // namespace
 
 ControlServer::ControlServer(EventLoop& loop, const std::string& path, Traffic& traffic, Hooks hooks)
     : traffic_(traffic), hooks_(std::move(hooks)), listener_(loop, path, [this, &loop](Fd socket) {
@@ -47,6 +52,7 @@ Json ControlServer::start_watching(Client& client) {
 
 /// A client that falls behind loses lines, and is told how many.
 void ControlServer::broadcast(const TrafficEntry& entry) {
+  std::string line;
   for (Client& client : clients_) {
     if (!client.watches) continue;
     if (client.stream->congested()) {
@@ -56,7 +62,8 @@ void ControlServer::broadcast(const TrafficEntry& entry) {
     if (const long long missed = std::exchange(client.missed, 0))
       client.stream->write(dump({{"event", "missed"}, {"time", to_seconds(entry.time)}, {"count", missed}}) +
                            "\n");
-    client.stream->write(dump(as_json(entry)) + "\n");
+    if (line.empty()) line = dump(as_json(entry)) + "\n";
+    client.stream->write(line);
     hooks_.on_output();
   }
 }
@@ -65,10 +72,16 @@ void ControlServer::forget_if_done(Clients::iterator client) {
   if (client->stream->at_end() && client->stream->unsent() == 0) clients_.erase(client);
 }
 
-Json ask_control(const std::string& path, const Json& request) {
-  const std::string action = fmt::format("reach a bus at '{}'", printable(path));
-  const Fd socket = connect_to(path);
+Fd reach_bus(const std::string& path) {
+  const std::string action = reaching(path);
+  Fd socket = connect_to(path);
   checked(socket.get(), action);
+  return socket;
+}
+
+Json ask_control(const std::string& path, const Json& request) {
+  const std::string action = reaching(path);
+  const Fd socket = reach_bus(path);
   const std::string line = dump(request) + "\n";
   checked(::write(socket.get(), line.data(), line.size()), action);
   std::string answer;

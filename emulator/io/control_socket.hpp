@@ -47,6 +47,8 @@ class ControlServer {
   Listener listener_;
 };
 
+/// A blocking connection to a running bus. Throws InputError.
+Fd reach_bus(const std::string& path);
 /// Sends one request to a running bus, and waits for its answer. Throws InputError.
 Json ask_control(const std::string& path, const Json& request);
 

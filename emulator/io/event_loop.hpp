@@ -1,6 +1,6 @@
 #pragma once
 
-// Boost.Asio behind three small classes, so that its headers reach no other file.
+// Boost.Asio behind three small classes, so that few files have to compile its headers.
 
 #include <chrono>
 #include <functional>

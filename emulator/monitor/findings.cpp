@@ -22,7 +22,7 @@ std::vector<std::string_view> rule::names() {
 }
 
 std::string describe_finding(const Finding& finding) {
-  return fmt::format("{} {}, {} {}: {}", severity_name(finding.rule->severity), finding.rule->name,
+  return fmt::format("{}, {} {}: {}", finding.rule->label(),
                      finding.count == 1 ? "at" : fmt::format("{} times from", finding.count),
                      format_duration(finding.time), finding.message);
 }

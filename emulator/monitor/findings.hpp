@@ -17,6 +17,9 @@ constexpr std::string_view severity_name(Severity severity) {
 struct Rule {
   std::string_view name;
   Severity severity;
+
+  /// "error bad-checksum", with which a finding's text begins.
+  std::string label() const { return std::string(severity_name(severity)) + " " + std::string(name); }
 };
 
 namespace rule {

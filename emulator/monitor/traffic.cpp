@@ -20,6 +20,10 @@ std::string describe_fault(const event::Faulted& faulted) {
 
 }  // namespace
 
+std::string_view TrafficEntry::rule_label() const {
+  return kind == Kind::finding ? std::string_view(text).substr(0, text.find(':')) : "";
+}
+
 std::string TrafficEntry::line() const {
   constexpr auto marks = std::to_array<std::string_view>({"->", "<-", "!!", "??", "--"});
   const std::string hex = bytes.empty() ? "" : fmt::format("{:<35}  ", to_hex(bytes));
@@ -32,10 +36,7 @@ void Traffic::listen(Listener listener) {
   if (listeners_.size() > 1) return;
   bus_.watch_first(*this);
   findings_.listen([this](const Finding& breach) {
-    tell({breach.time,
-          Kind::finding,
-          {},
-          fmt::format("{} {}: {}", severity_name(breach.rule->severity), breach.rule->name, breach.message)});
+    tell({breach.time, Kind::finding, {}, fmt::format("{}: {}", breach.rule->label(), breach.message)});
   });
 }
 

@@ -17,6 +17,8 @@ struct TrafficEntry {
   std::string text;
 
   std::string_view kind_name() const { return kind_names.at(static_cast<std::size_t>(kind)); }
+  /// Empty but for a finding. It is read from the text, which is all that a recording or a watcher has.
+  std::string_view rule_label() const;
   /// For a terminal or a log, with no line end.
   std::string line() const;
 };

@@ -23,8 +23,6 @@ bool is_troubled(const Device* device) {
          true_value(*device, "position") == futaba::dead_zone_reading;
 }
 
-bool speaks_futaba(const Bus& bus) { return is_futaba(bus.lagging_device(0).model()); }
-
 }  // namespace
 
 void Judge::begin_call(const Device* device, const std::string& name, std::vector<Effect> effects) {
@@ -71,7 +69,7 @@ bool Judge::is_anyone_busy() {
 
 std::optional<Complaint> Judge::judge_answer(const Json& call, const Json& answer, bool excused) {
   const std::string op = call["op"];
-  const bool gives_value = op == "read" || (op == "move" && !speaks_futaba(bus()) &&
+  const bool gives_value = op == "read" || (op == "move" && !is_futaba(bus()) &&
                                             (answer.contains("value") || answer["ok"] != true));
   const auto complaint = [](std::string_view blamed, std::string_view detail, const Json& expect) {
     return Complaint{std::string(blamed), std::string(detail), expect};
@@ -93,7 +91,7 @@ std::optional<Complaint> Judge::judge_answer(const Json& call, const Json& answe
 
 std::optional<Complaint> Judge::judge_effects(const Json& call, bool succeeded_cleanly) {
   // A driver that did not wait for an EEPROM write is caught by its next call; the image is not there yet.
-  if (speaks_futaba(bus()) ? !succeeded_cleanly : is_anyone_busy()) return std::nullopt;
+  if (is_futaba(bus()) ? !succeeded_cleanly : is_anyone_busy()) return std::nullopt;
   const bool may_have_gone_astray = !succeeded_cleanly && effects_.size() > 1;
   if (may_have_gone_astray) return std::nullopt;
   const std::string what =
@@ -129,7 +127,7 @@ std::optional<Complaint> Judge::judge_findings() {
     const Rule* broken = finding.rule;
     const bool counts = broken->severity == Severity::error || broken == &rule::port_not_configured;
     // What a driver writes from data that it could not know to be damaged is not its fault.
-    const bool from_bad_data = was_misled_ && !speaks_futaba(bus()) &&
+    const bool from_bad_data = was_misled_ && !is_futaba(bus()) &&
                                (broken == &rule::calibration_changed || broken == &rule::value_out_of_range ||
                                 broken == &rule::malformed_packet);
     if (!counts || from_bad_data) continue;

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "emulator/bus/random.hpp"
+#include "emulator/bus/bus.hpp"
 #include "emulator/control/settings.hpp"
 
 namespace servosim::fuzz {
@@ -31,6 +31,7 @@ Plan make_plan(std::uint64_t seed, const std::vector<DeviceSpec>& devices, const
 
 /// An adapter's operations mean different things in the two protocols, so plans and verdicts differ too.
 inline bool is_futaba(const Model& model) { return model.protocol == &futaba::protocol; }
+inline bool is_futaba(const Bus& bus) { return is_futaba(bus.lagging_device(0).model()); }
 
 /// The row that an adapter's register name means on this model, if it has one.
 const Register* register_named(const Model& model, std::string_view name);

@@ -126,9 +126,8 @@ class Trial {
     const Json step = addressed(planned, parts);
     const int index = planned.value("device", 0);
     const Device* device = index < 0 ? nullptr : &bus().device(index);
-    const auto name = step["op"] == "move" && !is_futaba(bus().device(0).model())
-                          ? "position"
-                          : member_or<std::string>(step, "register");
+    const auto name =
+        step["op"] == "move" && !is_futaba(bus()) ? "position" : member_or<std::string>(step, "register");
     if (!is_askable(step, device, name)) return;
     std::vector<Effect> effects;
     effects.reserve(bus().size());

@@ -13,6 +13,7 @@
 namespace servosim::capture {
 namespace {
 
+using futaba::announced_size;
 using futaba::data_offset;
 
 /// A long packet with all of the map for every servo. What claims more is not worth a checksum.
@@ -53,10 +54,6 @@ class FutabaReader {
 
  private:
   ByteView from(std::size_t offset) const { return ByteView(capture_.bytes).subspan(offset); }
-
-  static std::size_t announced_size(ByteView packet) {
-    return data_offset + std::size_t{packet[5]} * packet[6] + 1;
-  }
 
   std::size_t next_header(std::size_t offset, std::size_t end) const {
     end = std::min(end, capture_.bytes.size());

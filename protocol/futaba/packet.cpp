@@ -12,7 +12,7 @@ Parser::Verdict examine(Header header, ByteView front) {
   using Kind = Parser::Verdict::Kind;
   if (front[0] != header[0] || (front.size() > 1 && front[1] != header[1])) return {Kind::not_a_start};
   if (front.size() <= data_offset) return {Kind::need_more};
-  const std::size_t length = data_offset + std::size_t{front[5]} * front[6] + 1;
+  const std::size_t length = announced_size(front);
   if (front.size() < length) return {Kind::need_more};
   if (checksum(front.first(length)) == front[length - 1]) return {Kind::packet, length};
   if (header == request_header && is_reset_with_data(front)) {

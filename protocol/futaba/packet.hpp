@@ -68,6 +68,10 @@ struct Packet {
   }
 };
 
+/// The size, checksum included, that Length and Count announce. `front` has at least `data_offset` bytes.
+constexpr std::size_t announced_size(ByteView front) {
+  return data_offset + std::size_t{front[5]} * front[6] + 1;
+}
 /// The XOR from the ID to the last byte before the checksum of a whole `packet`.
 Byte checksum(ByteView packet);
 /// Appends the packet to `out`.

@@ -69,8 +69,8 @@ void read_recorded_line(const Json& line, int number, Source& source) {
   if (event == "start") return read_start(line, source);
   if (event == "finding" || event == "fault") {
     const auto text = checked_member<std::string>(line, field::text("text", ""));
-    const bool spoilt_request = text.starts_with("error baud-mismatch") ||
-                                text.starts_with("error parity-mismatch") ||
+    const bool spoilt_request = text.starts_with(rule::baud_mismatch.label()) ||
+                                text.starts_with(rule::parity_mismatch.label()) ||
                                 (event == "fault" && text.ends_with("request"));
     const std::vector<Piece>& pieces = source.capture.pieces;
     if (spoilt_request && !pieces.empty()) source.unheard.insert(pieces.back().offset);

@@ -60,12 +60,8 @@ class CaseRun {
 
   /// A rule that is broken again and again is explained once, so that it does not crowd out the bytes.
   void remember(const TrafficEntry& entry) {
-    if (entry.kind == TrafficEntry::Kind::finding) {
-      const std::string rule = entry.text.substr(0, entry.text.find(':'));
-      std::erase_if(recent_, [&](const TrafficEntry& old) {
-        return old.kind == entry.kind && old.text.starts_with(rule);
-      });
-    }
+    if (entry.kind == TrafficEntry::Kind::finding)
+      std::erase_if(recent_, [&](const TrafficEntry& old) { return old.rule_label() == entry.rule_label(); });
     recent_.push_back(entry);
     if (recent_.size() > traffic_lines_shown) recent_.pop_front();
   }

@@ -158,3 +158,23 @@ def test_sigterm_ends_it_cleanly(tmp_path, own_temporary_folder):
         process.send_signal(signal.SIGTERM)
         assert process.wait(PATIENCE) == 0
     assert list(tmp_path.iterdir()) == list(own_temporary_folder.iterdir()) == []
+
+
+def test_trace_off_hides_another_programs_traffic_but_for_a_new_finding(serve, console):
+    server = serve("rs305cr", "--clock", "manual")
+    screen = console("--control", server.ready["control"], columns=200)
+    screen.type("trace off\rread 1 id\r")
+    screen.expect("id=1", PROMPT)
+    for goal in (111, 222):
+        server.do("send", hex=wire.move(1, goal).hex())
+    screen.type("ping 1\rtrace on\rread 1 reverse\r")
+    screen.expect("reverse=0", PROMPT)
+    server.do("send", hex=wire.write(1, 35, b"\x50").hex())
+    screen.expect("max_torque=80", PROMPT)
+    shown = "".join(screen.lines)
+    assert shown.count("goal-while-torque-off") == 1 and "-> FA AF 01 00 1E" not in shown
+
+
+def test_nothing_after_quit_is_read():
+    result = piped("rs305cr", "get\nquit\nnonsense\nread 1 position\n")
+    assert '"model"' in result.stdout and "FA AF" not in result.stdout

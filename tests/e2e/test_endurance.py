@@ -1,5 +1,6 @@
 """Short by default; `tools/dev soak` sets SERVOSIM_SOAK for the full length, and shows the figures."""
 
+import itertools
 import json
 import os
 import random
@@ -201,3 +202,18 @@ def test_a_control_client_that_never_reads_holds_up_no_other_and_costs_no_memory
                 pass
             assert len(server.do("send", hex=(wire.ping(1) * 200).hex())["hex"].split()) == 200
         assert footprint(server)[0] - before < 4096
+
+
+def test_a_watcher_that_falls_behind_is_told_how_many_lines_it_lost(serve):
+    server = serve("rs305cr", "--clock", "manual", "--pacing", "off")
+    with server.connect() as watcher:
+        lines = map(json.loads, watcher.makefile("rb"))
+        watcher.sendall(b'{"do":"watch"}\n')
+        assert next(lines)["ok"]
+        server.do("send", hex=(wire.ping(1) * 30_000).hex())
+        watcher.sendall(b'{"do":"get"}\n')
+        seen = list(itertools.takewhile(lambda line: "event" in line, lines))
+        server.do("clear")
+        missed = next(lines)
+    assert missed["event"] == "missed" and missed["count"] > 0
+    assert sum(line["event"] in ("host", "device") for line in seen) + missed["count"] == 60_000

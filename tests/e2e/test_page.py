@@ -135,6 +135,11 @@ def test_it_listens_on_loopback_only(serve):
     assert [place for place in listening if place.endswith(f":{server.ready['web']:04X}")] == [f"0100007F:{server.ready['web']:04X}"]
 
 
+def test_with_listen_any_address_may_name_it_but_no_domain(serve):
+    server = serve("rs305cr", "--web", 0, "--listen", "0.0.0.0")
+    assert [request(server, Host=host) for host in ["192.0.2.1:8080", "localhost", "example.com"]] == [200, 200, 403]
+
+
 def test_foreign_and_oversized_requests_are_refused(serve):
     server = serve("rs305cr", "--web", 0)
     own = f"127.0.0.1:{server.ready['web']}"

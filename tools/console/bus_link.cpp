@@ -2,16 +2,14 @@
 
 #include "emulator/control/device_spec.hpp"
 #include "emulator/control/values.hpp"
-#include "emulator/io/listener.hpp"
+#include "emulator/io/control_socket.hpp"
 
 namespace servosim::console {
 
-BusLink::BusLink(const std::string& path) {
-  const std::string action = fmt::format("reach a bus at '{}'", printable(path));
-  socket_ = connect_to(path);
-  checked(socket_.get(), action);
+BusLink::BusLink(const std::string& path) : socket_(reach_bus(path)) {
   description_ = ask({{"do", "watch"}});
-  if (description_["ok"] != true) throw InputError("cannot {}: it is from an older servosim", action);
+  if (description_["ok"] != true)
+    throw InputError("the bus at '{}' is from an older servosim", printable(path));
   began_ = from_seconds(description_["time"]);
   devices_ = parse_devices(description_["devices"]);
 }

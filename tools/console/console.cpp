@@ -85,6 +85,7 @@ class Script {
 
  private:
   void take(std::string_view line, bool whole) {
+    if (has_ended_) return;
     ++number_;
     try {
       if (!whole) throw InputError("the line is longer than the limit of {} MiB", longest_control_line >> 20);
@@ -95,8 +96,8 @@ class Script {
     } catch (const BusGone&) {
       throw;
     } catch (const InputError& error) {
-      if (!has_ended_) say(fmt::format("stdin:{}: {}", number_, error.what()));
-      was_understood_ = was_understood_ && has_ended_;
+      say(fmt::format("stdin:{}: {}", number_, error.what()));
+      was_understood_ = false;
     }
   }
 

@@ -52,8 +52,8 @@ class FutabaHost final : public Host {
   Bytes completed(std::string_view hex) override {
     const bool is_asked_for = hex.ends_with("??");
     Bytes bytes = parse_hex(is_asked_for ? hex.substr(0, hex.size() - 2) : hex);
-    const bool lacks_it = bytes.size() >= futaba::data_offset &&
-                          bytes.size() == futaba::data_offset + std::size_t{bytes[5]} * bytes[6];
+    const bool lacks_it =
+        bytes.size() >= futaba::data_offset && bytes.size() + 1 == futaba::announced_size(bytes);
     if ((is_asked_for && bytes.size() >= 2) || lacks_it) {
       bytes.push_back(0);
       bytes.back() = futaba::checksum(bytes);

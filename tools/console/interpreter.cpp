@@ -184,8 +184,7 @@ void Interpreter::show_answer(const Json& answer) {
 void Interpreter::show_traffic(const TrafficEntry& entry, bool own) {
   using Kind = TrafficEntry::Kind;
   if (own && (scanning_ || entry.kind == Kind::note)) return;
-  const bool is_new_finding =
-      entry.kind == Kind::finding && rules_shown_.insert(entry.text.substr(0, entry.text.find(':'))).second;
+  const bool is_new_finding = entry.kind == Kind::finding && rules_shown_.emplace(entry.rule_label()).second;
   if (!own && !traces_ && !is_new_finding) return;
   constexpr std::array colours{Colour::green, Colour::cyan, Colour::magenta, Colour::yellow, Colour::grey};
   show_(coloured(entry.line(), colours.at(static_cast<std::size_t>(entry.kind))) + "\n");

@@ -2,6 +2,7 @@
 
 #include "emulator/control/values.hpp"
 #include "scenarios/capture/draft.hpp"
+#include "scenarios/conformance/case_builder.hpp"
 #include "scenarios/runner/expectation.hpp"
 
 namespace servosim::console {
@@ -10,16 +11,14 @@ namespace {
 /// Twice as many steps still fit the largest scenario.
 constexpr std::size_t most_deeds = 50'000;
 
-Json near(const Json& value, double within) { return {{"near", value}, {"within", within}}; }
-
 /// Null if the answer says nothing but that all is well.
 Json expectation_from(const Json& answer) {
   Json expect;
   for (const char* key : {"hex", "reply_us", "errors", "warnings", "id", "powered", "torque"}) {
     if (answer.contains(key)) expect[key] = answer[key];
   }
-  if (answer.contains("position")) expect["position"] = near(answer["position"], 0.5);
-  if (answer.contains("temperature")) expect["temperature"] = near(answer["temperature"], 1);
+  if (answer.contains("position")) expect["position"] = conformance::near(answer["position"], 0.5);
+  if (answer.contains("temperature")) expect["temperature"] = conformance::near(answer["temperature"], 1);
   return expect;
 }
 

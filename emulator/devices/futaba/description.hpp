@@ -43,6 +43,13 @@ inline const Description& description_of(const Device& device) {
 inline constexpr auto option_names = std::to_array<std::string_view>(
     {"overheat", "answers_broadcast", "byte_timeout", "flash_time", "boot_time"});
 
+template <std::size_t count>
+consteval auto common_options_and(const std::string_view (&own)[count]) {
+  std::array<std::string_view, option_names.size() + count> all;
+  std::ranges::copy(own, std::ranges::copy(option_names, all.begin()).out);
+  return all;
+}
+
 consteval Description describe(std::string_view name, std::string_view title, const RegisterMap& map,
                                Motor motor) {
   const auto rates = std::span(baud_rates).first(map["baud"].max + 1);

@@ -5,9 +5,7 @@
 
 namespace servosim::futaba {
 
-inline constexpr auto lj9da41_options =
-    std::to_array<std::string_view>({"overheat", "answers_broadcast", "byte_timeout", "flash_time",
-                                     "boot_time", "input", "channel", "pwm_reversed"});
+inline constexpr auto lj9da41_options = common_options_and({"input", "channel", "pwm_reversed"});
 
 inline constexpr Description lj9da41 = []() consteval {
   Description model = describe("lj9da41", "Futaba LJ9DA41 linear actuator", lj9da41_map,
