@@ -27,7 +27,9 @@ endif()
 if(SERVOSIM_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fprofile-instr-generate)
   add_compile_options(${sanitizers} -fsanitize=fuzzer-no-link -fcoverage-mapping -gline-tables-only -D_GLIBCXX_ASSERTIONS)
-  add_link_options(${sanitizers})
+  # A fuzzer's run from a fixed seed must not vary with where the stack and the vtables happen to lie.
+  add_compile_options(-fno-sanitize-coverage=stack-depth)
+  add_link_options(${sanitizers} -no-pie -static-libstdc++)
 endif()
 
 find_package(fmt REQUIRED)

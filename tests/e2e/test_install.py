@@ -95,13 +95,21 @@ def test_a_project_builds_by_fetch_content_with_no_boost_and_none_of_our_tools(p
     assert not any(part in output for part in ("tools/cli/", "tools/shim", "emulator/io", "/tests/", "fuzz/"))
 
 
-def test_the_fuzzing_helper_finds_the_planted_overrun_from_outside(prefix, tmp_path):
+@pytest.mark.slow
+def test_a_project_that_asks_for_the_program_gets_it_by_fetch_content(tmp_path):
+    output = build_and_test(ROOT / "tools/clients/examples", tmp_path, f"-DSERVOSIM_URL={URL}", "-DSERVOSIM_TOOLS=ON")
+    assert "0 tests failed out of 4" in output
+
+
+@pytest.mark.parametrize("way", ["find_package(servosim REQUIRED)", pytest.param(f'add_subdirectory("{ROOT}" servosim)', marks=pytest.mark.slow)], ids=["installed", "subproject"])
+def test_the_fuzzing_helper_finds_the_planted_overrun_from_outside(prefix, tmp_path, way):
     example = prefix / "share/servosim/fuzz/example"
-    (tmp_path / "CMakeLists.txt").write_text(f'cmake_minimum_required(VERSION 3.21)\nproject(driver)\nfind_package(servosim REQUIRED)\nadd_subdirectory("{example}" example)\n')
+    (tmp_path / "CMakeLists.txt").write_text(f'cmake_minimum_required(VERSION 3.21)\nproject(driver)\n{way}\nadd_subdirectory("{example}" example)\n')
     run("cmake", "-S", tmp_path, "-B", tmp_path, "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}", env={**os.environ, "CC": "clang", "CXX": "clang++"})
     run("cmake", "--build", tmp_path)
-    options = ["-seed=1", "-len_control=0", "-max_len=256", "-runs=20000"]
-    run(tmp_path / "example/example_fuzzer", *options)
+    # Traced comparisons hold addresses, with which the seed would not fix the run.
+    options = ["-seed=1", "-use_cmp=0", "-len_control=0", "-max_len=256", "-runs=20000"]
+    run(tmp_path / "example/example_fuzzer", *options, cwd=tmp_path)
     found = subprocess.run([tmp_path / "example/example_fuzzer_with_overrun", *options], cwd=tmp_path, capture_output=True, text=True)
     assert "stack-buffer-overflow" in found.stderr
 
