@@ -8,9 +8,6 @@
 namespace servosim {
 namespace {
 
-/// Leaves room for any number of further durations before the nanoseconds overflow.
-constexpr Time end_of_time = 1'000'000h;
-
 /// Throws FieldError for a rule that does not exist.
 Json findings_answer(const Findings& findings, const Json& request) {
   const auto except = member_or<std::string>(request, "except");
@@ -60,8 +57,7 @@ void Simulation::check(const Json& request) const {
   if (verb == "pulse") pulse_target(request);
   if (verb == "fault") fault_of(request);
   if (verb == "findings") findings_answer({}, request);
-  if ((verb == "advance" || verb == "send") && bus_.now() > end_of_time)
-    throw FieldError("do", "the bus's clock ends at a million hours");
+  if (verb == "advance" || verb == "send") check_time_is_left(bus_.now());
 }
 
 Json Simulation::status(std::size_t index) {

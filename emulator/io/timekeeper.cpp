@@ -18,7 +18,7 @@ Time Timekeeper::next_deadline() const {
   for (const ShimServer::Peer& peer : shim_.peers()) {
     if (peer.wait) earliest = std::min(earliest, Time(peer.wait->deadline));
   }
-  return earliest;
+  return earliest > end_of_time ? never : earliest;
 }
 
 Timekeeper::Decision Timekeeper::decide(pid_t keeper, Time now, Time target) {

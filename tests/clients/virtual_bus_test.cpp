@@ -34,5 +34,7 @@ TEST_CASE("the library tells of mistakes, in the host and in its own use") {
   CHECK_THROWS_AS(bus.get(), std::runtime_error);
   CHECK_THROWS_AS(bus.set_line(0), std::runtime_error);
   CHECK_THROWS_AS(bus.advance(-1s), std::runtime_error);
+  for (int i = 0; i < 100; ++i) bus.advance(10'000h);
+  CHECK_THROWS_WITH(bus.advance(1s), "the bus's clock ends at a million hours");
   CHECK_THROWS_AS(VirtualBus("rs305cr", "link=/tmp/port"), std::runtime_error);
 }

@@ -133,6 +133,18 @@ def test_a_host_that_waits_for_ever_is_reported(wrapper):
     assert result.returncode == 124 and "waits for ever" in result.stderr and "no-such-id" in result.stderr
 
 
+def test_a_wait_past_the_end_of_the_clock_is_for_ever():
+    program = """
+        port = serial.Serial(PORT, 115200)
+        for decade in range(1, 100):
+            select.select([port], [], [], 10 * 365 * 86400)
+            print(decade, flush=True)
+    """
+    result = servosim("exec", *VIRTUAL.split(), "--", *python(program))
+    # A million hours are 114 years.
+    assert (result.returncode, result.stdout.split()[-1]) == (124, "11") and "waits for ever" in result.stderr
+
+
 def test_the_control_socket_and_a_busy_child_cause_no_false_time_out():
     program = """
         port = serial.Serial(PORT, 115200)

@@ -21,8 +21,9 @@ Settings settings_from(const std::string& devices, const std::string& options) {
   return settings;
 }
 
-Duration checked_length(Duration length) {
-  if (length >= 0s && length <= longest_duration) return length;
+Time time_after(Time now, Duration length) {
+  check_time_is_left(now);
+  if (length >= 0s && length <= longest_duration) return now + length;
   throw InputError("a length of time must be from 0s to {}", format_duration(longest_duration));
 }
 
@@ -69,7 +70,7 @@ std::size_t VirtualBus::available() const {
 std::size_t VirtualBus::read(std::uint8_t* bytes, std::size_t size, std::chrono::nanoseconds timeout) {
   Bus& bus = state_->bus;
   Bytes& unread = state_->unread;
-  const Time deadline = bus.now() + checked_length(timeout);
+  const Time deadline = time_after(bus.now(), timeout);
   if (unread.size() < size) bus.await_bytes(size - unread.size(), deadline);
   const std::size_t count = std::min(size, available());
   std::copy_n(unread.begin(), count, bytes);
@@ -84,7 +85,7 @@ std::vector<std::uint8_t> VirtualBus::read() {
 
 std::chrono::nanoseconds VirtualBus::now() const { return state_->bus.now(); }
 
-void VirtualBus::advance(std::chrono::nanoseconds by) { state_->bus.advance_to(now() + checked_length(by)); }
+void VirtualBus::advance(std::chrono::nanoseconds by) { state_->bus.advance_to(time_after(now(), by)); }
 
 void VirtualBus::drain() { state_->bus.finish_host_bytes(); }
 
