@@ -36,6 +36,13 @@ def test_every_request_example_in_each_manuals_layout(start, form, between, end)
         ("rs305cr", "| FD DF | 01 | 00 | 2A | 12 | 01 | 84 | 03 | 00 | 00 | 00 | B9 |", "(90°)", "26 bytes in all, and there are 13"),
         ("rs305cr", "| FD DF | 01 | 00 | 2A | 12 | 01 | 5C | FF | 37 | 02 | 2C | 01 | 07 | 00 | … | 00 | 00 | 84 |", "speed=300°/s", "left out"),
         ("lj9da41", "FD DF\t01\t00\t2A\t12\t01\t5C\tFF\t37\t02\t00 00 07 00 . . . 00 00 00 00 00 00\t\tA9\t", "(5.67 s)", "left out"),
+        ("rs305cr", "| FD DF | 01 | 00 | 2A | 12 | 01 | 5C | FF | 37 | 02 | 00 | 00 | 07 | 00 | … | 00 00 00 00 00 00 A9 |", "(5.67 s)", "left out"),
+        ("rs305cr", "| FD DF | 01 | 00 | 2A | 12 | 01 | 4E | FB | 00 | 00 | 00 | 06 | 00 | BA | 03 | 00 | 00 | 32 |", "(-120.2°)", "there are 19"),
+        ("rs305cr", "| FD DF | 01 | 00 | 2A | 12 | 01 | 4E | FB | 00 | 00 | 00 | 06 | 00 | 2D | 00 | 00 | 00 | A6 |", "(-120.2°)", "there are 19"),
+        ("rs305cr", "FD DF 01 00 2A 12 01 4E FB 00 00 00 06 00 2D 00 E4 02 00 00 00 00 00 A6", "(-120.2°)", "there are 24"),
+        ("lj9da41", "FD DF\t01\t00\t2A\t12\t01\t84\t03\t00 00 00 00 00 06 00\t...\t00 00 00 00 00 00 00\tB9", "(9 mm)", "left out"),
+        ("lj9da41", "FD DF 01 00 2A 12 01 4E FB 00 00 00 00 60 00 00 BA 03" + " 00" * 11 + " 32", "(-12.02 mm)", "there are 30"),
+        ("lj9da41", "FD DF 01 00 2A 12 01 4E FB 00 00 00 00 06 00 2D 00 56 04" + " 00" * 10 + " F4", "(11.1 V)", "there are 30"),
         ("lj9da41", "FD DF 01 00 2A 12 01 4E FB 00 00 00 00 06 00 2D 00" + " 00" * 13 + " 32", "temperature=45°C", "should be A6"),
     ],
 )
