@@ -1,5 +1,6 @@
 """What a user gets of the last commit: by a clone, from the packages, and as a CMake dependency."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ import sys
 
 import pytest
 from harness import ROOT
+from terminal import Terminal
 
 pytestmark = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="there is no repository to clone")
 URL = ROOT.as_uri()
@@ -65,14 +67,25 @@ def test_the_deb_holds_what_cmake_installs_and_names_its_libraries(packages, tmp
 
 
 def test_the_man_page(prefix):
-    page = run("man", "--warnings", "--local-file", prefix / "share/man/man1/servosim.1", env={**os.environ, "LC_ALL": "C.UTF-8", "MANWIDTH": "160"})
+    page = run("man", "--warnings", "--local-file", prefix / "share/man/man1/servosim.1", env={**os.environ, "LC_ALL": "C.UTF-8", "MANWIDTH": "80"})
     assert "servosim conform" in page and "--pacing usb|wire|off" in page and "troff" not in page
+    assert max(map(len, page.splitlines())) <= 80
 
 
 @pytest.mark.parametrize("line, offers", [("con", "console conform"), ("serve rs4", "rs405cb"), ("exec --pac", "--pacing"), ("run --clock m", "manual"), ("ctl set j", "jam="), ("ctl power to = c", "cycle")])
 def test_bash_completion(prefix, line, offers):
     script = 'source "$1"; COMP_WORDS=(servosim $3); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _servosim "$2"; echo "${COMPREPLY[@]}"'
     assert run("bash", "-c", script, "bash", prefix / "share/bash-completion/completions/servosim", prefix / "bin/servosim", line).strip() == offers
+
+
+@pytest.mark.parametrize("typed, completed", [("conf", "conform"), ("serve rs4", "serve rs405cb"), ("run --clock=m", "run --clock=manual"), ("ctl power t\tc", "ctl power to=cycle")])
+def test_zsh_completion(prefix, monkeypatch, typed, completed):
+    monkeypatch.setenv("PATH", f"{prefix / 'bin'}:{os.environ['PATH']}")
+    with contextlib.closing(Terminal("zsh", "--no-rcs")) as shell:
+        shell.type(f"fpath+=('{prefix}/share/zsh/vendor-completions'); autoload compinit; compinit -u -D; PS1='ready: '\r")
+        shell.expect("", "ready:")
+        shell.type(f"servosim {typed}\t")
+        shell.expect("", f"ready: servosim {completed}")
 
 
 def build_and_test(source, folder, *options):

@@ -11,6 +11,17 @@ std::string roff(std::string_view text) {
   return "\\&" + replaced(escaped, "\n.", "\n\\&.");
 }
 
+/// The help is laid out for a wide terminal. Here its prose is filled, and a row that is too long hangs.
+std::string refilled(std::string_view help) {
+  std::string text = ".PP\n.na\n.nh\n";
+  for (const std::string_view line : split(help, '\n')) {
+    text += line.empty()            ? ".PP\n"
+            : line.starts_with(' ') ? fmt::format(".in +6n\n.ti -6n\n{}\n.in\n", roff(line))
+                                    : roff(line) + "\n";
+  }
+  return text + ".hy\n.ad\n";
+}
+
 std::string section_of(const Subcommand& subcommand) {
   std::string text = fmt::format(".SS servosim {}\n{}.\n", subcommand.name, roff(subcommand.summary));
   if (!subcommand.argument_name.empty())
@@ -20,7 +31,7 @@ std::string section_of(const Subcommand& subcommand) {
     text +=
         fmt::format(".TP\n.B {}\n{}\n", roff(fmt::format("--{}{}", option.name, value)), roff(option.help));
   }
-  return text + fmt::format(".PP\n.nf\n{}\n.fi\n", roff(subcommand.more_help));
+  return text + refilled(subcommand.more_help);
 }
 
 int manual(const Invocation& /*invocation*/) {
