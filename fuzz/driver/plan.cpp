@@ -246,7 +246,8 @@ void add_register_abilities(const Register& row, std::vector<Json>& abilities) {
 }  // namespace
 
 const Register* register_named(const Model& model, std::string_view name) {
-  if (model.id_command != nullptr && name == model.id_command->name) return model.id_command;
+  // The ID command is judged by the EEPROM row that it reads and stores.
+  if (model.id_command != nullptr && name == model.id_command->name) return &ics::reg::id;
   const auto parameter = std::ranges::find(model.parameters, name, &Register::name);
   return parameter != model.parameters.end() ? &*parameter : model.map->find(name);
 }
