@@ -1,8 +1,8 @@
 find_package(doctest REQUIRED)
 find_library(rapidcheck_library rapidcheck REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp protocol/*.cpp emulator/*.cpp scenarios/*.cpp clients/*.cpp)
-add_executable(unit_tests ${sources})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS support/*.cpp protocol/*.cpp emulator/*.cpp scenarios/*.cpp tools/*.cpp)
+add_executable(unit_tests main.cpp ${sources})
 servosim_show_folders(unit_tests tests)
 servosim_unite_by_folder(unit_tests)
 set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,7 +1,7 @@
 // The bus's clock and its host's side. What becomes of a frame is in delivery.cpp.
 #include "emulator/bus/bus.hpp"
 
-#include "protocol/input_error.hpp"
+#include "protocol/text/input_error.hpp"
 
 namespace servosim {
 namespace {
@@ -42,7 +42,7 @@ Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options)
       paced_(options.pacing != Pacing::off),
       injector_(protocol_, options.seed, [this](const Event& event) { report(event); }),
       line_(options.seed, [this](const Event& event) { report(event); }),
-      adapter_(options),
+      input_(options),
       receiver_(protocol_, longest_byte_timeout(specs)),
       damaged_receiver_(protocol_, longest_byte_timeout(specs)) {}
 
@@ -53,9 +53,9 @@ void Bus::report(const Event& event) {
 Time Bus::next_event() const {
   Time next = std::min({line_.from_devices().next_end(), line_.from_host().next_end(), hang_up_at_,
                         timeout_of(receiver_, line_.from_host())});
-  if (adapter_.holds_bytes()) {
+  if (input_.holds_bytes()) {
     next =
-        std::min(next, adapter_.deadline(std::min({line_.from_devices().next_start(), late_echo_.next_start(),
+        std::min(next, input_.deadline(std::min({line_.from_devices().next_start(), late_echo_.next_start(),
                                                    echo_ ? line_.from_host().next_start() : never})));
   }
   // This is asked for every byte, and the rest is only ever there in the wake of a fault.
@@ -90,7 +90,7 @@ void Bus::settle() {
   run_wire_dry();
   release_echo({Frame::Kind::stray});
   run_wire_dry();
-  adapter_.release();
+  input_.release();
 }
 
 void Bus::set_host_line(const HostLine& line) {
@@ -110,20 +110,20 @@ void Bus::exchange(ByteView bytes) {
     write({&byte, 1});
     run_wire_dry();
   }
-  adapter_.release();
+  input_.release();
 }
 
 Bytes Bus::send(ByteView bytes) {
   settle();
-  const Adapter real_adapter = adapter_;
+  const InputBuffer real_input = input_;
   const HostLine real_line = std::exchange(host_line_, {});
   const Transceiver real_transceiver = std::exchange(transceiver_, {});
-  adapter_.consume();
+  input_.consume();
   write(bytes);
   finish_host_bytes();
   settle();
   Bytes heard(readable().begin(), readable().end());
-  adapter_ = real_adapter;
+  input_ = real_input;
   host_line_ = real_line;
   transceiver_ = real_transceiver;
   return heard;
@@ -171,7 +171,7 @@ void Bus::move_clock(Time time) {
 /// Of things due at one instant, what the host hears comes first, so that at `--pacing off` a reply
 /// is whole before the next request's echo.
 void Bus::run_next_event() {
-  if (late_echo_.next_end() <= now_) return adapter_.hear(late_echo_.pop().value, now_);
+  if (late_echo_.next_end() <= now_) return input_.hear(late_echo_.pop().value, now_);
   if (line_.from_devices().next_end() <= now_) return take_device_byte();
   if (damaged_.next_end() <= now_) return take_damaged_byte();
   const bool closed_first = hang_up_at_ <= now_ && line_.from_host().next_end() > hang_up_at_;
@@ -185,7 +185,7 @@ void Bus::run_next_event() {
     while (damaged_receiver_.give_up()) continue;
     return;
   }
-  adapter_.release();
+  input_.release();
 }
 
 void Bus::run_wire_dry() {

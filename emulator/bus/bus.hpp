@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/bus/adapter.hpp"
+#include "emulator/bus/input_buffer.hpp"
 #include "emulator/bus/line.hpp"
 #include "emulator/bus/receiver.hpp"
 #include "emulator/bus/transceiver.hpp"
@@ -54,8 +54,8 @@ class Bus {
   /// Plays a host that every device hears, and returns what it would read. The real host sees none of it.
   Bytes send(ByteView bytes);
   /// What the host can read, until `consume`.
-  ByteView readable() const { return adapter_.readable(); }
-  void consume() { adapter_.consume(); }
+  ByteView readable() const { return input_.readable(); }
+  void consume() { input_.consume(); }
   /// The host has closed the port: an unfinished packet is dropped.
   void hang_up();
   /// The cable is out: what the host had not yet sent is lost too.
@@ -112,7 +112,7 @@ class Bus {
 
   Injector injector_;
   Line line_;
-  Adapter adapter_;
+  InputBuffer input_;
   Receiver receiver_;            ///< reads what the host really sent
   bool has_had_faults_ = false;  ///< on requests or echoes
   /// What the devices hear instead while a fault on requests is at work.

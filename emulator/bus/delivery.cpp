@@ -28,7 +28,7 @@ void Bus::take_host_byte() {
       has_had_faults_ = true;
       held_echo_.push_back(byte.value);
     } else {
-      adapter_.hear(byte.heard(), now_);
+      input_.hear(byte.heard(), now_);
     }
   }
   receiver_.push(byte);
@@ -37,7 +37,7 @@ void Bus::take_host_byte() {
 
 void Bus::take_device_byte() {
   const WireByte byte = line_.from_devices().pop();
-  if (transceiver_.receives(byte)) return adapter_.hear(byte.heard(), now_);
+  if (transceiver_.receives(byte)) return input_.hear(byte.heard(), now_);
   report(event::Blocked{byte.sender, byte.value, byte.injected});
 }
 

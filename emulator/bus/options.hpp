@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "protocol/line_format.hpp"
+#include "protocol/core/line_format.hpp"
 
 namespace servosim {
 

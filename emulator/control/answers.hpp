@@ -1,9 +1,9 @@
 // The JSON forms of what a bus tells.
 #pragma once
 
-#include "emulator/control/json.hpp"
+#include "emulator/fields/json.hpp"
 #include "emulator/monitor/traffic.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim {
 

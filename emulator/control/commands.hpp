@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/control/field.hpp"
+#include "emulator/fields/field.hpp"
 
 namespace servosim {
 

@@ -5,7 +5,7 @@
 #include "emulator/control/commands.hpp"
 #include "emulator/control/values.hpp"
 #include "emulator/control/world.hpp"
-#include "emulator/devices/catalog.hpp"
+#include "emulator/models/catalog.hpp"
 #include "protocol/sbus/frame.hpp"
 
 namespace servosim {

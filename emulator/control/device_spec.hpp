@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/control/field.hpp"
+#include "emulator/fields/field.hpp"
 #include "emulator/devices/model.hpp"
 
 namespace servosim {

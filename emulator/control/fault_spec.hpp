@@ -1,7 +1,7 @@
 #pragma once
 
 #include "emulator/bus/bus.hpp"
-#include "emulator/control/field.hpp"
+#include "emulator/fields/field.hpp"
 
 namespace servosim {
 

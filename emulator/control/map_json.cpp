@@ -1,8 +1,8 @@
 #include "emulator/control/map_json.hpp"
 
 #include "emulator/control/values.hpp"
-#include "protocol/register_text.hpp"
-#include "protocol/text.hpp"
+#include "protocol/core/register_text.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim {
 namespace {

@@ -70,7 +70,7 @@ const Fields& bus_options() {
 Fields bus_options_among(const Words& names) { return bus_options_where(names, true); }
 Fields bus_options_but(const Words& names) { return bus_options_where(names, false); }
 
-std::string_view clock_name(Clock clock) {
+std::string_view clock_name(ClockKind clock) {
   return find_field(bus_options(), "clock", "option").choices.at(static_cast<std::size_t>(clock));
 }
 
@@ -89,9 +89,9 @@ Json line_options(const Settings& settings) {
 void apply_bus_options(const Json& options, Settings& settings) {
   apply_line_options(options, settings.bus);
   if (const auto clock = member<std::string>(options, "clock")) {
-    settings.clock = *clock == "real"     ? Clock::real
-                     : *clock == "manual" ? Clock::manual
-                                          : Clock::virtual_time;
+    settings.clock = *clock == "real"     ? ClockKind::real
+                     : *clock == "manual" ? ClockKind::manual
+                                          : ClockKind::virtual_time;
   }
   if (options.contains("fault")) add_faults(options["fault"], settings);
   settings.trace = member_or(options, "trace", settings.trace);

@@ -1,19 +1,19 @@
 #pragma once
 
 #include "emulator/bus/options.hpp"
-#include "emulator/control/field.hpp"
+#include "emulator/fields/field.hpp"
 #include "emulator/devices/model.hpp"
 
 namespace servosim {
 
-enum class Clock { real, manual, virtual_time };
+enum class ClockKind { real, manual, virtual_time };
 
 /// The devices and the bus options, from a command line or the top level of a scenario.
 struct Settings {
   std::vector<DeviceSpec> devices;
   BusOptions bus;
   std::vector<std::string> faults;  ///< each a `fault` command, as JSON text
-  Clock clock = Clock::real;
+  ClockKind clock = ClockKind::real;
   bool trace = false;
   bool shim = true;
   std::string link;
@@ -27,7 +27,7 @@ struct Settings {
   std::optional<int> web;
 };
 
-std::string_view clock_name(Clock clock);
+std::string_view clock_name(ClockKind clock);
 
 /// The options that make another bus act as this one does, as the top level of a scenario has them.
 Json line_options(const Settings& settings);

@@ -1,8 +1,8 @@
 #include "emulator/control/stored_state.hpp"
 
-#include "emulator/control/field.hpp"
+#include "emulator/fields/field.hpp"
 #include "emulator/control/values.hpp"
-#include "emulator/devices/catalog.hpp"
+#include "emulator/models/catalog.hpp"
 
 namespace servosim {
 namespace {

@@ -5,9 +5,9 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
-#include "emulator/control/json.hpp"
-#include "protocol/hex.hpp"
-#include "protocol/time.hpp"
+#include "emulator/fields/json.hpp"
+#include "protocol/text/hex.hpp"
+#include "protocol/text/time.hpp"
 
 namespace servosim {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/control/json.hpp"
+#include "emulator/fields/json.hpp"
 #include "emulator/devices/model.hpp"
 
 namespace servosim {

@@ -6,7 +6,7 @@
 
 #include "emulator/devices/pulse.hpp"
 #include "emulator/physics/motor.hpp"
-#include "protocol/protocol.hpp"
+#include "protocol/core/protocol.hpp"
 
 namespace servosim {
 

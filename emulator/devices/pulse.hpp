@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "protocol/time.hpp"
+#include "protocol/text/time.hpp"
 
 namespace servosim {
 

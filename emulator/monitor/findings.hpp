@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "protocol/time.hpp"
+#include "protocol/text/time.hpp"
 
 namespace servosim {
 

@@ -4,8 +4,8 @@
 
 #include <set>
 
-#include "protocol/hex.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/hex.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim {
 namespace {
@@ -89,7 +89,7 @@ void Monitor::judge(const event::Sent& sent) {
 }
 
 void Monitor::judge(const event::Heard& heard) {
-  if (heard.injected) return cast_doubt(heard.request, *heard.device);
+  if (heard.injected) return mark_uncertain(heard.request, *heard.device);
   DeviceHistory& history = histories_[heard.device];
   const bool calm = !last_fault_ || bus_.now() - *last_fault_ >= fault_aftermath;
   const Hearing hearing{bus_, *heard.device, heard.request, history, findings_, calm};
@@ -194,7 +194,7 @@ void Monitor::judge(const event::Faulted& faulted) {
   for (auto& [device, history] : histories_) {
     history.eeprom_copy_in_doubt = true;
     if (faulted.target == Target::request && bus_.protocol().addresses(faulted.before, device->id())) {
-      cast_doubt(faulted.before, *device);
+      mark_uncertain(faulted.before, *device);
     }
   }
   if (faulted.target == Target::device) histories_[faulted.device].settings_in_doubt = true;
@@ -255,8 +255,8 @@ void Monitor::judge(const event::PortNotConfigured& /*port*/) {
   });
 }
 
-void Monitor::cast_doubt(ByteView request, const Device& device) {
-  rules_.cast_doubt(request, histories_[&device]);
+void Monitor::mark_uncertain(ByteView request, const Device& device) {
+  rules_.mark_uncertain(request, histories_[&device]);
 }
 
 }  // namespace servosim

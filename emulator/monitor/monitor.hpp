@@ -29,7 +29,7 @@ class Monitor final : public Observer {
   void judge(const event::PortNotRaw& port);
   void judge(const event::PortNotConfigured& port);
   void judge_busy(const event::Missed& missed);
-  void cast_doubt(ByteView request, const Device& device);
+  void mark_uncertain(ByteView request, const Device& device);
 
   const Bus& bus_;
   const ProtocolRules& rules_;

@@ -34,7 +34,7 @@ std::string host_sent(const Device& device, ByteView request);
 struct ProtocolRules {
   void (*judge_request)(const Hearing& hearing);
   /// Marks what the host can no longer be sure of, when a fault has hit `request`.
-  void (*cast_doubt)(ByteView request, DeviceHistory& history);
+  void (*mark_uncertain)(ByteView request, DeviceHistory& history);
   /// For a packet of the right length that fails the protocol's own check.
   void (*judge_bad_frame)(ByteView bytes, Findings& findings);
   std::string_view packet_start;

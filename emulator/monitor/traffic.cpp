@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "protocol/hex.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/hex.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim {
 namespace {

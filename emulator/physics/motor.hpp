@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/time.hpp"
+#include "protocol/text/time.hpp"
 
 namespace servosim {
 

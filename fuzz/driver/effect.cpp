@@ -1,8 +1,8 @@
 #include "fuzz/driver/effect.hpp"
 
 #include "emulator/control/values.hpp"
-#include "emulator/devices/futaba/controller.hpp"
-#include "emulator/devices/ics/eeprom.hpp"
+#include "emulator/futaba/controller.hpp"
+#include "emulator/ics/eeprom.hpp"
 #include "fuzz/driver/plan.hpp"
 #include "scenarios/conformance/case_builder.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "emulator/control/json.hpp"
+#include "emulator/fields/json.hpp"
 #include "emulator/devices/device.hpp"
 
 namespace servosim::fuzz {

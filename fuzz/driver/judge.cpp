@@ -1,8 +1,8 @@
 #include "fuzz/driver/judge.hpp"
 
-#include "emulator/devices/futaba/command_servo.hpp"
+#include "emulator/futaba/command_servo.hpp"
 #include "fuzz/driver/plan.hpp"
-#include "protocol/hex.hpp"
+#include "protocol/text/hex.hpp"
 #include "scenarios/conformance/case_builder.hpp"
 #include "scenarios/runner/expectation.hpp"
 
@@ -39,7 +39,7 @@ std::optional<Complaint> Judge::end_call(const Json& call, const Json& answer) {
   if (struck) calm_from_ = bus().now() + lateness_ + calm_after_fault;
   if (struck || device_ == nullptr) calls_to_forgive_ = 1;
 
-  const bool lied_to = struck && witness_.saw_convincing_lie(call.value("id", 0));
+  const bool lied_to = struck && witness_.got_undetectable_damage(call.value("id", 0));
   const bool excused = struck || was_troubled_ || is_troubled(device_) ||
                        std::ranges::any_of(effects_, &Effect::may_be_refused);
   const bool succeeded_cleanly = answer["ok"] == true && !struck;

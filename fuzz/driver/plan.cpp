@@ -4,7 +4,7 @@
 #include "protocol/futaba/registers.hpp"
 #include "protocol/ics/registers.hpp"
 #include "scenarios/conformance/case_builder.hpp"
-#include "scenarios/conformance/futaba_cases.hpp"
+#include "scenarios/conformance/futaba/cases.hpp"
 
 namespace servosim::fuzz {
 namespace {

@@ -9,7 +9,7 @@ namespace servosim::fuzz {
 namespace {
 
 Settings settings_for(const Subject& subject, const Plan& plan) {
-  Settings settings{.devices = subject.devices, .clock = Clock::virtual_time};
+  Settings settings{.devices = subject.devices, .clock = ClockKind::virtual_time};
   apply_bus_options(plan.options, settings);
   return settings;
 }

@@ -1,6 +1,6 @@
 #include "fuzz/driver/witness.hpp"
 
-#include "emulator/devices/ics/controller.hpp"
+#include "emulator/ics/controller.hpp"
 #include "protocol/futaba/packet.hpp"
 #include "protocol/futaba/registers.hpp"
 
@@ -66,7 +66,7 @@ void Witness::note_truth() {
   if (value && std::ranges::count(truths_, *value) == 0) truths_.push_back(*value);
 }
 
-bool Witness::saw_convincing_lie(int id) const {
+bool Witness::got_undetectable_damage(int id) const {
   return &bus_.protocol() == &futaba::protocol ? saw_futaba_lie(id) : saw_ics_lie();
 }
 
@@ -83,8 +83,8 @@ bool Witness::saw_futaba_lie(int id) const {
       return true;
     const auto asked = request.read_range();
     for (ByteView rest = delivered_; asked && !rest.empty(); rest = rest.subspan(1)) {
-      const Parser::Verdict verdict = futaba::examine_reply(rest);
-      if (verdict.kind != Parser::Verdict::Kind::packet || is_true_reply(rest.first(verdict.length)))
+      const Parser::Match match = futaba::examine_reply(rest);
+      if (match.kind != Parser::Match::Kind::packet || is_true_reply(rest.first(match.length)))
         continue;
       const futaba::Packet reply = futaba::decode(rest);
       if (reply.id == id && reply.address == asked->address && reply.length == asked->length) return true;

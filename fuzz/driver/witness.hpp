@@ -24,7 +24,7 @@ class Witness final : public Observer {
   const std::vector<int>& truths() const { return truths_; }
   /// Whether the host got bytes that pass for a reply from `id`, and are not one: damage that no driver can
   /// see.
-  bool saw_convincing_lie(int id) const;
+  bool got_undetectable_damage(int id) const;
 
  private:
   bool is_true_reply(ByteView bytes) const;

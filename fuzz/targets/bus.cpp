@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "emulator/control/simulation.hpp"
-#include "emulator/devices/catalog.hpp"
+#include "emulator/models/catalog.hpp"
 #include "fuzz/harness/input.hpp"
 #include "protocol/futaba/packet.hpp"
 #include "protocol/ics/registers.hpp"
@@ -26,8 +26,8 @@ class ReplyChecker final : public Observer {
       require(std::ranges::all_of(reply.subspan(1), [](Byte byte) { return byte < ics::start_bit; }),
               "ICS data has 7 bits");
     } else if (reply.size() > 1) {
-      const Parser::Verdict verdict = futaba::examine_reply(reply);
-      require(verdict.kind == Parser::Verdict::Kind::packet && verdict.length == reply.size(),
+      const Parser::Match match = futaba::examine_reply(reply);
+      require(match.kind == Parser::Match::Kind::packet && match.length == reply.size(),
               "a return packet is well formed");
     }
   }

@@ -1,7 +1,7 @@
 // Whatever `decode` may be given: pasted hex, a binary capture of any protocol, or a recording.
-#include "emulator/devices/catalog.hpp"
+#include "emulator/models/catalog.hpp"
 #include "protocol/sbus/frame.hpp"
-#include "scenarios/capture/replay.hpp"
+#include "scenarios/replay/replay.hpp"
 #include "scenarios/runner/scenario.hpp"
 #include "target.hpp"
 

@@ -1,8 +1,8 @@
 #include "protocol/futaba/describe.hpp"
 #include "protocol/futaba/lj9da41_registers.hpp"
 #include "protocol/futaba/refusal.hpp"
-#include "protocol/protocol.hpp"
-#include "protocol/text.hpp"
+#include "protocol/core/protocol.hpp"
+#include "protocol/text/text.hpp"
 #include "target.hpp"
 
 using namespace servosim;

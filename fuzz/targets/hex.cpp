@@ -1,9 +1,9 @@
 // Hex, durations and the other small pieces of text.
-#include "protocol/hex.hpp"
+#include "protocol/text/hex.hpp"
 
-#include "protocol/input_error.hpp"
-#include "protocol/text.hpp"
-#include "protocol/time.hpp"
+#include "protocol/text/input_error.hpp"
+#include "protocol/text/text.hpp"
+#include "protocol/text/time.hpp"
 #include "target.hpp"
 
 using namespace servosim;

@@ -1,7 +1,7 @@
 #include "protocol/ics/describe.hpp"
 #include "protocol/ics/refusal.hpp"
 #include "protocol/ics/registers.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/text.hpp"
 #include "target.hpp"
 
 using namespace servosim;

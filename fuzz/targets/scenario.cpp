@@ -1,6 +1,6 @@
 #include "scenarios/runner/scenario.hpp"
 
-#include "protocol/text_encoding.hpp"
+#include "protocol/text/text_encoding.hpp"
 #include "scenarios/runner/expectation.hpp"
 #include "target.hpp"
 

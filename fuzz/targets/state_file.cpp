@@ -1,6 +1,6 @@
 #include "emulator/control/device_spec.hpp"
 #include "emulator/control/stored_state.hpp"
-#include "protocol/text_encoding.hpp"
+#include "protocol/text/text_encoding.hpp"
 #include "target.hpp"
 
 using namespace servosim;

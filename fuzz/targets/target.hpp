@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "protocol/bytes.hpp"
+#include "protocol/text/bytes.hpp"
 
 /// Each target defines this.
 void fuzz_one(servosim::ByteView bytes);

@@ -3,8 +3,8 @@
 #include <optional>
 #include <string_view>
 
-#include "protocol/bytes.hpp"
-#include "protocol/time.hpp"
+#include "protocol/text/bytes.hpp"
+#include "protocol/text/time.hpp"
 
 namespace servosim::capture {
 

@@ -6,7 +6,7 @@
 
 #include "protocol/futaba/packet.hpp"
 #include "protocol/sbus/frame.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim::capture {
 namespace {
@@ -15,7 +15,7 @@ constexpr std::size_t longest_junk_item = 32;
 
 PacketReader sbus_reader(const Capture& capture) {
   return [&capture](std::size_t offset) -> std::optional<Item> {
-    using Kind = Parser::Verdict::Kind;
+    using Kind = Parser::Match::Kind;
     const ByteView rest = ByteView(capture.bytes).subspan(offset);
     const Kind kind = sbus::examine(rest).kind;
     if (kind != Kind::packet && (kind != Kind::bad_checksum || !capture.starts_piece(offset)))
@@ -38,7 +38,7 @@ const Protocol& guess_protocol(ByteView bytes) {
   for (std::size_t at = 0; at + 1 < bytes.size(); ++at) {
     const futaba::Header pair{bytes[at], bytes[at + 1]};
     if (pair == futaba::request_header || pair == futaba::reply_header) ++headers;
-    if (sbus::examine(bytes.subspan(at)).kind == Parser::Verdict::Kind::packet) ++frames;
+    if (sbus::examine(bytes.subspan(at)).kind == Parser::Match::Kind::packet) ++frames;
   }
   // An ICS EEPROM has 0F and 00 in it too, but all its bytes are nibbles.
   const bool is_nibbles =

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "protocol/capture/capture.hpp"
-#include "protocol/protocol.hpp"
+#include "protocol/core/protocol.hpp"
 
 namespace servosim::capture {
 

@@ -3,9 +3,9 @@
 
 #include "protocol/capture/capture.hpp"
 #include "protocol/capture/pasted_words.hpp"
-#include "protocol/hex.hpp"
-#include "protocol/input_error.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/hex.hpp"
+#include "protocol/text/input_error.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim::capture {
 namespace {

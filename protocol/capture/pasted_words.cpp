@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "protocol/text.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim::capture {
 namespace {

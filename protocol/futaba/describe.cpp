@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "protocol/futaba/packet.hpp"
-#include "protocol/register_text.hpp"
+#include "protocol/core/register_text.hpp"
 
 namespace servosim::futaba {
 

@@ -8,8 +8,8 @@ bool is_reset_with_data(ByteView front) {
   return (front[3] & flag::reset) != 0 && front[6] == 0 && front[data_offset] == 0xFF;
 }
 
-Parser::Verdict examine(Header header, ByteView front) {
-  using Kind = Parser::Verdict::Kind;
+Parser::Match examine(Header header, ByteView front) {
+  using Kind = Parser::Match::Kind;
   if (front[0] != header[0] || (front.size() > 1 && front[1] != header[1])) return {Kind::not_a_start};
   if (front.size() <= data_offset) return {Kind::need_more};
   const std::size_t length = announced_size(front);
@@ -57,7 +57,7 @@ Packet decode(ByteView bytes) {
           bytes[5], bytes[6], bytes.subspan(data_offset, std::size_t{bytes[5]} * bytes[6])};
 }
 
-Parser::Verdict examine_request(ByteView front) { return examine(request_header, front); }
-Parser::Verdict examine_reply(ByteView front) { return examine(reply_header, front); }
+Parser::Match examine_request(ByteView front) { return examine(request_header, front); }
+Parser::Match examine_reply(ByteView front) { return examine(reply_header, front); }
 
 }  // namespace servosim::futaba

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "protocol/parser.hpp"
+#include "protocol/core/parser.hpp"
 
 namespace servosim::futaba {
 
@@ -79,7 +79,7 @@ void encode(Header header, const Packet& packet, Bytes& out);
 /// Reads what a parser has framed; the result points into `bytes`.
 Packet decode(ByteView bytes);
 
-Parser::Verdict examine_request(ByteView front);
-Parser::Verdict examine_reply(ByteView front);
+Parser::Match examine_request(ByteView front);
+Parser::Match examine_reply(ByteView front);
 
 }  // namespace servosim::futaba

@@ -1,4 +1,4 @@
-#include "protocol/protocol.hpp"
+#include "protocol/core/protocol.hpp"
 
 #include "protocol/futaba/describe.hpp"
 #include "protocol/futaba/packet.hpp"

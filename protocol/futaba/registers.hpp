@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/register.hpp"
+#include "protocol/core/register.hpp"
 
 namespace servosim::futaba {
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "protocol/ics/registers.hpp"
-#include "protocol/register_text.hpp"
+#include "protocol/core/register_text.hpp"
 
 namespace servosim::ics {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "protocol/register.hpp"
+#include "protocol/core/register.hpp"
 
 namespace servosim::ics {
 

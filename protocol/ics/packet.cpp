@@ -52,8 +52,8 @@ std::size_t reply_length(ByteView front) {
   return packet.sub_command() == sub::position ? 4 : 3;
 }
 
-Parser::Verdict examine_request(ByteView front) {
-  using Kind = Parser::Verdict::Kind;
+Parser::Match examine_request(ByteView front) {
+  using Kind = Parser::Match::Kind;
   if ((front[0] & start_bit) == 0) return {Kind::not_a_start};
   const std::size_t length = request_length(front);
   for (std::size_t i = 1; i < std::min(length, front.size()); ++i) {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "protocol/parser.hpp"
+#include "protocol/core/parser.hpp"
 
 namespace servosim::ics {
 
@@ -62,7 +62,7 @@ void encode_nibbles(ByteView memory, Bytes& out);
 /// Nothing if a byte is above 0F.
 std::optional<Bytes> decode_nibbles(ByteView nibbles);
 
-Parser::Verdict examine_request(ByteView front);
+Parser::Match examine_request(ByteView front);
 /// The length of the reply that `front` starts or asks for, or a lower bound while too little of it has come.
 std::size_t reply_length(ByteView front);
 

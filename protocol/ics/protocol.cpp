@@ -1,4 +1,4 @@
-#include "protocol/protocol.hpp"
+#include "protocol/core/protocol.hpp"
 
 #include "protocol/ics/describe.hpp"
 #include "protocol/ics/registers.hpp"

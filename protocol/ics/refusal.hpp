@@ -4,7 +4,7 @@
 #include <string>
 
 #include "protocol/ics/packet.hpp"
-#include "protocol/register.hpp"
+#include "protocol/core/register.hpp"
 
 namespace servosim::ics {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "protocol/ics/packet.hpp"
-#include "protocol/register.hpp"
+#include "protocol/core/register.hpp"
 
 namespace servosim::ics {
 

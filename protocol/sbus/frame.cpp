@@ -37,8 +37,8 @@ Packet decode(ByteView bytes) {
   return packet;
 }
 
-Parser::Verdict examine(ByteView front) {
-  using Kind = Parser::Verdict::Kind;
+Parser::Match examine(ByteView front) {
+  using Kind = Parser::Match::Kind;
   if (front[0] != header) return {Kind::not_a_start};
   if (front.size() < frame_size) return {Kind::need_more};
   return {is_footer(front[frame_size - 1]) ? Kind::packet : Kind::bad_checksum, frame_size};

@@ -3,8 +3,8 @@
 #include <array>
 #include <string>
 
-#include "protocol/parser.hpp"
-#include "protocol/time.hpp"
+#include "protocol/core/parser.hpp"
+#include "protocol/text/time.hpp"
 
 namespace servosim::sbus {
 
@@ -33,7 +33,7 @@ Bytes encode(const Packet& packet);
 /// Reads what a parser has framed.
 Packet decode(ByteView bytes);
 /// A frame has no checksum, so a wrong footer takes the place of a bad one.
-Parser::Verdict examine(ByteView front);
+Parser::Match examine(ByteView front);
 std::string describe(ByteView bytes);
 
 }  // namespace servosim::sbus

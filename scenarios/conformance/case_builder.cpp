@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "protocol/hex.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/hex.hpp"
+#include "protocol/text/text.hpp"
 #include "scenarios/runner/scenario_text.hpp"
 
 namespace servosim::conformance {

@@ -4,7 +4,7 @@
 #include <functional>
 #include <nlohmann/json.hpp>
 
-#include "emulator/control/json.hpp"
+#include "emulator/fields/json.hpp"
 #include "emulator/devices/model.hpp"
 
 namespace servosim::conformance {

@@ -1,9 +1,9 @@
 #include "scenarios/conformance/conformance.hpp"
 
 #include "emulator/control/values.hpp"
-#include "emulator/io/files.hpp"
-#include "scenarios/conformance/futaba_cases.hpp"
-#include "scenarios/conformance/ics_cases.hpp"
+#include "emulator/io/os/files.hpp"
+#include "scenarios/conformance/futaba/cases.hpp"
+#include "scenarios/conformance/ics/cases.hpp"
 
 namespace servosim::conformance {
 namespace {

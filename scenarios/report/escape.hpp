@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/text.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim {
 

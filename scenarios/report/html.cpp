@@ -1,6 +1,6 @@
 #include "scenarios/report/html.hpp"
 
-#include "protocol/hex.hpp"
+#include "protocol/text/hex.hpp"
 #include "scenarios/report/escape.hpp"
 #include "scenarios/report/page_style.hpp"
 #include "scenarios/report/plot.hpp"

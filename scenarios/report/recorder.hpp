@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/io/files.hpp"
+#include "emulator/io/os/files.hpp"
 #include "scenarios/report/timeline.hpp"
 
 namespace servosim {

@@ -1,7 +1,7 @@
 #include "scenarios/runner/answer_finder.hpp"
 
-#include "protocol/input_error.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/input_error.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim {
 namespace {

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
-#include "emulator/control/json.hpp"
+#include "emulator/fields/json.hpp"
 
 namespace servosim {
 

@@ -23,7 +23,7 @@ struct Pipe {
 
 }  // namespace
 
-void Capture::add(std::string_view output) {
+void OutputLog::add(std::string_view output) {
   const std::size_t room = std::min(kept_ - head_.size(), output.size());
   head_ += output.substr(0, room);
   tail_ += output.substr(room);
@@ -32,7 +32,7 @@ void Capture::add(std::string_view output) {
   tail_.erase(0, tail_.size() - kept_);
 }
 
-std::string Capture::text() const {
+std::string OutputLog::text() const {
   return head_ + (dropped_ > 0 ? fmt::format("\n[{} bytes left out]\n", dropped_) : "") + tail_;
 }
 
@@ -125,7 +125,7 @@ void Driver::take_all_output() {
 
 void Driver::wait(Duration timeout, std::function<bool()> done) {
   // The manual clock does not move for a host that only waits.
-  const bool manual = session_.clock() == Clock::manual;
+  const bool manual = session_.clock() == ClockKind::manual;
   session_.run({.done = std::move(done),
                 .horizon = manual ? never : bus_.now() + timeout,
                 .wall_limit = WallClock::now() + timeout + (manual ? 0s : wall_guard)});

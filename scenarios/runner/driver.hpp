@@ -1,14 +1,14 @@
 #pragma once
 
-#include "emulator/io/session.hpp"
+#include "emulator/io/server/session.hpp"
 #include "scenarios/runner/answer_finder.hpp"
 
 namespace servosim {
 
 /// The start and the end of what a program printed, however much that was.
-class Capture {
+class OutputLog {
  public:
-  explicit Capture(std::size_t kept_at_each_end) : kept_(kept_at_each_end) {}
+  explicit OutputLog(std::size_t kept_at_each_end) : kept_(kept_at_each_end) {}
   void add(std::string_view output);
   std::string text() const;
 
@@ -57,9 +57,9 @@ class Driver {
   std::unique_ptr<Stream> output_;
   std::unique_ptr<Stream> errors_;
   Child* child_ = nullptr;
-  Capture stdout_{1 << 20};
-  Capture stderr_{1 << 20};
-  Capture log_{4096};
+  OutputLog stdout_{1 << 20};
+  OutputLog stderr_{1 << 20};
+  OutputLog log_{4096};
   AnswerFinder finder_;
   long long seq_ = 0;
 };

@@ -4,7 +4,7 @@
 
 #include "emulator/control/device_spec.hpp"
 #include "emulator/control/values.hpp"
-#include "emulator/io/files.hpp"
+#include "emulator/io/os/files.hpp"
 #include "scenarios/runner/expectation.hpp"
 #include "scenarios/runner/steps.hpp"
 
@@ -45,7 +45,7 @@ class Reader {
     scenario_.name = member_or(document_, "name", fs::path(scenario_.file).stem().string());
     scenario_.description = member_or<std::string>(document_, "description");
     scenario_.cause = member_or<std::string>(document_, "cause");
-    scenario_.settings.clock = Clock::virtual_time;
+    scenario_.settings.clock = ClockKind::virtual_time;
     apply_bus_options(document_, scenario_.settings);
     apply_bus_options(overrides, scenario_.settings);
     read_devices();

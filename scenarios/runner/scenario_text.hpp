@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "emulator/control/json.hpp"
+#include "emulator/fields/json.hpp"
 
 namespace servosim {
 

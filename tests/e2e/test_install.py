@@ -105,7 +105,7 @@ def test_a_project_builds_by_find_package(prefix, tmp_path):
 def test_a_project_builds_by_fetch_content_with_no_boost_and_none_of_our_tools(prefix, tmp_path):
     output = build_and_test(prefix / "share/servosim/tools/clients/examples", tmp_path, f"-DSERVOSIM_URL={URL}", *without("Boost", "CLI11", "pugixml", "doctest"))
     assert "0 tests failed out of 2" in output
-    assert not any(part in output for part in ("tools/cli/", "tools/shim", "emulator/io", "/tests/", "fuzz/"))
+    assert not any(part in output for part in ("tools/cli/", "emulator/io", "/tests/", "fuzz/"))
 
 
 @pytest.mark.slow

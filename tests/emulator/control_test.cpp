@@ -1,5 +1,5 @@
 #include "emulator/control/stored_state.hpp"
-#include "tests/rig.hpp"
+#include "tests/support/test_bus.hpp"
 
 using namespace servosim;
 
@@ -10,13 +10,13 @@ doctest::String as_text(const std::string& text) { return text.c_str(); }
 }  // namespace
 
 TEST_CASE("a device is given in any letter case, with the factory's ID by default") {
-  Rig rig("RS405CB:0x10-17,BAUD=9600,Position=-10,JAM rs305cr,name=Knee");
-  CHECK(rig.bus().size() == 3);
-  CHECK(rig.run("get device=17")["position"] == -10);
-  CHECK(rig.bus().device(0).baud() == 9600);
-  CHECK(rig.run("get device=knee")["id"] == 1);
-  CHECK(rig.run("get device=1")["model"] == "rs305cr");
-  CHECK(Rig("ICS3.5").get("id") == 0);
+  TestBus bench("RS405CB:0x10-17,BAUD=9600,Position=-10,JAM rs305cr,name=Knee");
+  CHECK(bench.bus().size() == 3);
+  CHECK(bench.run("get device=17")["position"] == -10);
+  CHECK(bench.bus().device(0).baud() == 9600);
+  CHECK(bench.run("get device=knee")["id"] == 1);
+  CHECK(bench.run("get device=1")["model"] == "rs305cr");
+  CHECK(TestBus("ICS3.5").get("id") == 0);
 }
 
 TEST_CASE("a bad device is refused by name") {
@@ -36,20 +36,20 @@ TEST_CASE("a bad device is refused by name") {
                                          {"rs305cr:1,name=2 rs305cr:2", "two devices"},
                                          {"ics35-generic,jam=true", "not a servo"},
                                          {"rs305cr,name=a rs305cr:2,name=A", "two devices"}}) {
-    CHECK_THROWS_WITH(Rig{devices}, doctest::Contains(message));
+    CHECK_THROWS_WITH(TestBus{devices}, doctest::Contains(message));
   }
 }
 
 TEST_CASE("a device keeps the name that it started with") {
-  Rig rig("rs305cr:1-2");
-  rig.futaba("01 00 04 01 01 07");
-  CHECK(rig.run("get device=1")["id"] == 7);
-  CHECK(as_text(rig.refusal(R"({"do":"get","device":7})")) == doctest::Contains("started with"));
+  TestBus bench("rs305cr:1-2");
+  bench.futaba("01 00 04 01 01 07");
+  CHECK(bench.run("get device=1")["id"] == 7);
+  CHECK(as_text(bench.refusal(R"({"do":"get","device":7})")) == doctest::Contains("started with"));
 }
 
 TEST_CASE("a refused command names its fault and changes nothing") {
-  Rig rig("rs305cr:1 lj9da41:2");
-  const std::string before = rig.peek(0, 60);
+  TestBus bench("rs305cr:1 lj9da41:2");
+  const std::string before = bench.peek(0, 60);
   for (const auto& [request, message] :
        {std::pair{R"({"do":"gett"})", "did you mean 'get'"},
         {R"({"do":"get"})", "'device' is needed"},
@@ -64,10 +64,10 @@ TEST_CASE("a refused command names its fault and changes nothing") {
         {R"({"do":"poke","device":1,"address":41,"hex":"01 02"})", "position (address 42) is measured"},
         {R"({"do":"poke","device":1,"address":3,"hex":"01 00"})", "id must be 1 to 127"},
         {R"({"do":"send","hex":"F"})", "bad hex"}}) {
-    CHECK(as_text(rig.refusal(request)) == doctest::Contains(message));
+    CHECK(as_text(bench.refusal(request)) == doctest::Contains(message));
   }
-  CHECK(rig.peek(0, 60) == before);
-  CHECK(rig.get("time") == 0);
+  CHECK(bench.peek(0, 60) == before);
+  CHECK(bench.get("time") == 0);
 }
 
 TEST_CASE("JSON errors give the line, and the limits hold") {
@@ -87,12 +87,12 @@ TEST_CASE(
     {"model": "rs305cr", "device": "1", "stored": "05 00 04 00 DC 05 24 FA 00 00 50 00 00 00 00 00 00 00 00 00 02 02 0A 0A B4 00"},
     {"model": "from-the-future", "device": "x", "stored": "01 02"}]})";
   StoredState state(released, "state");
-  Rig rig("rs305cr:1,baud=9600 rs405cb:1,name=other");
-  state.restore(rig.bus());
-  CHECK(rig.get("id", 0) == 5);
-  CHECK(rig.bus().device(0).baud() == 38400);
-  CHECK(rig.get("id", 1) == 1);
-  state.update(rig.bus().device(1));
+  TestBus bench("rs305cr:1,baud=9600 rs405cb:1,name=other");
+  state.restore(bench.bus());
+  CHECK(bench.get("id", 0) == 5);
+  CHECK(bench.bus().device(0).baud() == 38400);
+  CHECK(bench.get("id", 1) == 1);
+  state.update(bench.bus().device(1));
   const Json saved = parse_json(state.text());
   CHECK(saved["devices"].size() == 3);
   CHECK(saved["devices"][1] == parse_json(released)["devices"][1]);

@@ -1,13 +1,13 @@
-#include "protocol/hex.hpp"
-#include "tests/rig.hpp"
+#include "protocol/text/hex.hpp"
+#include "tests/support/test_bus.hpp"
 
 using namespace servosim;
 
 TEST_CASE("every byte of each map starts as the manuals' tables say") {
   const auto check = [](const char* model, const char* rom, const char* ram) {
-    Rig rig(model);
-    CHECK(rig.futaba("01 03 00 00 01") == framed("FD DF", fmt::format("01 00 00 1E 01 {}", rom)));
-    CHECK(rig.futaba("01 05 00 00 01") == framed("FD DF", fmt::format("01 00 1E 1E 01 {}", ram)));
+    TestBus bench(model);
+    CHECK(bench.futaba("01 03 00 00 01") == framed("FD DF", fmt::format("01 00 00 1E 01 {}", rom)));
+    CHECK(bench.futaba("01 05 00 00 01") == framed("FD DF", fmt::format("01 00 1E 1E 01 {}", ram)));
   };
   check("rs305cr",
         "50 30 03 00 01 00 07 00 DC 05 24 FA 00 00 50 00 00 00 00 00 00 00 00 00 02 02 0A 0A B4 00",
@@ -26,26 +26,26 @@ TEST_CASE("a write changes a byte only if the manual marks it RW, and changes no
     for (int address = 0; address < 60; ++address) {
       CAPTURE(model);
       CAPTURE(address);
-      Rig rig(model);
-      Bytes expected = parse_hex(rig.peek(0, 60));
+      TestBus bench(model);
+      Bytes expected = parse_hex(bench.peek(0, 60));
       const Byte value = address == 4 ? 9 : address == 9 ? 2 : address == 11 ? 0xFE : expected[address] ^ 1;
-      rig.futaba(fmt::format("01 00 {:02X} 01 01 {:02X}", address, value));
+      bench.futaba(fmt::format("01 00 {:02X} 01 01 {:02X}", address, value));
       const bool own = model == "rs405cb" && (address == 20 || address == 22 || address == 23);
       if (own || std::ranges::count(common, address) > 0) expected[address] = value;
-      CHECK(rig.peek(0, 60) == to_hex(expected));
+      CHECK(bench.peek(0, 60) == to_hex(expected));
     }
   }
 }
 
 TEST_CASE("each reply code gives its block") {
-  Rig rig("rs305cr");
+  TestBus bench("rs305cr");
   for (const auto& [code, address, length] : {std::tuple{7, 20, 10}, {9, 42, 18}, {11, 30, 12}}) {
-    CHECK(rig.futaba(fmt::format("01 {:02X} 00 00 01", code)) ==
+    CHECK(bench.futaba(fmt::format("01 {:02X} 00 00 01", code)) ==
           framed("FD DF",
-                 fmt::format("01 00 {:02X} {:02X} 01 {}", address, length, rig.peek(address, length))));
+                 fmt::format("01 00 {:02X} {:02X} 01 {}", address, length, bench.peek(address, length))));
   }
-  CHECK(rig.futaba("01 0D 00 00 01") == framed("FD DF", "01 00 3C 44 01 " + to_hex(Bytes(68))));
-  CHECK(Rig("lj9da41").futaba("01 0D 00 00 01").empty());
+  CHECK(bench.futaba("01 0D 00 00 01") == framed("FD DF", "01 00 3C 44 01 " + to_hex(Bytes(68))));
+  CHECK(TestBus("lj9da41").futaba("01 0D 00 00 01").empty());
 }
 
 TEST_CASE("a request that cannot be carried out changes nothing and sets bit 1 for one reply") {
@@ -54,56 +54,56 @@ TEST_CASE("a request that cannot be carried out changes nothing and sets bit 1 f
         "01 60 FF 00 00", "01 40 04 01 01 05", "01 00 23 01 02 10 10"}) {
     CAPTURE(body);
     for (const std::string model : {"rs305cr", "lj9da41"}) {
-      Rig rig(model);
-      const std::string before = rig.peek(0, 60);
-      CHECK(rig.futaba(body).empty());
-      CHECK(rig.peek(0, 60) == before);
-      CHECK(rig.reply_flags() == (model == "lj9da41" ? 0 : 2));
-      CHECK(rig.reply_flags() == 0);
+      TestBus bench(model);
+      const std::string before = bench.peek(0, 60);
+      CHECK(bench.futaba(body).empty());
+      CHECK(bench.peek(0, 60) == before);
+      CHECK(bench.reply_flags() == (model == "lj9da41" ? 0 : 2));
+      CHECK(bench.reply_flags() == 0);
     }
   }
-  CHECK(Rig("rs305cr").futaba("01 01 3B 02 01 00 00") == "08");
-  CHECK(Rig("lj9da41").futaba("01 01 3B 02 01 00 00").empty());
+  CHECK(TestBus("rs305cr").futaba("01 01 3B 02 01 00 00") == "08");
+  CHECK(TestBus("lj9da41").futaba("01 01 3B 02 01 00 00").empty());
 }
 
 TEST_CASE("a packet may write and ask, and the reply to an ID change has the new ID") {
-  CHECK(Rig("rs305cr").futaba("01 0F 04 01 01 07") == framed("FD DF", "07 00 04 01 01 07"));
+  CHECK(TestBus("rs305cr").futaba("01 0F 04 01 01 07") == framed("FD DF", "07 00 04 01 01 07"));
 }
 
 TEST_CASE("a packet may write and save, if it leaves the ID and the baud rate as they are") {
-  Rig rig("rs305cr");
-  CHECK(rig.futaba("01 41 04 03 01 01 01 07") == "07");
-  CHECK(rig.bus().device(0).stored().at(1) == 1);
+  TestBus bench("rs305cr");
+  CHECK(bench.futaba("01 41 04 03 01 01 01 07") == "07");
+  CHECK(bench.bus().device(0).stored().at(1) == 1);
 }
 
 TEST_CASE("broadcasts are obeyed, and answered only by option") {
-  Rig rig("rs305cr:3");
-  CHECK(rig.futaba("FF 01 24 01 01 01").empty());
-  CHECK(rig.torque() == "on");
-  CHECK(Rig("rs305cr:3,answers_broadcast=true").futaba("FF 0F 04 01 00") ==
+  TestBus bench("rs305cr:3");
+  CHECK(bench.futaba("FF 01 24 01 01 01").empty());
+  CHECK(bench.torque() == "on");
+  CHECK(TestBus("rs305cr:3,answers_broadcast=true").futaba("FF 0F 04 01 00") ==
         framed("FD DF", "03 00 04 01 01 03"));
 }
 
 TEST_CASE("values out of range") {
-  Rig rig("rs305cr");
-  rig.futaba("01 00 04 04 01 80 02 0A 05");
-  CHECK(rig.peek(4, 4) == "01 00 0A 05");
-  rig.futaba("01 00 23 02 01 C8 03");
-  CHECK(rig.peek(35, 2) == "C8 00");
-  rig.futaba("01 40 FF 00 00");
-  rig.advance(1s);
-  rig.run("power to=cycle");
-  CHECK(rig.bus().device(0).baud() == 115200);
+  TestBus bench("rs305cr");
+  bench.futaba("01 00 04 04 01 80 02 0A 05");
+  CHECK(bench.peek(4, 4) == "01 00 0A 05");
+  bench.futaba("01 00 23 02 01 C8 03");
+  CHECK(bench.peek(35, 2) == "C8 00");
+  bench.futaba("01 40 FF 00 00");
+  bench.advance(1s);
+  bench.run("power to=cycle");
+  CHECK(bench.bus().device(0).baud() == 115200);
 }
 
 TEST_CASE("factory reset takes each of its forms, gives ID 1 at once, and lasts only if flashed") {
   for (const char* body : {"05 10 FF FF 00", "05 10 FF 00 00", "05 10 FF FF 00 FF"}) {
-    Rig rig("rs305cr:5");
-    rig.futaba(body);
-    CHECK(rig.get("id") == 1);
-    CHECK(rig.findings().empty());
-    rig.futaba("01 20 FF 00 00");
-    CHECK(rig.get("id") == 5);
+    TestBus bench("rs305cr:5");
+    bench.futaba(body);
+    CHECK(bench.get("id") == 1);
+    CHECK(bench.findings().empty());
+    bench.futaba("01 20 FF 00 00");
+    CHECK(bench.get("id") == 5);
   }
 }
 
@@ -112,33 +112,33 @@ TEST_CASE("a servo hears nothing while it writes its flash or boots, and replies
                                            {"rs305cr", "01 21 FF 00 00", 10ms},
                                            {"lj9da41,flash_time=2s", "01 41 FF 00 00", 2000ms},
                                            {"rs405cb,boot_time=50ms", "01 21 FF 00 00", 50ms}}) {
-    Rig rig(device, "pacing=off");
-    CHECK(rig.futaba(body) == "07");
-    rig.advance(busy - 1us);
-    CHECK(rig.futaba("01 01 00 00 01").empty());
-    rig.advance(1us);
-    CHECK(rig.futaba("01 01 00 00 01") == "07");
+    TestBus bench(device, "pacing=off");
+    CHECK(bench.futaba(body) == "07");
+    bench.advance(busy - 1us);
+    CHECK(bench.futaba("01 01 00 00 01").empty());
+    bench.advance(1us);
+    CHECK(bench.futaba("01 01 00 00 01") == "07");
   }
 }
 
 TEST_CASE("power lost in a flash write leaves factory values, and bit 3 until a good write") {
-  Rig rig("rs305cr:9");
-  rig.futaba("09 40 FF 00 00");
-  rig.advance(100ms);
-  rig.run("power to=cycle");
-  rig.advance(30ms);
-  CHECK(rig.reply_flags() == 0x08);
-  rig.futaba("01 40 FF 00 00");
-  rig.advance(1s);
-  CHECK(rig.reply_flags() == 0);
+  TestBus bench("rs305cr:9");
+  bench.futaba("09 40 FF 00 00");
+  bench.advance(100ms);
+  bench.run("power to=cycle");
+  bench.advance(30ms);
+  CHECK(bench.reply_flags() == 0x08);
+  bench.futaba("01 40 FF 00 00");
+  bench.advance(1s);
+  CHECK(bench.reply_flags() == 0);
 }
 
 TEST_CASE("an unfinished packet is dropped after the byte time-out") {
   const auto reply_after_pause = [](const char* devices, Duration pause) {
-    Rig rig(devices);
-    rig.send("FA AF 01 01");
-    rig.advance(pause);
-    return rig.send("00 00 01 01");
+    TestBus bench(devices);
+    bench.send("FA AF 01 01");
+    bench.advance(pause);
+    return bench.send("00 00 01 01");
   };
   CHECK(reply_after_pause("rs305cr", 49ms) == "07");
   CHECK(reply_after_pause("rs305cr", 51ms).empty());
@@ -147,18 +147,18 @@ TEST_CASE("an unfinished packet is dropped after the byte time-out") {
 }
 
 TEST_CASE("below half its rated voltage a servo is off, and it boots when the supply returns") {
-  Rig rig("rs305cr");
-  rig.torque_on();
-  rig.run("set voltage=3.6");
-  CHECK(rig.futaba("01 01 00 00 01").empty());
-  rig.run("set voltage=3.7");
-  rig.advance(10ms);
-  CHECK(rig.futaba("01 01 00 00 01") == "07");
-  CHECK(rig.torque() == "off");
+  TestBus bench("rs305cr");
+  bench.torque_on();
+  bench.run("set voltage=3.6");
+  CHECK(bench.futaba("01 01 00 00 01").empty());
+  bench.run("set voltage=3.7");
+  bench.advance(10ms);
+  CHECK(bench.futaba("01 01 00 00 01") == "07");
+  CHECK(bench.torque() == "off");
 }
 
 TEST_CASE("the RS301CR and RS302CD differ from the RS305CR in their model numbers and compliance alone") {
-  const std::string rs305cr = Rig("rs305cr").peek(0, 60);
-  CHECK(Rig("rs301cr").peek(0, 60) == patched(patched(rs305cr, 0, "10 30"), 24, "02 02 0A 0A B4 00"));
-  CHECK(Rig("rs302cd").peek(0, 60) == patched(patched(rs305cr, 0, "20 30"), 24, "02 02 0F 0F C8 00"));
+  const std::string rs305cr = TestBus("rs305cr").peek(0, 60);
+  CHECK(TestBus("rs301cr").peek(0, 60) == patched(patched(rs305cr, 0, "10 30"), 24, "02 02 0A 0A B4 00"));
+  CHECK(TestBus("rs302cd").peek(0, 60) == patched(patched(rs305cr, 0, "20 30"), 24, "02 02 0F 0F C8 00"));
 }

@@ -1,4 +1,4 @@
-#include "tests/rig.hpp"
+#include "tests/support/test_bus.hpp"
 
 using namespace servosim;
 
@@ -9,160 +9,160 @@ constexpr double stall_torque = 14 * 0.0980665;
 
 std::string image_for_id_1() { return patched(ics_factory_image, 28, "01"); }
 
-double position_after(Rig& rig, int goal, Duration wait) {
-  rig.ics_move(goal);
-  rig.advance(wait);
-  return rig.get("position");
+double position_after(TestBus& bench, int goal, Duration wait) {
+  bench.ics_move(goal);
+  bench.advance(wait);
+  return bench.get("position");
 }
 
 }  // namespace
 
 TEST_CASE("the worked examples of the ICS3.5 reference") {
   SUBCASE("position 7500; ID 0 at 115200 keeps the top bit") {
-    CHECK(Rig("ics35:1").send("81 3A 4C") == "81 3A 4C 01 3A 4C");
-    CHECK(Rig("ics35:0").send("80 3A 4C") == "80 3A 4C 80 3A 4C");
-    CHECK(Rig("ics35:0,baud=625000").send("80 3A 4C") == "80 3A 4C 00 3A 4C");
+    CHECK(TestBus("ics35:1").send("81 3A 4C") == "81 3A 4C 01 3A 4C");
+    CHECK(TestBus("ics35:0").send("80 3A 4C") == "80 3A 4C 80 3A 4C");
+    CHECK(TestBus("ics35:0,baud=625000").send("80 3A 4C") == "80 3A 4C 00 3A 4C");
   }
   SUBCASE("16383 is 7F 7F and stops at the pulse limit; 0 frees; the reply is from before the move") {
-    Rig rig("ics35:1");
-    CHECK(rig.send("81 7F 7F") == "81 7F 7F 01 3A 4C");
-    rig.advance(1s);
-    CHECK(rig.ics_move(0) == Near{11500, 10});
-    CHECK(rig.torque() == "off");
+    TestBus bench("ics35:1");
+    CHECK(bench.send("81 7F 7F") == "81 7F 7F 01 3A 4C");
+    bench.advance(1s);
+    CHECK(bench.ics_move(0) == Near{11500, 10});
+    CHECK(bench.torque() == "off");
   }
-  SUBCASE("stretch reads 30") { CHECK(Rig("ics35:1").send("A1 01") == "A1 01 21 01 1E"); }
+  SUBCASE("stretch reads 30") { CHECK(TestBus("ics35:1").send("A1 01") == "A1 01 21 01 1E"); }
   SUBCASE("a temperature limit of 10 on ID 2") {
-    Rig rig("ics35:2,temperature=100");
-    rig.send("82 3A 4C");
-    CHECK(rig.torque() == "off");
-    CHECK(rig.send("C2 04 0A") == "C2 04 0A 42 04 0A");
-    CHECK(rig.torque() == "on");
+    TestBus bench("ics35:2,temperature=100");
+    bench.send("82 3A 4C");
+    CHECK(bench.torque() == "off");
+    CHECK(bench.send("C2 04 0A") == "C2 04 0A 42 04 0A");
+    CHECK(bench.torque() == "on");
   }
   SUBCASE("ID 20 is written and read") {
-    Rig rig("ics35");
-    CHECK(rig.send("F4 01 01 01") == "F4 01 01 01 F4");
-    CHECK(rig.send("FF 00 00 00") == "FF 00 00 00");
-    rig.advance(400ms);
-    rig.run("power to=cycle");
-    rig.advance(500ms);
-    CHECK(rig.send("FF 00 00 00") == "FF 00 00 00 F4");
+    TestBus bench("ics35");
+    CHECK(bench.send("F4 01 01 01") == "F4 01 01 01 F4");
+    CHECK(bench.send("FF 00 00 00") == "FF 00 00 00");
+    bench.advance(400ms);
+    bench.run("power to=cycle");
+    bench.advance(500ms);
+    CHECK(bench.send("FF 00 00 00") == "FF 00 00 00 F4");
   }
   SUBCASE("80 °C reads 80, and 125 °C reads 25") {
-    CHECK(Rig("ics35:1,temperature=80").ics_read(4) == 80);
-    CHECK(Rig("ics35:1,temperature=125").ics_read(4) == 25);
-    CHECK(Rig("ics35:1").ics_read(4) == 127);
+    CHECK(TestBus("ics35:1,temperature=80").ics_read(4) == 80);
+    CHECK(TestBus("ics35:1,temperature=125").ics_read(4) == 25);
+    CHECK(TestBus("ics35:1").ics_read(4) == 127);
   }
   SUBCASE("user offsets of 1, 127, -1 and -127") {
     for (const auto& [byte, counts] : {std::pair{"01", 1}, {"7F", 127}, {"FF", -1}, {"81", -127}}) {
-      Rig rig("ics35:1");
-      rig.run(fmt::format("poke address=26 hex={}", byte));
-      rig.ics_move(7500);
-      CHECK(rig.get("goal") == Near{counts * degrees_a_count, 1e-6});
-      rig.advance(1s);
-      CHECK(rig.ics_move(7500) == Near{7500, 10});
+      TestBus bench("ics35:1");
+      bench.run(fmt::format("poke address=26 hex={}", byte));
+      bench.ics_move(7500);
+      CHECK(bench.get("goal") == Near{counts * degrees_a_count, 1e-6});
+      bench.advance(1s);
+      CHECK(bench.ics_move(7500) == Near{7500, 10});
     }
   }
   SUBCASE("the four-channel converter: all of it, and channel 3") {
-    Rig rig("ics35-generic:1", "echo=off");
-    rig.run("poke address=0 hex=03FF000102340155");
-    CHECK(rig.send("A1 7F 00 08") == "A1 7F 00 08 " + nibbles("03 FF 00 01 02 34 01 55"));
-    CHECK(rig.send("A1 7F 04 02") == "A1 7F 04 02 00 02 03 04");
-    CHECK(rig.send("A1 00 04 02").empty());  // as misprinted
+    TestBus bench("ics35-generic:1", "echo=off");
+    bench.run("poke address=0 hex=03FF000102340155");
+    CHECK(bench.send("A1 7F 00 08") == "A1 7F 00 08 " + nibbles("03 FF 00 01 02 34 01 55"));
+    CHECK(bench.send("A1 7F 04 02") == "A1 7F 04 02 00 02 03 04");
+    CHECK(bench.send("A1 00 04 02").empty());  // as misprinted
   }
 }
 
 TEST_CASE("the generic device") {
-  Rig rig("ics35-generic:1");
-  CHECK(rig.send("C1 7F 7E 02 0A 0B 0C 0D") == "C1 7F 7E 02 0A 0B 0C 0D C1 7F 7E 02");
-  CHECK(rig.peek(126, 2) == "AB CD");
+  TestBus bench("ics35-generic:1");
+  CHECK(bench.send("C1 7F 7E 02 0A 0B 0C 0D") == "C1 7F 7E 02 0A 0B 0C 0D C1 7F 7E 02");
+  CHECK(bench.peek(126, 2) == "AB CD");
   for (const char* ignored : {"A1 7F 7F 02", "A1 7F 00 00", "81 3A 4C", "A1 01", "C1 7F 00 01 10 00"})
-    CHECK(rig.send(ignored) == ignored);
-  CHECK(Rig("ics35-generic:1,reply_msb=masked").send("A1 7F 00 01") == "A1 7F 00 01 21 7F 00 01 00 00");
+    CHECK(bench.send(ignored) == ignored);
+  CHECK(TestBus("ics35-generic:1,reply_msb=masked").send("A1 7F 00 01") == "A1 7F 00 01 21 7F 00 01 00 00");
 }
 
 TEST_CASE("the EEPROM reads as the factory image, with FREE live") {
-  Rig rig("ics35", "echo=off");
-  CHECK(rig.send("A0 00") == "20 00 " + nibbles(patched(ics_factory_image, 7, "0E")));
-  rig.send("80 3A 4C");
-  CHECK(rig.send("A0 00") == "20 00 " + nibbles(ics_factory_image));
+  TestBus bench("ics35", "echo=off");
+  CHECK(bench.send("A0 00") == "20 00 " + nibbles(patched(ics_factory_image, 7, "0E")));
+  bench.send("80 3A 4C");
+  CHECK(bench.send("A0 00") == "20 00 " + nibbles(ics_factory_image));
 }
 
 TEST_CASE("an EEPROM write is acknowledged late, under the old ID, and is then in force") {
-  Rig rig("ics35:1", "echo=off");
+  TestBus bench("ics35:1", "echo=off");
   const std::string real_unit =
       "5A 78 7F 00 06 20 14 0E 2C EC 0D AC 00 01 50 14 FE 98 37 9D 64 99 F8 98 1A 03 01 DC 07 78 3C B4";
-  CHECK(rig.send("C1 00 " + nibbles(real_unit)) == "41 00");
-  CHECK(rig.get("time") == Near{68 * 11 / 115200.0 + 0.4001, 1e-6});
-  CHECK(rig.peek(0, 32) == real_unit);
-  CHECK(rig.bus().device(0).baud() == 625000);
-  CHECK(rig.send("A7 01") == "27 01 3C");
+  CHECK(bench.send("C1 00 " + nibbles(real_unit)) == "41 00");
+  CHECK(bench.get("time") == Near{68 * 11 / 115200.0 + 0.4001, 1e-6});
+  CHECK(bench.peek(0, 32) == real_unit);
+  CHECK(bench.bus().device(0).baud() == 625000);
+  CHECK(bench.send("A7 01") == "27 01 3C");
 }
 
 TEST_CASE("ICS requests that are ignored") {
-  Rig rig("ics35:1", "echo=off");
+  TestBus bench("ics35:1", "echo=off");
   for (const std::string& request :
        {"C1 00 " + nibbles(patched(image_for_id_1(), 0, "5B")),
         "C1 00 " + patched(nibbles(image_for_id_1()), 3, "10"), std::string("A1 05"), std::string("C1 01 00"),
         std::string("C1 03 40"), std::string("A1 7F 00 01"), std::string("E5 01 01 00")}) {
-    CHECK(rig.send(request).empty());
+    CHECK(bench.send(request).empty());
   }
-  CHECK(rig.peek(0, 32) == patched(image_for_id_1(), 7, "0E"));
+  CHECK(bench.peek(0, 32) == patched(image_for_id_1(), 7, "0E"));
 }
 
 TEST_CASE("working values leave the EEPROM alone, and a power cycle reloads them after 450 ms") {
-  Rig rig("ics35:1");
-  rig.send("C1 01 64");
-  rig.send("C1 02 10");
-  CHECK(rig.ics_read(1) == 100);
-  CHECK(rig.ics_read(2) == 16);
-  CHECK(rig.peek(1, 2) == "3C 7F");
-  rig.run("power to=cycle");
-  rig.advance(449ms);
-  CHECK(rig.send("A1 01") == "A1 01");
-  rig.advance(1ms);
-  CHECK(rig.ics_read(1) == 30);
-  CHECK(rig.ics_read(2) == 127);
+  TestBus bench("ics35:1");
+  bench.send("C1 01 64");
+  bench.send("C1 02 10");
+  CHECK(bench.ics_read(1) == 100);
+  CHECK(bench.ics_read(2) == 16);
+  CHECK(bench.peek(1, 2) == "3C 7F");
+  bench.run("power to=cycle");
+  bench.advance(449ms);
+  CHECK(bench.send("A1 01") == "A1 01");
+  bench.advance(1ms);
+  CHECK(bench.ics_read(1) == 30);
+  CHECK(bench.ics_read(2) == 127);
 }
 
 TEST_CASE("ics36 reads its position without moving, and has the later temperature table") {
-  Rig rig("ics36:1,position=135");
-  CHECK(rig.send("A1 05") == "A1 05 21 05 59 6C");
-  CHECK(rig.torque() == "off");
+  TestBus bench("ics36:1,position=135");
+  CHECK(bench.send("A1 05") == "A1 05 21 05 59 6C");
+  CHECK(bench.torque() == "off");
   for (const auto& [celsius, count] :
        {std::pair{25, 116}, {50, 95}, {60, 87}, {65, 81}, {70, 75}, {80, 60}, {90, 47}, {100, 30}}) {
-    rig.run(fmt::format("set temperature={}", celsius));
-    CHECK(rig.ics_read(4) == count);
+    bench.run(fmt::format("set temperature={}", celsius));
+    CHECK(bench.ics_read(4) == count);
   }
 }
 
 TEST_CASE("the motor is the KRS-2552RHV's") {
-  Rig rig("ics35:1");
-  const double from = position_after(rig, 11500, 50ms);
-  rig.advance(140ms);
-  CHECK(rig.get("position") - from == within_5_percent(60));
+  TestBus bench("ics35:1");
+  const double from = position_after(bench, 11500, 50ms);
+  bench.advance(140ms);
+  CHECK(bench.get("position") - from == within_5_percent(60));
   for (const int goal : {3500, 7500, 7530, 7000}) {
-    rig.ics_move(goal);
-    rig.advance(1s);
-    CHECK(rig.ics_move(goal) == Near{static_cast<double>(goal), 10});
+    bench.ics_move(goal);
+    bench.advance(1s);
+    CHECK(bench.ics_move(goal) == Near{static_cast<double>(goal), 10});
   }
   for (const double share : {0.96, 1.04}) {
-    rig.run(fmt::format("set load={}", share * stall_torque));
-    rig.advance(2s);
-    CHECK((rig.get("speed") > 0) == (share > 1));
+    bench.run(fmt::format("set load={}", share * stall_torque));
+    bench.advance(2s);
+    CHECK((bench.get("speed") > 0) == (share > 1));
   }
-  rig.run("set load=0 position=0 jam=true");
-  position_after(rig, 11500, 1s);
-  CHECK(rig.get("current") == within_5_percent(1.3));
-  CHECK(rig.ics_read(3) == 13);
-  position_after(rig, 3500, 1s);
-  CHECK(rig.ics_read(3) == 64 + 13);
+  bench.run("set load=0 position=0 jam=true");
+  position_after(bench, 11500, 1s);
+  CHECK(bench.get("current") == within_5_percent(1.3));
+  CHECK(bench.ics_read(3) == 13);
+  position_after(bench, 3500, 1s);
+  CHECK(bench.ics_read(3) == 64 + 13);
 }
 
 TEST_CASE("each ICS setting does what its name says") {
   const auto outcome = [](int address, const char* value, const char* world, int goal, Duration wait) {
-    Rig rig(fmt::format("ics35:1,{}", world));
-    rig.run(fmt::format("poke address={} hex={}", address, value));
-    return position_after(rig, goal, wait);
+    TestBus bench(fmt::format("ics35:1,{}", world));
+    bench.run(fmt::format("poke address={} hex={}", address, value));
+    return position_after(bench, goal, wait);
   };
   const char* loaded = "load=0.5";
   const char* idle = "load=0";
@@ -180,38 +180,38 @@ TEST_CASE("each ICS setting does what its name says") {
 
 TEST_CASE("the protection timer halves a stall after 250 steps of 0.056 s, and only at speed 127") {
   for (const int speed : {127, 126}) {
-    Rig rig("ics35:1,jam=true");
-    rig.send(fmt::format("C1 02 {:02X}", speed));
-    position_after(rig, 11500, 13900ms);
-    CHECK(rig.get("current") == within_5_percent(1.3));
-    rig.advance(200ms);
-    CHECK(rig.get("current") == within_5_percent(speed == 127 ? 0.65 : 1.3));
+    TestBus bench("ics35:1,jam=true");
+    bench.send(fmt::format("C1 02 {:02X}", speed));
+    position_after(bench, 11500, 13900ms);
+    CHECK(bench.get("current") == within_5_percent(1.3));
+    bench.advance(200ms);
+    CHECK(bench.get("current") == within_5_percent(speed == 127 ? 0.65 : 1.3));
   }
 }
 
 TEST_CASE("beyond its current or temperature limit the servo goes limp, and recovers by itself") {
-  Rig rig("ics35:1,jam=true");
-  rig.send("C1 03 05");
-  position_after(rig, 9500, 1s);
-  CHECK(rig.torque() == "off");
-  rig.run("set jam=false");
-  rig.advance(1s);
-  CHECK(rig.ics_move(9500) == Near{9500, 10});
-  rig.run("set temperature=85");
-  CHECK(rig.torque() == "off");
-  rig.advance(5min);
-  CHECK(rig.torque() == "on");
+  TestBus bench("ics35:1,jam=true");
+  bench.send("C1 03 05");
+  position_after(bench, 9500, 1s);
+  CHECK(bench.torque() == "off");
+  bench.run("set jam=false");
+  bench.advance(1s);
+  CHECK(bench.ics_move(9500) == Near{9500, 10});
+  bench.run("set temperature=85");
+  CHECK(bench.torque() == "off");
+  bench.advance(5min);
+  CHECK(bench.torque() == "on");
 }
 
 TEST_CASE("in rotation mode the goal sets speed and direction; a slave obeys in silence") {
-  Rig rig("ics35:1");
-  rig.run("poke address=7 hex=1C");
+  TestBus bench("ics35:1");
+  bench.run("poke address=7 hex=1C");
   for (const auto& [goal, share] : {std::pair{11500, 1.0}, {5500, -0.5}, {7500, 0.0}}) {
-    position_after(rig, goal, 3s);
-    CHECK(rig.get("speed") == within_5_percent(share * 60 / 0.14));
+    position_after(bench, goal, 3s);
+    CHECK(bench.get("speed") == within_5_percent(share * 60 / 0.14));
   }
-  rig.run("poke address=7 hex=8C");
-  CHECK(rig.send("81 4A 1C") == "81 4A 1C");
-  rig.advance(1s);
-  CHECK(rig.get("position") == Near{2000 * degrees_a_count, 0.34});
+  bench.run("poke address=7 hex=8C");
+  CHECK(bench.send("81 4A 1C") == "81 4A 1C");
+  bench.advance(1s);
+  CHECK(bench.get("position") == Near{2000 * degrees_a_count, 0.34});
 }

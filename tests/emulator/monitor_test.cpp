@@ -1,6 +1,6 @@
 // Each rule is tripped, and nearly tripped. The rules about the terminal are tested end to end.
-#include "protocol/hex.hpp"
-#include "tests/rig.hpp"
+#include "protocol/text/hex.hpp"
+#include "tests/support/test_bus.hpp"
 
 using namespace servosim;
 
@@ -9,17 +9,17 @@ namespace {
 /// Steps are separated by ';'. One in lower case is a control command, "=" starts raw hex, and anything else
 /// is an ICS request or the body of a Futaba one.
 std::string findings_of(const char* devices, std::string_view script) {
-  Rig rig(devices);
+  TestBus bench(devices);
   for (const std::string_view step : split(script, ';')) {
     if (step[0] >= 'a') {
-      rig.run(step);
+      bench.run(step);
     } else if (step[0] == '=' || devices[0] == 'i') {
-      rig.send(step.substr(step[0] == '=' ? 1 : 0));
+      bench.send(step.substr(step[0] == '=' ? 1 : 0));
     } else {
-      rig.futaba(step);
+      bench.futaba(step);
     }
   }
-  return rig.findings();
+  return bench.findings();
 }
 
 void check_rule(const char* rule, const char* devices, const std::string& trips,
@@ -97,10 +97,10 @@ TEST_CASE("rules about the device's state") {
 
 TEST_CASE("rules about the line") {
   const auto findings_with = [](const char* device, const HostLine& line, const char* request) {
-    Rig rig(device);
-    rig.bus().set_host_line(line);
-    rig.bus().write(parse_hex(request));
-    return rig.findings();
+    TestBus bench(device);
+    bench.bus().set_host_line(line);
+    bench.bus().write(parse_hex(request));
+    return bench.findings();
   };
   CHECK(findings_with("ics35", {57600}, "A0 01") == "baud-mismatch");
   CHECK(findings_with("ics35", {117000}, "A0 01").empty());
@@ -122,7 +122,7 @@ TEST_CASE("what follows from a fault is not held against the host") {
   CHECK(findings_of("ics35", "fault kind=drop;A0 00;advance by=1s;A0 00;" + write_image(19, "8D")) ==
         "calibration-changed");
 
-  Rig late("rs305cr", "fault=delay,by=5ms");
+  TestBus late("rs305cr", "fault=delay,by=5ms");
   late.bus().write(parse_hex("FA AF 01 09 00 00 01 09"));
   late.advance(6ms);
   late.bus().write(parse_hex("FA AF 01 09 00 00 01 09"));
@@ -131,11 +131,11 @@ TEST_CASE("what follows from a fault is not held against the host") {
 }
 
 TEST_CASE("a finding tells what was sent and what to do, and counts a packet once") {
-  Rig rig("rs305cr:1-3");
-  rig.advance(2s);
-  rig.futaba("FF 00 23 01 01 C8");
-  rig.futaba("FF 00 23 01 01 C9");
-  const Json finding = rig.run("findings")["findings"].at(0);
+  TestBus bench("rs305cr:1-3");
+  bench.advance(2s);
+  bench.futaba("FF 00 23 01 01 C8");
+  bench.futaba("FF 00 23 01 01 C9");
+  const Json finding = bench.run("findings")["findings"].at(0);
   CHECK(finding["count"] == 2);
   CHECK(finding["time"].get<double>() == Near{2 + 90 / 115200.0, 1e-6});
   const auto message = finding["message"].get<std::string>();

@@ -1,8 +1,8 @@
 #include <rapidcheck.h>
 
 #include "emulator/bus/random.hpp"
-#include "protocol/hex.hpp"
-#include "tests/rig.hpp"
+#include "protocol/text/hex.hpp"
+#include "tests/support/test_bus.hpp"
 
 using namespace servosim;
 
@@ -30,13 +30,13 @@ Bytes some_request(bool futaba, Random& random) {
 }
 
 /// All that can be seen, to the last bit.
-std::string outcome(Rig& rig) {
+std::string outcome(TestBus& bench) {
   std::string text =
-      fmt::format("{} {} {}", rig.bus().now().count(), to_hex(rig.bus().readable()), rig.findings());
-  for (std::size_t i = 0; i < rig.bus().size(); ++i) {
-    const ServoStatus status = rig.bus().device(i).status().value();
+      fmt::format("{} {} {}", bench.bus().now().count(), to_hex(bench.bus().readable()), bench.findings());
+  for (std::size_t i = 0; i < bench.bus().size(); ++i) {
+    const ServoStatus status = bench.bus().device(i).status().value();
     text += fmt::format(" {:a} {:a} {:a} {:a} {}", status.position, status.speed, status.current,
-                        status.temperature, to_hex(rig.bus().device(i).peek()));
+                        status.temperature, to_hex(bench.bus().device(i).peek()));
   }
   return text;
 }
@@ -47,12 +47,12 @@ TEST_CASE("how the bytes are cut into pieces never changes the result") {
   CHECK(rc::check([](std::uint64_t seed, bool futaba, bool by_exchange) {
     Random random(seed);
     const char* pacing = pacings.at(random.between(0, 2));
-    Rig whole(buses[futaba ? 0 : 1], pacing);
-    Rig cut(buses[futaba ? 0 : 1], pacing);
+    TestBus whole(buses[futaba ? 0 : 1], pacing);
+    TestBus cut(buses[futaba ? 0 : 1], pacing);
     Bytes stream;
     for (int i = 0; i < 30; ++i) append(stream, some_request(futaba, random));
-    const auto feed = [&](Rig& rig, ByteView bytes) {
-      by_exchange ? rig.bus().exchange(bytes) : rig.bus().write(bytes);
+    const auto feed = [&](TestBus& bench, ByteView bytes) {
+      by_exchange ? bench.bus().exchange(bytes) : bench.bus().write(bytes);
     };
     feed(whole, stream);
     for (ByteView rest = stream; !rest.empty();) {
@@ -69,8 +69,8 @@ TEST_CASE("how the bytes are cut into pieces never changes the result") {
 TEST_CASE("how time is cut into advances, and who looks in between, never changes the result") {
   CHECK(rc::check([](std::uint64_t seed, bool futaba) {
     Random random(seed);
-    Rig whole(buses[futaba ? 0 : 1]);
-    Rig cut(buses[futaba ? 0 : 1]);
+    TestBus whole(buses[futaba ? 0 : 1]);
+    TestBus cut(buses[futaba ? 0 : 1]);
     for (int round = 0; round < 20; ++round) {
       const std::array worlds{fmt::format("set jam={}", random.chance(0.5)),
                               fmt::format("set load={}", random.between(-5, 5) / 10.0),
@@ -78,9 +78,9 @@ TEST_CASE("how time is cut into advances, and who looks in between, never change
                               std::string("set load=0")};
       const std::string& world = worlds.at(random.between(0, 3));
       const Bytes request = some_request(futaba, random);
-      for (Rig* rig : {&whole, &cut}) {
-        rig->run(world);
-        rig->bus().write(request);
+      for (TestBus* bench : {&whole, &cut}) {
+        bench->run(world);
+        bench->bus().write(request);
       }
       const int microseconds = random.chance(0.1) ? 60'000'000 : random.between(1, 500'000);
       whole.advance(microseconds * 1us);
@@ -97,10 +97,10 @@ TEST_CASE("how time is cut into advances, and who looks in between, never change
 
 TEST_CASE("after any junk and silence, a valid request is answered") {
   CHECK(rc::check([](const Bytes& junk) {
-    Rig rig("rs305cr");
-    rig.bus().write(parse_hex("FA AF"));
-    rig.bus().write(junk);
-    rig.advance(2s);
-    RC_ASSERT(rig.futaba("01 01 00 00 01") == "07");
+    TestBus bench("rs305cr");
+    bench.bus().write(parse_hex("FA AF"));
+    bench.bus().write(junk);
+    bench.advance(2s);
+    RC_ASSERT(bench.futaba("01 01 00 00 01") == "07");
   }));
 }

@@ -2,7 +2,7 @@
 #include <rapidcheck.h>
 
 #include "protocol/futaba/packet.hpp"
-#include "protocol/hex.hpp"
+#include "protocol/text/hex.hpp"
 #include "protocol/ics/packet.hpp"
 
 using namespace servosim;

@@ -1,10 +1,10 @@
-#include "protocol/text.hpp"
+#include "protocol/text/text.hpp"
 
 #include <doctest/doctest.h>
 
-#include "protocol/hex.hpp"
-#include "protocol/input_error.hpp"
-#include "protocol/time.hpp"
+#include "protocol/text/hex.hpp"
+#include "protocol/text/input_error.hpp"
+#include "protocol/text/time.hpp"
 
 using namespace servosim;
 

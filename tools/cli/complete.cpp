@@ -1,7 +1,7 @@
 // What the shells' completion scripts ask. With no candidate, they offer files.
 #include "emulator/bus/fault.hpp"
 #include "emulator/control/commands.hpp"
-#include "emulator/devices/catalog.hpp"
+#include "emulator/models/catalog.hpp"
 #include "tools/cli/subcommand.hpp"
 
 namespace servosim::cli {

@@ -1,7 +1,7 @@
 #include <filesystem>
 
 #include "emulator/control/values.hpp"
-#include "emulator/devices/catalog.hpp"
+#include "emulator/models/catalog.hpp"
 #include "scenarios/conformance/conformance.hpp"
 #include "tools/cli/suite_command.hpp"
 

@@ -1,7 +1,7 @@
 #include "emulator/control/commands.hpp"
 #include "emulator/control/values.hpp"
-#include "emulator/io/control_socket.hpp"
-#include "emulator/io/files.hpp"
+#include "emulator/io/server/control_socket.hpp"
+#include "emulator/io/os/files.hpp"
 #include "tools/cli/subcommand.hpp"
 
 namespace servosim::cli {

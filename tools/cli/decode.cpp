@@ -3,9 +3,9 @@
 #include <filesystem>
 
 #include "emulator/control/values.hpp"
-#include "emulator/devices/catalog.hpp"
-#include "emulator/io/files.hpp"
-#include "scenarios/capture/replay.hpp"
+#include "emulator/models/catalog.hpp"
+#include "emulator/io/os/files.hpp"
+#include "scenarios/replay/replay.hpp"
 #include "scenarios/runner/scenario.hpp"
 #include "tools/cli/subcommand.hpp"
 

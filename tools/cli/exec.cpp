@@ -1,7 +1,7 @@
 #include <csignal>
 
 #include "emulator/control/values.hpp"
-#include "emulator/io/signals.hpp"
+#include "emulator/io/os/signals.hpp"
 #include "tools/cli/open_bus.hpp"
 
 namespace servosim::cli {

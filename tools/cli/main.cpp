@@ -4,7 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 
-#include "emulator/io/files.hpp"
+#include "emulator/io/os/files.hpp"
 #include "tools/cli/subcommand.hpp"
 
 /// The shim looks for this symbol, and stays out of a servosim that runs under another.

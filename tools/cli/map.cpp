@@ -1,6 +1,6 @@
 #include "emulator/control/map_json.hpp"
-#include "emulator/devices/catalog.hpp"
-#include "protocol/register_text.hpp"
+#include "emulator/models/catalog.hpp"
+#include "protocol/core/register_text.hpp"
 #include "tools/cli/subcommand.hpp"
 
 namespace servosim::cli {

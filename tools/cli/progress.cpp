@@ -1,6 +1,6 @@
 #include "tools/cli/progress.hpp"
 
-#include "emulator/io/files.hpp"
+#include "emulator/io/os/files.hpp"
 #include "tools/cli/subcommand.hpp"
 
 namespace servosim::cli {

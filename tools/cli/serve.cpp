@@ -1,6 +1,6 @@
 #include <csignal>
 
-#include "emulator/io/signals.hpp"
+#include "emulator/io/os/signals.hpp"
 #include "tools/cli/open_bus.hpp"
 
 namespace servosim::cli {

@@ -3,7 +3,7 @@
 #include <cstdio>
 
 #include "emulator/control/device_spec.hpp"
-#include "emulator/devices/catalog.hpp"
+#include "emulator/models/catalog.hpp"
 
 namespace servosim::cli {
 

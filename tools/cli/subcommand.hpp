@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "emulator/control/settings.hpp"
-#include "emulator/io/standard_output.hpp"
+#include "emulator/io/os/standard_output.hpp"
 
 namespace servosim::cli {
 

@@ -2,7 +2,7 @@
 
 // What `run`, `conform` and `fuzz` share: their options, and running cases with progress and reports.
 
-#include "emulator/io/files.hpp"
+#include "emulator/io/os/files.hpp"
 #include "scenarios/runner/suite.hpp"
 #include "tools/cli/progress.hpp"
 #include "tools/cli/subcommand.hpp"

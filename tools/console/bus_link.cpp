@@ -2,7 +2,7 @@
 
 #include "emulator/control/device_spec.hpp"
 #include "emulator/control/values.hpp"
-#include "emulator/io/control_socket.hpp"
+#include "emulator/io/server/control_socket.hpp"
 
 namespace servosim::console {
 

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "emulator/control/answers.hpp"
-#include "emulator/io/stream.hpp"
+#include "emulator/io/os/stream.hpp"
 
 namespace servosim::console {
 

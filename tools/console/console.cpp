@@ -4,10 +4,10 @@
 
 #include <csignal>
 
-#include "emulator/io/control_socket.hpp"
-#include "emulator/io/files.hpp"
-#include "emulator/io/standard_output.hpp"
-#include "protocol/text_encoding.hpp"
+#include "emulator/io/server/control_socket.hpp"
+#include "emulator/io/os/files.hpp"
+#include "emulator/io/os/standard_output.hpp"
+#include "protocol/text/text_encoding.hpp"
 #include "tools/console/forms.hpp"
 #include "tools/console/interpreter.hpp"
 #include "tools/console/prompt.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/io/signals.hpp"
+#include "emulator/io/os/signals.hpp"
 
 namespace servosim::console {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "emulator/devices/model.hpp"
-#include "protocol/text.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim::console {
 

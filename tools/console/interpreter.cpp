@@ -4,9 +4,9 @@
 
 #include "emulator/control/command_line.hpp"
 #include "emulator/control/values.hpp"
-#include "emulator/io/files.hpp"
-#include "emulator/io/standard_output.hpp"
-#include "protocol/register_text.hpp"
+#include "emulator/io/os/files.hpp"
+#include "emulator/io/os/standard_output.hpp"
+#include "protocol/core/register_text.hpp"
 #include "tools/console/forms.hpp"
 
 namespace servosim::console {

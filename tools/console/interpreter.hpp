@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "tools/console/host.hpp"
+#include "tools/console/host/host.hpp"
 #include "tools/console/journal.hpp"
 
 namespace servosim::console {

@@ -1,7 +1,7 @@
 #include "tools/console/journal.hpp"
 
 #include "emulator/control/values.hpp"
-#include "scenarios/capture/draft.hpp"
+#include "scenarios/replay/draft.hpp"
 #include "scenarios/conformance/case_builder.hpp"
 #include "scenarios/runner/expectation.hpp"
 
@@ -9,7 +9,7 @@ namespace servosim::console {
 namespace {
 
 /// Twice as many steps still fit the largest scenario.
-constexpr std::size_t most_deeds = 50'000;
+constexpr std::size_t most_entries = 50'000;
 
 /// Null if the answer says nothing but that all is well.
 Json expectation_from(const Json& answer) {
@@ -54,21 +54,21 @@ Journal::Journal(BusLink& link) : link_(link) {
 }
 
 void Journal::add(const Json& request, const Json& answer) {
-  if (answer["ok"] == true && deeds_.size() < most_deeds)
-    deeds_.push_back({link_.began(), dump(request), dump(answer)});
+  if (answer["ok"] == true && entries_.size() < most_entries)
+    entries_.push_back({link_.began(), dump(request), dump(answer)});
 }
 
 void Journal::add(const TrafficEntry& entry) {
-  if (deeds_.size() == most_deeds) return;
+  if (entries_.size() == most_entries) return;
   if (entry.kind == TrafficEntry::Kind::host)
-    deeds_.push_back(
+    entries_.push_back(
         {entry.time, dump({{"do", "send"}, {"hex", to_hex(entry.bytes)}}), "", entry.bytes.size()});
   if (entry.kind == TrafficEntry::Kind::note && entry.text.starts_with('{'))
-    deeds_.push_back({entry.time, entry.text});
+    entries_.push_back({entry.time, entry.text});
 }
 
 Journal::Saved Journal::scenario(const std::string& name) const {
-  if (deeds_.empty()) throw InputError("nothing has been done yet, so there is nothing to save");
+  if (entries_.empty()) throw InputError("nothing has been done yet, so there is nothing to save");
   Json head{{"name", name}, {"devices", link_.description()["devices"]}};
   head.update(link_.description()["options"]);
   capture::Draft draft(head);
@@ -77,15 +77,15 @@ Journal::Saved Journal::scenario(const std::string& name) const {
     if (!starts_[i].memory.empty()) add_start(draft, i, starts_[i].status, starts_[i].memory);
   }
 
-  Saved saved{.is_cut_short = deeds_.size() == most_deeds};
+  Saved saved{.is_cut_short = entries_.size() == most_entries};
   const Protocol& protocol = draft.bus().protocol();
   const LineFormat format{draft.bus().device(0).baud(), protocol.parity, 8, protocol.stop_bits};
   const Duration byte_time = head.value("pacing", "") == "off" ? 0s : format.byte_time();
-  for (const Deed& deed : deeds_) {
-    const Duration wait = deed.time - origin_ - deed.bytes_before_time * byte_time - draft.bus().now();
+  for (const Entry& entry : entries_) {
+    const Duration wait = entry.time - origin_ - entry.bytes_before_time * byte_time - draft.bus().now();
     draft.wait_until(draft.bus().now() + std::chrono::round<std::chrono::microseconds>(wait));
-    const Json replayed = draft.take(parse_json(deed.request));
-    const Json expect = deed.answer.empty() ? Json() : expectation_from(parse_json(deed.answer));
+    const Json replayed = draft.take(parse_json(entry.request));
+    const Json expect = entry.answer.empty() ? Json() : expectation_from(parse_json(entry.answer));
     if (expect.is_null()) continue;
     meets(expect, replayed) ? void(draft.last_step()["expect"] = expect) : void(++saved.unchecked);
   }

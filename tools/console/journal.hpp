@@ -24,7 +24,7 @@ class Journal {
   Saved scenario(const std::string& name) const;
 
  private:
-  struct Deed {
+  struct Entry {
     Time time;
     std::string request;
     std::string answer;  ///< empty for another program's
@@ -38,7 +38,7 @@ class Journal {
   const BusLink& link_;
   Time origin_;
   std::vector<Start> starts_;
-  std::vector<Deed> deeds_;
+  std::vector<Entry> entries_;
 };
 
 }  // namespace servosim::console

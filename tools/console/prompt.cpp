@@ -10,8 +10,8 @@
 #include <cwchar>
 #include <filesystem>
 
-#include "emulator/io/standard_output.hpp"
-#include "protocol/text.hpp"
+#include "emulator/io/os/standard_output.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim::console {
 namespace {

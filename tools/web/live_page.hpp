@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "emulator/io/session.hpp"
-#include "emulator/io/web/web_server.hpp"
+#include "emulator/io/server/session.hpp"
+#include "emulator/io/server/web_server.hpp"
 
 namespace servosim {
 

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "emulator/fields/json.hpp"
+#include "protocol/text/input_error.hpp"
+#include "protocol/text/text.hpp"
+
+namespace servosim {
+
+/// One key of a command, an option or an answer, declared once for checking, help and the schema.
+struct Field {
+  enum class Type { number, integer, boolean, text, choice, duration, hex, device, any };
+
+  std::string_view name;
+  Type type = Type::text;
+  std::string_view help;
+  bool required = false;
+  double min = 0;
+  double max = 0;
+  Words choices;
+
+  Field needed() const {
+    Field field = *this;
+    field.required = true;
+    return field;
+  }
+};
+using Fields = std::vector<Field>;
+
+namespace field {
+Field number(std::string_view name, double min, double max, std::string_view help);
+Field integer(std::string_view name, double min, double max, std::string_view help);
+Field choice(std::string_view name, Words choices, std::string_view help);
+Field boolean(std::string_view name, std::string_view help);
+Field text(std::string_view name, std::string_view help);
+Field duration(std::string_view name, std::string_view help);
+Field hex(std::string_view name, std::string_view help);
+Field any(std::string_view name, std::string_view help);
+}  // namespace field
+
+/// An InputError about one key, so that a file's reader can give that key's line.
+class FieldError : public InputError {
+ public:
+  FieldError(std::string_view key, std::string_view message) : InputError("{}", message), key_(key) {}
+  const std::string& key() const { return key_; }
+
+ private:
+  std::string key_;
+};
+
+Fields operator+(Fields first, const Fields& second);
+Words names_of(const Fields& fields);
+/// `kind` is what the user calls these, such as "option". Throws FieldError, with a suggestion.
+const Field& find_field(const Fields& fields, std::string_view name, std::string_view kind);
+
+/// All of these throw FieldError.
+void check_value(const Field& field, const Json& value);
+void check_object(const Fields& fields, const Json& object, std::string_view kind);
+/// The JSON value that `text`, typed in a shell, means for this field.
+Json value_from_text(const Field& field, std::string_view text);
+/// Adds `key=value` words to `object`. A bare key of a boolean field means true.
+void add_assignments(const Fields& fields, const Words& assignments, std::string_view kind, Json& object);
+
+}  // namespace servosim

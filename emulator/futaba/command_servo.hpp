@@ -1,0 +1,36 @@
+#pragma once
+
+#include "emulator/futaba/controller.hpp"
+#include "protocol/futaba/packet.hpp"
+
+namespace servosim::futaba {
+
+/// The half of a Futaba servo that faces the wire: packets, flash and rebooting.
+class CommandServo : public Controller {
+ public:
+  explicit CommandServo(const DeviceSpec& spec);
+
+  ReplyTiming receive(ByteView request, Bytes& reply) override;
+  Bytes stored() const override { return {flash_.begin(), flash_.end()}; }
+  void restore(ByteView image) override;
+  bool would_store(ByteView request) const override;
+  /// Those of the next return packet.
+  Byte status_flags() const;
+
+ protected:
+  void power_up() override;
+
+ private:
+  void power_down(bool interrupted) override;
+
+  void boot();
+  void save_to_flash();
+  void answer(const Packet& request, Bytes& reply);
+  Rom factory_rom() const { return Memory(*model().map).rom(); }
+
+  Rom flash_{};
+  bool flash_error_ = false;
+  bool request_error_ = false;
+};
+
+}  // namespace servosim::futaba

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "emulator/futaba/command_servo.hpp"
+
+namespace servosim::futaba {
+
+/// A servo that also has a pin for PWM and S.BUS. The first valid signal after power-on fixes its mode.
+class PulseServo final : public CommandServo {
+ public:
+  using CommandServo::CommandServo;
+
+  ReplyTiming receive(ByteView request, Bytes& reply) override;
+  bool would_store(ByteView request) const override {
+    return spec().input != Input::sbus && CommandServo::would_store(request);
+  }
+  std::optional<Input> mode() const override;
+  PulseResult pulse(Duration width) override;
+  Travel travel() const override;
+
+ private:
+  void power_up() override;
+  bool protect() override;
+
+  PulseResult::Fate follow(Input input, Duration width);
+  void aim();
+  bool follows_pulses() const { return mode_ && mode_ != Input::serial; }
+
+  std::optional<Input> mode_;
+  std::optional<Duration> train_;  ///< the pulse that is being repeated, which outlasts a power cut
+  std::optional<double> goal_;     ///< empty while it holds
+  bool starts_softly_ = true;
+};
+
+}  // namespace servosim::futaba

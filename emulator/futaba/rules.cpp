@@ -1,0 +1,174 @@
+#include <fmt/core.h>
+
+#include "emulator/futaba/controller.hpp"
+#include "emulator/monitor/request_rules.hpp"
+#include "protocol/text/hex.hpp"
+
+namespace servosim::futaba {
+namespace {
+
+std::string_view fate_of_bad_value(const Register& row) {
+  if (std::ranges::count(strict_registers, row.name, &Register::name) > 0) return "ignored it";
+  return row.name == reg::baud.name ? "will take it for 115200 baud" : "acts on the nearest legal value";
+}
+
+std::string_view explain(Controller::Objection objection) {
+  switch (objection) {
+    case Controller::Objection::dead_zone:
+      return "its shaft is in the dead zone, where the position reads 5555. Turn the shaft back by hand "
+             "first";
+    case Controller::Objection::beyond_limit:
+      return "its rod is at or beyond a position limit. Move the rod back inside the limits first";
+    default: return "it has tripped on temperature, which holds until a reboot. Let it cool, then reboot it";
+  }
+}
+
+void judge_values(const Hearing& hearing, const Memory& wanted, ByteView before, int address, int length) {
+  for (int at = address; at < address + length; ++at) {
+    const Register* row = wanted.row_at(at);
+    if (row != nullptr && row->access == Access::read_write) {
+      if (row->allows(wanted.get(*row))) continue;
+      hearing.findings.add(rule::value_out_of_range, [&] {
+        return fmt::format(
+            "{}. The manual allows {} from {} to {}, and this is {}; the servo {}. Keep the value in range.",
+            hearing.sent(), row->name, row->min, row->max, wanted.get(*row), fate_of_bad_value(*row));
+      });
+    } else if (wanted.bytes()[at] != before[at]) {
+      hearing.findings.add(rule::read_only_write, [&] {
+        const bool reserved = row == nullptr || row->access == Access::reserved;
+        return fmt::format(
+            "{}. Address {} ({:02X}H) is {} in the memory map, so the servo left it as it was. Check the "
+            "address and the length against 'servosim map {}'.",
+            hearing.sent(), at, at, reserved ? "reserved" : fmt::format("read-only ({})", row->name),
+            hearing.device.model().name);
+      });
+    }
+  }
+}
+
+void judge_torque(const Hearing& hearing, const Controller& servo, const Memory& wanted, int address,
+                  int length) {
+  if (reg::goal_position.overlaps(address, length) && servo.torque() != Torque::on &&
+      !hearing.history.torque_in_doubt) {
+    hearing.findings.add(rule::goal_while_torque_off, [&] {
+      return fmt::format(
+          "{}. The torque of ID {} was not on, so it did not move: the manual has it ignore such a goal, "
+          "even in the packet that turns the torque on. Write 1 to torque (address 36) first, in a packet of "
+          "its own.",
+          hearing.sent(), servo.id());
+    });
+  }
+  const int mode = wanted.get(reg::torque);
+  if (!reg::torque.overlaps(address, length) || !reg::torque.allows(mode)) return;
+  hearing.history.torque_in_doubt = false;
+  const auto objection = servo.objection_to(static_cast<Torque>(mode));
+  if (mode == 0 || objection == Controller::Objection::none) return;
+  hearing.findings.add(rule::torque_refused, [&] {
+    return fmt::format("{}. ID {} refused, as the manual says it will, because {}.", hearing.sent(),
+                       servo.id(), explain(objection));
+  });
+}
+
+void judge_write(const Hearing& hearing, const Controller& servo, int address, ByteView data) {
+  const int length = static_cast<int>(data.size());
+  const Memory before = servo.shown_memory();
+  Memory wanted = before;
+  std::ranges::copy(data, wanted.bytes().begin() + address);
+  judge_values(hearing, wanted, before.bytes(), address, length);
+  judge_torque(hearing, servo, wanted, address, length);
+  if (wanted.rom() != before.rom()) hearing.history.settings_written = true;
+}
+
+void judge_reboot(const Hearing& hearing, const Controller& servo) {
+  const bool written = std::exchange(hearing.history.settings_written, false);
+  if (!written || hearing.history.settings_in_doubt ||
+      std::ranges::equal(servo.memory().rom(), servo.stored()))
+    return;
+  hearing.findings.add(rule::unsaved_settings, [&] {
+    return fmt::format(
+        "{}. The settings at addresses 4 to 29 had been changed and not saved, so the reboot discarded them. "
+        "To keep them, write to flash (flag 40H) and wait 1 s before the reboot.",
+        hearing.sent());
+  });
+}
+
+void judge_listed_ids(const Hearing& hearing, const Packet& request) {
+  request.for_each_write([&](Byte id, ByteView) {
+    if (hearing.bus.has_id(id) || hearing.history.settings_in_doubt) return;
+    hearing.findings.add(rule::no_such_id, [&] {
+      return fmt::format(
+          "{}. No device has ID {}, so that entry did nothing. Check the IDs, and that Length counts the ID "
+          "byte of each entry.",
+          hearing.sent(), id);
+    });
+  });
+}
+
+void judge_request(const Hearing& hearing) {
+  const auto& servo = static_cast<const Controller&>(hearing.device);
+  const Packet request = decode(hearing.request);
+  if (const auto broken = servo.refusal_of(request)) {
+    return hearing.findings.add(rule::malformed_packet, [&] {
+      return fmt::format(
+          "{}. The servo could not carry it out, and changed nothing: {}. Build the packet as the manual's "
+          "packet format shows.",
+          hearing.sent(), *broken);
+    });
+  }
+  const bool unanswered =
+      request.is_long() || (request.id == broadcast_id && !servo.spec().answers_broadcast);
+  if (unanswered && request.reply_code() != 0) {
+    hearing.findings.add(rule::reply_to_broadcast, [&] {
+      return fmt::format(
+          "{}. No reply came: by the manual, servos answer neither ID 255 nor a long packet. Ask each servo "
+          "by its own ID.",
+          hearing.sent());
+    });
+  }
+  if (request.is_long()) judge_listed_ids(hearing, request);
+  request.for_each_write([&](Byte id, ByteView data) {
+    if (!data.empty() && (!request.is_long() || id == servo.id()))
+      judge_write(hearing, servo, request.address, data);
+  });
+  if ((request.flags & flag::reset) != 0) hearing.history.settings_written = true;
+  if ((request.flags & flag::flash) != 0) hearing.history.settings_written = false;
+  if ((request.flags & flag::reboot) != 0) judge_reboot(hearing, servo);
+}
+
+void mark_uncertain(ByteView bytes, DeviceHistory& history) {
+  const Packet request = decode(bytes);
+  const bool acts = (request.flags & flag::actions) != 0;
+  history.settings_in_doubt = history.settings_in_doubt || acts;
+  history.torque_in_doubt = history.torque_in_doubt || acts;
+  request.for_each_write([&](Byte, ByteView data) {
+    const int length = static_cast<int>(data.size());
+    if (reg::torque.overlaps(request.address, length)) history.torque_in_doubt = true;
+    if (reg::id.overlaps(request.address, length) || reg::baud.overlaps(request.address, length)) {
+      history.settings_in_doubt = true;
+    }
+  });
+}
+
+void judge_checksum(ByteView bytes, Findings& findings) {
+  findings.add(rule::bad_checksum, [&] {
+    return fmt::format(
+        "The host sent {}, whose checksum is {:02X} and should be {:02X}. No servo acted on it. The checksum "
+        "is the XOR of all bytes from the ID to the last data byte, and Length times Count data bytes must "
+        "come before it.",
+        to_short_hex(bytes), bytes.back(), checksum(bytes));
+  });
+}
+
+}  // namespace
+
+const ProtocolRules rules{
+    .judge_request = judge_request,
+    .mark_uncertain = mark_uncertain,
+    .judge_bad_frame = judge_checksum,
+    .packet_start = "FA AF",
+    .packet_length = "A packet has 8 + Length x Count bytes; a read with reply code F has Count 0.",
+    .boot_advice = "Wait 30 ms after a reboot or power-on",
+    .baud_advice = "; a new rate holds only after a flash write and a reboot",
+};
+
+}  // namespace servosim::futaba

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "emulator/ics/eeprom.hpp"
+#include "emulator/devices/servo.hpp"
+
+namespace servosim::ics {
+
+/// The half of an ICS servo that faces the motor: what the settings do, and what the sensors report.
+class Controller : public Servo {
+ public:
+  explicit Controller(const DeviceSpec& spec) : Servo(spec), settings_(*spec.model->map) {}
+
+  std::optional<ServoStatus> status() const final;
+  Travel travel() const final;
+  Bytes working_values() const final { return {working_.begin() + sub::stretch, working_.end()}; }
+  /// The working value that the write command sets with this sub-command, from 1 to 4.
+  int working_value(Byte sub_command) const { return working_.at(sub_command); }
+  /// Whether it has been given a goal, and not been freed since.
+  bool engaged() const { return goal_ != free_position; }
+
+  // The sensors, as replies give them.
+  int position_count() const;
+  int current_count() const;
+  int temperature_count() const;
+
+ protected:
+  /// Puts a whole image in force, and reloads the working values from it.
+  void adopt(const Eeprom& settings);
+  const Eeprom& settings() const { return settings_; }
+  void set_working_value(Byte sub_command, int value);
+  void set_goal(int position);
+  bool watch_shaft() override;
+  bool driving() const { return engaged() && !limp_; }
+
+ private:
+  const Drive& steer() final;
+  bool protect() final;
+
+  void tune_drive();
+  double direction() const { return settings_.has(flag::reverse) ? -1 : 1; }
+  bool exceeds_current_limit(double effort) const;
+
+  Eeprom settings_;
+  std::array<int, sub::temperature + 1> working_{};
+  int goal_ = free_position;
+  Drive wanted_;  ///< before response, the protection timer and the limits have had their say
+  Drive drive_;
+  double opened_ = 1;  ///< the share of the drive that response has let through so far
+  double opening_per_step_ = 1;
+  Duration protection_time_{};
+  Duration stalled_for_{};
+  bool overloaded_ = false;
+  bool limp_ = false;
+};
+
+}  // namespace servosim::ics

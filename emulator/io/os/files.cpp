@@ -1,0 +1,105 @@
+#include "emulator/io/os/files.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include <array>
+#include <cstdlib>
+#include <filesystem>
+
+#include "protocol/text/text.hpp"
+#include "protocol/text/text_encoding.hpp"
+
+namespace servosim {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool write_all(int fd, std::string_view text) {
+  while (!text.empty()) {
+    const ssize_t count = ::write(fd, text.data(), text.size());
+    if (count < 0 && errno != EINTR) return false;
+    text.remove_prefix(std::max<ssize_t>(count, 0));
+  }
+  return true;
+}
+
+std::string named(std::string_view action, const std::string& path) {
+  return fmt::format("{} '{}'", action, printable(path));
+}
+
+}  // namespace
+
+std::string read_all(int fd, const std::string& name, std::size_t largest) {
+  const std::string action = named("read", name);
+  std::string bytes;
+  std::array<char, 65536> block;
+  while (const ssize_t count = checked(::read(fd, block.data(), block.size()), action)) {
+    bytes.append(block.data(), count);
+    if (bytes.size() > largest)
+      throw InputError("{}: the file is larger than the limit of {} MiB", printable(name), largest >> 20);
+  }
+  return bytes;
+}
+
+std::string read_file(const std::string& path, std::size_t largest) {
+  const std::string action = named("read", path);
+  const Fd file(checked(::open(path.c_str(), O_RDONLY | O_CLOEXEC), action));
+  return read_all(file.get(), path, largest);
+}
+
+std::string read_text_file(const std::string& path, std::size_t largest) {
+  const std::string bytes = read_file(path, largest);
+  return at_place(printable(path), [&] { return to_utf8(bytes); });
+}
+
+void replace_file(const std::string& path, std::string_view text) {
+  const std::string action = named("write", path);
+  std::error_code ignored;
+  const fs::path target = fs::weakly_canonical(absolute_path(path), ignored);
+  const fs::path draft = target.parent_path() / ("." + target.filename().string() + ".draft");
+  ::unlink(draft.c_str());
+  const Fd file(checked(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), action));
+  if (struct stat old{}; ::stat(target.c_str(), &old) == 0) ::fchmod(file.get(), old.st_mode & 0777);
+  if (write_all(file.get(), text) && ::fsync(file.get()) == 0 && ::rename(draft.c_str(), target.c_str()) == 0)
+    return;
+  const std::string cause = errno_text();
+  ::unlink(draft.c_str());
+  throw InputError("cannot {}: {}", action, cause);
+}
+
+OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
+  const std::string action = named("write", path_);
+  fd_ = Fd(checked(::open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666), action));
+}
+
+void OutputFile::write(std::string_view text) {
+  if (write_all(fd_.get(), text)) return;
+  const std::string cause = errno_text();
+  throw InputError("cannot {}: {}", named("write", path_), cause);
+}
+
+PrivateFolder::PrivateFolder() {
+  // It holds sockets, whose paths are short, and is named in lists that are cut at colons and spaces.
+  const char* wanted = std::getenv("TMPDIR");
+  const std::string_view parent = wanted == nullptr ? "" : wanted;
+  const bool usable =
+      parent.starts_with('/') && parent.size() < 70 && parent.find_first_of(": ") == std::string_view::npos;
+  path_ = fmt::format("{}/servosim-XXXXXX", usable ? parent : "/tmp");
+  if (::mkdtemp(path_.data()) != nullptr) return;
+  const std::string cause = errno_text();
+  throw InputError("cannot {}: {}", named("make the folder", path_), cause);
+}
+
+PrivateFolder::~PrivateFolder() {
+  std::error_code ignored;
+  fs::remove_all(path_, ignored);
+}
+
+std::string absolute_path(const std::string& path) { return fs::absolute(path).string(); }
+
+void say(std::string_view message) { write_stderr(fmt::format("servosim: {}\n", printable(message, true))); }
+
+void write_stderr(std::string_view text) { write_all(STDERR_FILENO, text); }
+
+}  // namespace servosim

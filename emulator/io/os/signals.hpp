@@ -1,0 +1,29 @@
+#pragma once
+
+#include <initializer_list>
+
+#include "emulator/io/os/event_loop.hpp"
+#include "emulator/io/os/fd.hpp"
+
+namespace servosim {
+
+/// Holds signals back from now on, so that none can end the process between making a file and removing it.
+/// Asio's signal_set cannot tell who sent a signal, which `exec` must know.
+class Signals {
+ public:
+  /// `from_terminal` says that the whole foreground group got it.
+  using Handler = std::function<void(int signal, bool from_terminal)>;
+
+  Signals(std::initializer_list<int> signals);
+  /// The signals come to `handler` for as long as the result lives.
+  std::unique_ptr<Watch> watch(EventLoop& loop, Handler handler) const;
+
+  /// For a caller with no event loop: readable while a signal waits, which `take` then gives.
+  int fd() const { return fd_.get(); }
+  int take() const;
+
+ private:
+  Fd fd_;
+};
+
+}  // namespace servosim

@@ -1,0 +1,137 @@
+#include "emulator/io/port/port.hpp"
+
+#include "emulator/io/os/files.hpp"
+
+namespace servosim {
+
+Port::Port(EventLoop& loop, Bus& bus, Pacer& clock, SharedMemory& shared, const std::string& link,
+           Callback on_foreign_open, Callback on_input)
+    : loop_(loop),
+      bus_(bus),
+      clock_(clock),
+      shared_(shared),
+      on_foreign_open_(std::move(on_foreign_open)),
+      on_input_(std::move(on_input)) {
+  plug_in();
+  if (!link.empty()) link_.emplace(link, path());
+}
+
+void Port::deliver(ByteView bytes) {
+  if (!pty_ || !(pty_->has_host() || unseen_host_)) return;
+  if (std::exchange(needs_nudge_, false)) pty_->nudge();
+  clock_.kind() == ClockKind::virtual_time ? pty_->write_through(bytes) : pty_->write(bytes);
+  shared_.note_output();
+}
+
+void Port::update() {
+  if (const auto length = bus_.faults().take_unplug()) unplug(*length);
+  if (bus_.now() >= returns_at_) {
+    returns_at_ = never;
+    try {
+      plug_in();
+      if (link_) link_->point_to(path());
+    } catch (const InputError& error) {
+      say(error.what());
+    }
+  }
+  if (input_watch_) input_watch_->want_read(bus_.host_backlog() < adapter_backlog);
+}
+
+void Port::plug_in() {
+  Pty& pty = pty_.emplace();
+  input_watch_.emplace(loop_, pty.master(), [this] {
+    take_input(1);
+    on_input_();
+  });
+  visit_watch_.emplace(loop_, pty.visit_notices(), [this] { take_input(0); });
+  shared_.set_port(pty.path(), pty.device_number());
+  reported_flags_.reset();
+}
+
+void Port::unplug(Duration length) {
+  returns_at_ = bus_.now() + length;
+  bus_.unplug();
+  if (link_) link_->remove();
+  shared_.set_port("", 0);
+  input_watch_.reset();
+  visit_watch_.reset();
+  pty_.reset();
+}
+
+/// The bytes are read before the notices: then they can be no older than a close that has been missed.
+void Port::take_input(int blocks) {
+  if (!pty_) return;
+  read_blocks(blocks);
+  Pty::Visits visits = pty_->take_visits();
+  if (visits.all_left) {
+    read_blocks(most_blocks);
+    visits.opens += pty_->take_visits().opens;
+  }
+  if (visits.opens > expected_opens_) {
+    shared_->framing_known = 0;
+    on_foreign_open_();
+  }
+  expected_opens_ = std::max(expected_opens_ - visits.opens, 0);
+  // Where a new host is already there, nothing tells whose the bytes are, and the new one is waiting.
+  const bool replaced = visits.all_left && pty_->has_host();
+  if (replaced) see_off_host();
+  if (replaced && !input_.empty()) unclaimed_.emplace(bus_.protocol().examine_request);
+  feed_bus();
+  if (visits.all_left && !replaced) see_off_host();
+}
+
+void Port::read_blocks(int blocks) {
+  while (pty_ && blocks-- > 0 && pty_->read(input_)) continue;
+}
+
+void Port::feed_bus() {
+  if (input_.empty() || !pty_) return;
+  // If notices were lost, bytes still show that someone is there.
+  unseen_host_ = !pty_->has_host();
+  TerminalSettings settings = pty_->settings();
+  shared_.complete(settings.line);
+  needs_nudge_ = settings.needs_nudge && !settings.line.framing_known;
+  clock_.catch_up();
+  if (clock_.kind() == ClockKind::virtual_time) bus_.advance_to(Time(shared_->write_time));
+  if (!reported_flags_ && !settings.line.baud) bus_.report(event::PortNotConfigured{});
+  if (reported_flags_ != settings.cooked_flags && !settings.cooked_flags.empty()) {
+    bus_.report(event::PortNotRaw{settings.cooked_flags});
+  }
+  reported_flags_ = settings.cooked_flags;
+  bus_.set_host_line(settings.line);
+  unclaimed_ ? feed_across_hosts(input_) : clock_.feed(input_);
+  input_.clear();
+}
+
+/// A whole packet that starts inside an unfinished one shows where the new host's bytes begin.
+void Port::feed_across_hosts(ByteView bytes) {
+  Parser parser = *std::exchange(unclaimed_, std::nullopt);
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    if (parser.in_packet() &&
+        bus_.protocol().examine_request(bytes.subspan(at)).kind == Parser::Match::Kind::packet) {
+      clock_.feed(bytes.first(at));
+      bus_.hang_up();
+      return clock_.feed(bytes.subspan(at));
+    }
+    parser.push(bytes[at]);
+    while (parser.next()) continue;
+  }
+  clock_.feed(bytes);
+  if (parser.in_packet()) unclaimed_ = parser;
+}
+
+void Port::see_off_host() {
+  if (!pty_) return;
+  clock_.catch_up();
+  // A real close waits for the queue to empty; here the queue must not grow from host to host.
+  if (bus_.host_backlog() > adapter_backlog) bus_.finish_host_bytes();
+  bus_.hang_up();
+  bus_.consume();
+  pty_->reset_after_host();
+  if (!pty_->has_host() && shared_->framing_known == 0) pty_->nudge();
+  reported_flags_.reset();
+  unclaimed_.reset();
+  unseen_host_ = false;
+}
+
+}  // namespace servosim

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+
+#include "emulator/io/port/pacer.hpp"
+#include "emulator/io/port/link.hpp"
+#include "emulator/io/port/pty.hpp"
+#include "emulator/io/shim/shared_memory.hpp"
+
+namespace servosim {
+
+/// The serial port: a pseudo-terminal wired to a bus, which hosts open and close, and a fault can unplug.
+class Port {
+ public:
+  /// `on_foreign_open` is called when a host without the shim opens it, and `on_input` when the bus has been
+  /// fed.
+  Port(EventLoop& loop, Bus& bus, Pacer& clock, SharedMemory& shared, const std::string& link,
+       Callback on_foreign_open, Callback on_input);
+
+  /// Of the terminal; empty while unplugged.
+  std::string path() const { return pty_ ? pty_->path() : ""; }
+  /// The name that lasts through an unplug, if there is one.
+  std::string lasting_path() const { return link_ ? link_->path() : path(); }
+
+  /// Gives the bus all that the host has written so far.
+  void drain() { take_input(most_blocks); }
+  void deliver(ByteView bytes);
+  /// Carries out unplug faults, and holds back a host that writes faster than the wire.
+  void update();
+  Time returns_at() const { return returns_at_; }
+  void expect_shimmed_open() { ++expected_opens_; }
+
+ private:
+  /// More than the kernel can hold for a terminal, and still an end if the host never stops.
+  static constexpr int most_blocks = 32;
+
+  void plug_in();
+  void unplug(Duration length);
+  void take_input(int blocks);
+  void read_blocks(int blocks);
+  void feed_bus();
+  void feed_across_hosts(ByteView bytes);
+  void see_off_host();
+
+  EventLoop& loop_;
+  Bus& bus_;
+  Pacer& clock_;
+  SharedMemory& shared_;
+  Callback on_foreign_open_;
+  Callback on_input_;
+  std::optional<Pty> pty_;
+  std::optional<Watch> input_watch_;
+  std::optional<Watch> visit_watch_;
+  std::optional<Link> link_;
+  Bytes input_;
+  std::optional<Parser> unclaimed_;            ///< follows bytes that may be the last host's or the new one's
+  std::optional<std::string> reported_flags_;  ///< empty until this host's settings have been looked at
+  bool needs_nudge_ = false;
+  bool unseen_host_ = false;
+  int expected_opens_ = 0;
+  Time returns_at_ = never;
+};
+
+}  // namespace servosim

@@ -1,0 +1,97 @@
+#include "emulator/io/server/control_socket.hpp"
+
+#include <array>
+#include <nlohmann/json.hpp>
+
+namespace servosim {
+namespace {
+
+std::string reaching(const std::string& path) { return fmt::format("reach a bus at '{}'", printable(path)); }
+
+}  // namespace
+
+ControlServer::ControlServer(EventLoop& loop, const std::string& path, Traffic& traffic, Hooks hooks)
+    : traffic_(traffic), hooks_(std::move(hooks)), listener_(loop, path, [this, &loop](Fd socket) {
+        const auto client = clients_.emplace(clients_.end());
+        client->stream = std::make_unique<Stream>(loop, std::move(socket), [this, client] { serve(client); });
+        client->stream->on_drained([this, client] { forget_if_done(client); });
+      }) {}
+
+void ControlServer::serve(Clients::iterator client) {
+  Stream& stream = *client->stream;
+  client->lines.feed(stream.read(), [&](std::string_view line, bool whole) { answer(*client, line, whole); });
+  if (stream.at_end()) answer(*client, client->lines.rest(), true);
+  forget_if_done(client);
+}
+
+void ControlServer::answer(Client& client, std::string_view line, bool whole) {
+  if (whole && trimmed(line).empty()) return;
+  Json answer;
+  try {
+    if (!whole) throw InputError("the line is longer than the limit of {} MiB", longest_control_line >> 20);
+    const Json request = parse_json(line);
+    const auto mark_begin = [&](Time time) {
+      if (client.watches)
+        client.stream->write(dump({{"event", "command"}, {"time", to_seconds(time)}}) + "\n");
+    };
+    answer = request == Json{{"do", "watch"}} ? start_watching(client) : hooks_.execute(request, mark_begin);
+  } catch (const InputError& error) {
+    answer = refusal_answer(error.what());
+  }
+  client.stream->write(dump(answer) + "\n");
+  hooks_.on_output();
+}
+
+Json ControlServer::start_watching(Client& client) {
+  Json description = hooks_.describe();
+  client.watches = true;
+  if (!std::exchange(listens_, true))
+    traffic_.listen([this](const TrafficEntry& entry) { broadcast(entry); });
+  return description;
+}
+
+/// A client that falls behind loses lines, and is told how many.
+void ControlServer::broadcast(const TrafficEntry& entry) {
+  std::string line;
+  for (Client& client : clients_) {
+    if (!client.watches) continue;
+    if (client.stream->congested()) {
+      ++client.missed;
+      continue;
+    }
+    if (const long long missed = std::exchange(client.missed, 0))
+      client.stream->write(dump({{"event", "missed"}, {"time", to_seconds(entry.time)}, {"count", missed}}) +
+                           "\n");
+    if (line.empty()) line = dump(as_json(entry)) + "\n";
+    client.stream->write(line);
+    hooks_.on_output();
+  }
+}
+
+void ControlServer::forget_if_done(Clients::iterator client) {
+  if (client->stream->at_end() && client->stream->unsent() == 0) clients_.erase(client);
+}
+
+Fd reach_bus(const std::string& path) {
+  const std::string action = reaching(path);
+  Fd socket = connect_to(path);
+  checked(socket.get(), action);
+  return socket;
+}
+
+Json ask_control(const std::string& path, const Json& request) {
+  const std::string action = reaching(path);
+  const Fd socket = reach_bus(path);
+  const std::string line = dump(request) + "\n";
+  checked(::write(socket.get(), line.data(), line.size()), action);
+  std::string answer;
+  std::array<char, 4096> block;
+  while (!answer.ends_with('\n')) {
+    const ssize_t count = checked(::read(socket.get(), block.data(), block.size()), action);
+    if (count == 0) throw InputError("cannot {}: it closed the connection without an answer", action);
+    answer.append(block.data(), count);
+  }
+  return parse_json(answer);
+}
+
+}  // namespace servosim

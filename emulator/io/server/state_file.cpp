@@ -1,0 +1,73 @@
+#include "emulator/io/server/state_file.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include <filesystem>
+
+#include "emulator/io/os/files.hpp"
+#include "protocol/text/text.hpp"
+
+namespace servosim {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t largest_state_file = 4 << 20;
+
+std::string folder_of(const std::string& path) { return fs::absolute(path).parent_path().string(); }
+
+}  // namespace
+
+StateFile::StateFile(std::string path, Bus& bus) : path_(std::move(path)), bus_(bus) {
+  check_distinct_in_state(bus);
+  try {
+    load().restore(bus);
+  } catch (const InputError& error) {
+    throw InputError("{} (the state file is left as it is; mend or remove it)", error.what());
+  }
+  const std::string action = fmt::format("keep the state file '{}'", printable(path_));
+  checked(::access(folder_of(path_).c_str(), W_OK), action);
+  for (std::size_t i = 0; i < bus.size(); ++i) {
+    saved_counts_.push_back(bus.lagging_device(i).store_count());
+    seen_total_ += saved_counts_.back();
+  }
+}
+
+void StateFile::save_changes() {
+  unsigned long long total = 0;
+  for (std::size_t i = 0; i < bus_.size(); ++i) total += bus_.lagging_device(i).store_count();
+  if (std::exchange(seen_total_, total) == total) return;
+  try {
+    save();
+    failed_ = false;
+  } catch (const InputError& error) {
+    failed_ = true;
+    say(fmt::format("{}; the state file keeps the old settings", error.what()));
+  }
+}
+
+StoredState StateFile::load() const {
+  std::error_code ignored;
+  const fs::file_status status = fs::status(path_, ignored);
+  if (!fs::exists(status)) return {};
+  if (!fs::is_regular_file(status)) throw InputError("{} is not a regular file", in_quotes(path_));
+  return {read_text_file(path_, largest_state_file), path_};
+}
+
+void StateFile::save() {
+  // Read afresh under a lock, since another bus may keep its devices in the same file.
+  const Fd folder(::open(folder_of(path_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  ::flock(folder.get(), LOCK_EX);
+  StoredState state = load();
+  std::vector<unsigned> counts;
+  for (std::size_t i = 0; i < bus_.size(); ++i) {
+    const Device& device = bus_.lagging_device(i);
+    counts.push_back(device.store_count());
+    if (counts[i] != saved_counts_[i]) state.update(device);
+  }
+  replace_file(path_, state.text());
+  saved_counts_ = counts;
+}
+
+}  // namespace servosim

@@ -1,0 +1,157 @@
+// Makes the port answer as a USB serial adapter does: it keeps its parity, has modem lines, and loses nothing
+// that has been drained.
+#include <linux/serial.h>
+#include <stdarg.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <termios.h>
+
+#include "shim.h"
+
+// The kernel's own struct, which cannot be included beside libc's. All kinds start with the same four flags.
+struct termios2 {
+  tcflag_t c_iflag, c_oflag, c_cflag, c_lflag;
+  cc_t c_line, c_cc[19];
+  speed_t c_ispeed, c_ospeed;
+};
+
+static const tcflag_t framing_bits = CSIZE | PARENB | PARODD | CMSPAR;
+
+static struct Bus* touched_bus(int fd) {
+  struct Bus* bus = shim_bus_of(fd);
+  if (bus != NULL) shim_touch_port(bus);
+  return bus;
+}
+
+static void drain(struct Bus* bus) { shim_pause_for(shim_sync(bus, SHIM_SYNC).until_drained); }
+
+// What has been written is heard under the old settings. Gives the flags that the PTY can take.
+static tcflag_t keep_framing(struct Bus* bus, tcflag_t flags, bool drains) {
+  drains ? drain(bus) : (void)shim_sync(bus, SHIM_SYNC);
+  bus->shared->framing = flags & framing_bits;
+  bus->shared->framing_known = 1;
+  return (flags & ~framing_bits) | CS8;
+}
+
+static tcflag_t with_framing(const struct Bus* bus, tcflag_t flags) {
+  return (flags & ~framing_bits) | bus->shared->framing;
+}
+
+HOOK int tcsetattr(int fd, int when, const struct termios* settings) {
+  struct Bus* bus = touched_bus(fd);
+  if (bus == NULL) return REAL(tcsetattr)(fd, when, settings);
+  struct termios plain = *settings;
+  plain.c_cflag = keep_framing(bus, plain.c_cflag, when != TCSANOW) | CREAD;
+  return REAL(tcsetattr)(fd, when, &plain);
+}
+
+HOOK int tcgetattr(int fd, struct termios* settings) {
+  const int result = REAL(tcgetattr)(fd, settings);
+  const struct Bus* bus = result == 0 ? shim_bus_of(fd) : NULL;
+  if (bus != NULL) settings->c_cflag = with_framing(bus, settings->c_cflag);
+  return result;
+}
+
+HOOK int tcdrain(int fd) {
+  struct Bus* bus = touched_bus(fd);
+  if (bus != NULL) drain(bus);
+  return REAL(tcdrain)(fd);
+}
+
+static int flush(struct Bus* bus, int fd, int queue) {
+  // On the manual clock a reply is there as soon as the bus has the request. It would not be on hardware, so
+  // it must not be thrown away with the old input.
+  const int result = queue == TCOFLUSH ? 0 : REAL(tcflush)(fd, queue == TCIOFLUSH ? TCIFLUSH : queue);
+  if (queue != TCIFLUSH) shim_sync(bus, SHIM_SYNC);
+  return result;
+}
+
+HOOK int tcflush(int fd, int queue) {
+  struct Bus* bus = touched_bus(fd);
+  return bus == NULL ? REAL(tcflush)(fd, queue) : flush(bus, fd, queue);
+}
+
+static int set_kernel_termios(struct Bus* bus, int fd, unsigned request, const void* settings) {
+  const bool has_speeds = request == TCSETS2 || request == TCSETSW2 || request == TCSETSF2;
+  struct termios2 plain;
+  memcpy(&plain, settings, has_speeds ? sizeof plain : offsetof(struct termios2, c_ispeed));
+  plain.c_cflag = keep_framing(bus, plain.c_cflag, request != TCSETS && request != TCSETS2);
+  return REAL(ioctl)(fd, request, &plain);
+}
+
+static int get_kernel_termios(const struct Bus* bus, int fd, unsigned request, struct termios2* settings) {
+  const int result = REAL(ioctl)(fd, request, settings);
+  if (result == 0) settings->c_cflag = with_framing(bus, settings->c_cflag);
+  return result;
+}
+
+static int modem_control(struct ShimShared* shared, unsigned request, int* lines) {
+  const int outputs = TIOCM_DTR | TIOCM_RTS;
+  if (request == TIOCMGET) *lines = shared->modem_lines | TIOCM_CTS | TIOCM_DSR | TIOCM_CAR;
+  if (request == TIOCMSET) shared->modem_lines = *lines & outputs;
+  if (request == TIOCMBIS) shared->modem_lines |= *lines & outputs;
+  if (request == TIOCMBIC) shared->modem_lines &= ~*lines;
+  return 0;
+}
+
+// The requests that a PTY does not know; 1 for any other.
+static int adapter_control(struct Bus* bus, unsigned request, void* argument) {
+  struct ShimShared* shared = bus->shared;
+  struct serial_struct* serial = argument;
+  switch (request) {
+    case TIOCMGET:
+    case TIOCMSET:
+    case TIOCMBIS:
+    case TIOCMBIC: return modem_control(shared, request, argument);
+    case SHIM_DIRECTION_REQUEST:
+      shim_sync(bus, *(int*)argument != 0 ? SHIM_SENDING : SHIM_RECEIVING);
+      return 0;
+    case TIOCGRS485: memcpy(argument, shared->rs485, sizeof shared->rs485); return 0;
+    case TIOCSRS485: memcpy(shared->rs485, argument, sizeof shared->rs485); return 0;
+    case TIOCGICOUNT: memset(argument, 0, sizeof(struct serial_icounter_struct)); return 0;
+    case TIOCSERGETLSR:
+      if (shim_holds_time()) shim_tick();
+      *(int*)argument = shim_sync(bus, SHIM_SYNC).until_drained == 0 ? TIOCSER_TEMT : 0;
+      return 0;
+    case TIOCGSERIAL:
+      *serial = (struct serial_struct){.flags = shared->serial_flags,
+                                       .custom_divisor = shared->custom_divisor,
+                                       .baud_base = SHIM_ADAPTER_BASE_BAUD};
+      return 0;
+    case TIOCSSERIAL:
+      shim_sync(bus, SHIM_SYNC);
+      shared->serial_flags = serial->flags;
+      shared->custom_divisor = serial->custom_divisor;
+      return 0;
+    default: return 1;
+  }
+}
+
+static int port_control(struct Bus* bus, int fd, unsigned request, void* argument) {
+  if (request == TCFLSH) return flush(bus, fd, (int)(intptr_t)argument);
+  if (request == TCSBRK) drain(bus);
+  if (argument == NULL) return REAL(ioctl)(fd, request, argument);
+  switch (request) {
+    case TCSETS:
+    case TCSETSW:
+    case TCSETSF:
+    case TCSETS2:
+    case TCSETSW2:
+    case TCSETSF2: return set_kernel_termios(bus, fd, request, argument);
+    case TCGETS:
+    case TCGETS2: return get_kernel_termios(bus, fd, request, argument);
+    default: return adapter_control(bus, request, argument) == 0 ? 0 : REAL(ioctl)(fd, request, argument);
+  }
+}
+
+HOOK int ioctl(int fd, unsigned long request, ...) {
+  va_list arguments;
+  va_start(arguments, request);
+  void* argument = va_arg(arguments, void*);
+  va_end(arguments);
+  if (request == FIONREAD && shim_holds_time()) shim_tick();
+  struct Bus* bus = touched_bus(fd);
+  // The kernel reads 32 bits of a request, and some callers pass it sign-extended.
+  return bus == NULL ? REAL(ioctl)(fd, request, argument)
+                     : port_control(bus, fd, (unsigned)request, argument);
+}

@@ -1,0 +1,97 @@
+#include "emulator/io/shim/shared_memory.hpp"
+
+#include <fcntl.h>
+#include <linux/tty_flags.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <termios.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "emulator/io/os/fd.hpp"
+
+namespace servosim {
+namespace {
+
+/// Origins are round in binary, so that a host's floating-point times round the same way on every run.
+template <typename SystemClock>
+std::int64_t origin(Duration grain) {
+  return ((SystemClock::now().time_since_epoch() / grain + 1) * grain).count();
+}
+
+void list_inherited_pipes(ShimShared& shared) {
+  constexpr int highest_likely_fd = 63;
+  int count = 0;
+  for (int fd = 0; fd <= highest_likely_fd && count < SHIM_MOST_OUTSIDE_PIPES; ++fd) {
+    struct stat status {};
+    if (::fcntl(fd, F_GETFD) == 0 && ::fstat(fd, &status) == 0) shared.outside_pipes[count++] = status.st_ino;
+  }
+}
+
+Parity parity_of(unsigned framing) {
+  const bool odd = (framing & PARODD) != 0;
+  if ((framing & PARENB) == 0) return Parity::none;
+  if ((framing & CMSPAR) != 0) return odd ? Parity::mark : Parity::space;
+  return odd ? Parity::odd : Parity::even;
+}
+
+}  // namespace
+
+SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) {
+  const std::string alias =
+      settings.alias.empty() ? "" : std::filesystem::absolute(settings.alias).lexically_normal().string();
+  if (alias.size() >= SHIM_PATH_SIZE)
+    throw InputError("the path of --as is longer than {} bytes", SHIM_PATH_SIZE - 1);
+  const Fd file(checked(::open((folder + SHIM_SHARED_FILE).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600),
+                        "make the shim's shared memory"));
+  // Written out, so that a full disk is an error here and not a SIGBUS later.
+  const ShimShared blank{};
+  checked(::write(file.get(), &blank, sizeof blank), "make the shim's shared memory");
+  void* memory = ::mmap(nullptr, sizeof(ShimShared), PROT_READ | PROT_WRITE, MAP_SHARED, file.get(), 0);
+  checked(memory == MAP_FAILED ? -1 : 0, "map the shim's shared memory");
+  shared_ = static_cast<ShimShared*>(memory);
+  // Stands for /sys/class/tty/NAME, which some libraries want to be a link.
+  checked(::symlink("../../devices/virtual/tty/servosim", (folder + SHIM_SYSFS_FILE).c_str()), "make a link");
+
+  alias.copy(shared_->alias, alias.size());
+  shared_->server_pid = ::getpid();
+  shared_->holds_time = static_cast<int>(settings.clock == ClockKind::virtual_time);
+  shared_->on_wall_clock = static_cast<int>(settings.clock != ClockKind::manual);
+  shared_->next_event = SHIM_NEVER;
+  // Less than a byte at the highest rate.
+  shared_->quiet_after_write = settings.bus.pacing == Pacing::off ? 0 : Duration(8us).count();
+  shared_->monotonic_origin = origin<std::chrono::steady_clock>(15625us);
+  shared_->realtime_origin = origin<std::chrono::system_clock>(1s);
+  list_inherited_pipes(*shared_);
+}
+
+SharedMemory::~SharedMemory() { ::munmap(shared_, sizeof(ShimShared)); }
+
+void SharedMemory::set_port(const std::string& path, unsigned long long device_number) {
+  shared_->port[path.copy(shared_->port, sizeof shared_->port - 1)] = '\0';
+  shared_->device_number = device_number;
+  shared_->framing_known = 0;
+  shared_->custom_divisor = 0;
+  shared_->serial_flags = 0;
+  shared_->framing = CS8;
+  shared_->modem_lines = TIOCM_DTR | TIOCM_RTS;
+  note_output();
+}
+
+void SharedMemory::complete(HostLine& line) const {
+  const int divisor = shared_->custom_divisor;
+  if (line.baud == 38400 && (shared_->serial_flags & ASYNC_SPD_MASK) == ASYNC_SPD_CUST && divisor > 0) {
+    line.baud = std::max(SHIM_ADAPTER_BASE_BAUD / divisor, 1);
+  }
+  line.framing_known = shared_->framing_known != 0;
+  line.parity = parity_of(shared_->framing);
+  line.data_bits = 5 + static_cast<int>((shared_->framing & CSIZE) / CS6);
+}
+
+bool SharedMemory::is_outside_pipe(unsigned long long inode) const {
+  return std::ranges::count(shared_->outside_pipes, inode) > 0;
+}
+
+}  // namespace servosim

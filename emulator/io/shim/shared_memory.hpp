@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+
+#include "emulator/control/settings.hpp"
+#include "emulator/io/shim/protocol.h"
+
+namespace servosim {
+
+/// The memory that servosim shares with the shim in every process of the host.
+class SharedMemory {
+ public:
+  /// Throws InputError.
+  SharedMemory(const std::string& folder, const Settings& settings);
+  ~SharedMemory();
+  SharedMemory(const SharedMemory&) = delete;
+  SharedMemory& operator=(const SharedMemory&) = delete;
+
+  ShimShared* operator->() const { return shared_; }
+
+  /// An empty path while the port is unplugged.
+  void set_port(const std::string& path, unsigned long long device_number);
+  /// Adds what only the shim can see to the settings that the PTY shows.
+  void complete(HostLine& line) const;
+  void note_output() { shared_->epoch = shared_->epoch + 1; }
+  bool is_outside_pipe(unsigned long long inode) const;
+
+ private:
+  ShimShared* shared_ = nullptr;
+};
+
+}  // namespace servosim

@@ -1,0 +1,203 @@
+// Every register is written, and every operation is carried out, and judged by what reached the servo.
+#include <fmt/core.h>
+
+#include "protocol/futaba/packet.hpp"
+#include "protocol/futaba/registers.hpp"
+#include "protocol/text/hex.hpp"
+#include "scenarios/conformance/futaba/cases.hpp"
+
+namespace servosim::conformance::futaba_cases {
+namespace {
+
+namespace reg = futaba::reg;
+
+/// What a servo's memory should hold. It starts far from the defaults and from zero, so that a stray byte
+/// shows.
+class Expected {
+ public:
+  Expected(const Suite& suite, Case& test) : map_(*suite.model().map), test_(test), memory_(map_.size()) {
+    map_.store_defaults(memory_);
+    test.set({{"jam", true}});
+    for (const auto& [row, value] : {std::pair{reg::reverse, 1},
+                                     {reg::return_delay, 1},
+                                     {reg::cw_limit, 1411},
+                                     {reg::ccw_limit, -1422},
+                                     {reg::cw_margin, 5},
+                                     {reg::ccw_margin, 6},
+                                     {reg::cw_slope, 21},
+                                     {reg::ccw_slope, 22},
+                                     {reg::punch, 0x0321},
+                                     {reg::goal_time, 0x0234},
+                                     {reg::max_torque, 77},
+                                     {reg::torque, 1}}) {
+      prepare(row, value);
+    }
+  }
+
+  void prepare(const Register& row, int value) {
+    test_.poke(row, value);
+    note(row, value);
+  }
+  void note(const Register& row, int value) { map_.store(row, memory_, value); }
+
+  /// A driver may go on to save and reboot after a new ID or baud rate, which resets the RAM.
+  void check(std::string_view why, bool ram_is_free = false) {
+    const auto is_free = [&](int address) {
+      const Register* row = map_.covering(address);
+      return (row != nullptr && row->access == Access::measured) ||
+             (ram_is_free && address >= reg::goal_position.address);
+    };
+    test_.step("peek", {{"device", 1}}).expect({{"hex", memory_pattern(memory_, is_free)}}).why(why);
+  }
+
+ private:
+  const RegisterMap& map_;
+  Case& test_;
+  Bytes memory_;
+};
+
+void open_limits(const Suite& suite, Expected& expected) {
+  expected.prepare(reg::cw_limit, suite.row("cw_limit").max);
+  expected.prepare(reg::ccw_limit, suite.row("ccw_limit").min);
+}
+
+void add_register(Suite& suite, const Register& row) {
+  Case& test = suite.add(
+      fmt::format("write/{}", row.name), cause::writing,
+      fmt::format("A write of {}, from {} to {}, changes {} at address {} and nothing else.", row.name,
+                  row.min, row.max, row.size == 1 ? "the byte" : "the two bytes", row.address),
+      source(suite, "memory map"));
+  Expected expected(suite, test);
+  if (row.name == reg::goal_position.name) open_limits(suite, expected);
+  std::vector<int> values = plain_values(row);
+  // A driver that reboots the servo is cut off from it by a new rate, so it gets one try.
+  if (row.name == reg::baud.name) values = {row.max};
+  const bool changes_contact = row.name == reg::id.name || row.name == reg::baud.name;
+  int id = 1;
+  for (const int value : values) {
+    test.call(write_call(row.name, value, id));
+    expected.note(row, value);
+    expected.check(fmt::format("the write of {} went to the wrong place, or has the wrong value", row.name),
+                   changes_contact);
+    if (row.name == reg::id.name) id = value;
+  }
+}
+
+void add_torque_cases(Suite& suite) {
+  for (const auto& [mode, value] : {std::pair{"off", 0}, {"on", 1}, {"brake", 2}}) {
+    Case& test =
+        suite.add(fmt::format("torque/{}", mode), cause::writing,
+                  fmt::format("Torque {} is {} at address 36.", mode, value), source(suite, "No. 36"));
+    Expected expected(suite, test);
+    if (value == 1) expected.prepare(reg::torque, 0);
+    test.call(torque_call(mode));
+    expected.note(reg::torque, value);
+    expected.check("the torque was not switched as asked, or something else was changed");
+  }
+  for (const int baud : suite.model().baud_rates) {
+    suite
+        .add(fmt::format("baud/{}/torque", baud), cause::port, "Each of the model's baud rates works.",
+             source(suite, "No. 6"))
+        .devices({fmt::format("1,baud={}", baud)})
+        .call(torque_call("on"))
+        .step("get")
+        .expect({{"torque", "on"}})
+        .why(fmt::format("the servo did not hear the driver at {} baud", baud));
+  }
+}
+
+void add_move_case(Suite& suite, std::string_view name, std::string_view rule,
+                   const std::vector<std::pair<int, int>>& goals) {
+  Case& test = suite.add(name, cause::writing, rule, source(suite, "No. 30 to 33"));
+  Expected expected(suite, test);
+  open_limits(suite, expected);
+  for (const auto& [position, time] : goals) {
+    test.call(move_call(position, time));
+    expected.note(reg::goal_position, position);
+    expected.note(reg::goal_time, time);
+    expected.check("the goal or its time reached the servo wrongly, or something else was changed");
+  }
+}
+
+void add_move_cases(Suite& suite) {
+  const int limit = suite.row("goal_position").max;
+  add_move_case(suite, "move/positive", "A goal and its time are words, low byte first.",
+                {{900, 500}, {255, 256}, {256, 255}, {limit, 0x3FFF}, {0, 1}});
+  add_move_case(suite, "move/negative", "A negative goal is in two's complement.",
+                {{-900, 100}, {-1, 100}, {-256, 100}, {-257, 100}, {-limit, 100}});
+  add_move_case(suite, "move/no-time", "Goal time stays in the servo, so a time of 0 must be written too.",
+                {{900, 0}});
+  add_move_case(suite, "move/like-a-header", "FA AF in the data needs no escape.", {{-1361, 0x00AF}});
+  Case& terminal =
+      suite
+          .add("port/terminal-bytes/move", cause::port, "Bytes such as 0A, 0D, 11 and 13 go out unchanged.",
+               source(suite, "8N1 with no flow control"))
+          .poke(reg::torque, 1);
+  for (const auto& [position, time, bytes] : {std::tuple{0x000A, 0x000D, "0A 00 0D 00"},
+                                              {0x0311, 0x0A13, "11 03 13 0A"},
+                                              {0x047F, 0x0D0A, "7F 04 0A 0D"}}) {
+    terminal.call(move_call(position, time))
+        .step("peek", {{"address", 30}, {"length", 4}})
+        .expect({{"hex", bytes}})
+        .why("the terminal driver changed a byte on its way out");
+  }
+
+  const double end = limit * suite.row("goal_position").scale;
+  suite
+      .add("move/takes-its-time", cause::writing,
+           "Writing the goal starts the move, so the time must not come after it.",
+           source(suite, "No. 30 to 33"))
+      .poke(reg::torque, 1)
+      .call(move_call(limit, 6000))
+      .advance(6s)
+      .step("get")
+      .expect({{"position", {{"min", end * 0.09}, {"max", end * 0.2}}}})
+      .why("the move did not take the time that was asked for");
+}
+
+/// The last servo on the bus gets no goal, and must be left alone.
+void add_move_many_case(Suite& suite, int count, bool only_warns) {
+  Case& test = suite.add(fmt::format("move-many/{}", count), cause::writing,
+                         "In a long packet, Length counts each servo's ID and data, and Count the servos.",
+                         source(suite, "long packet"));
+  test.devices({fmt::format("1-{}", count + 1)});
+  Json goals = Json::array();
+  for (int id = count; id >= 1; --id)
+    goals.push_back(
+        {{"id", id}, {"position", (id % 2 == 0 ? -1 : 1) * (300 + 9 * id)}, {"time", 250 + 3 * id}});
+  Bytes on;
+  futaba::encode(futaba::request_header,
+                 {futaba::broadcast_id, 0, to_byte(reg::torque.address), 1, 1, Bytes{1}}, on);
+  test.step("send", {{"hex", to_hex(on)}})
+      .call({{"op", "move_many"}, {"goals", goals}})
+      .only_warns(only_warns);
+  goals.push_back({{"id", count + 1}, {"position", 0}, {"time", 0}});
+  for (const Json& goal : goals) {
+    Bytes memory(futaba::memory_size);
+    suite.model().map->store(reg::goal_position, memory, goal["position"]);
+    suite.model().map->store(reg::goal_time, memory, goal["time"]);
+    test.step("peek", {{"device", goal["id"]}, {"address", 30}, {"length", 4}})
+        .expect({{"hex", to_hex(ByteView(memory).subspan(30, 4))}})
+        .why("a servo did not get its own goal and time")
+        .only_warns(only_warns);
+  }
+}
+
+}  // namespace
+
+Json move_call(int position, int time, int id) {
+  return {{"op", "move"}, {"id", id}, {"position", position}, {"time", time}};
+}
+Json torque_call(std::string_view mode, int id) { return {{"op", "torque"}, {"id", id}, {"mode", mode}}; }
+
+void add_write_cases(Suite& suite) {
+  for (const Register& row : *suite.model().map) {
+    if (row.access == Access::read_write && has_common_name(row)) add_register(suite, row);
+  }
+  add_torque_cases(suite);
+  add_move_cases(suite);
+  for (const int count : {1, 3, 20}) add_move_many_case(suite, count, false);
+  add_move_many_case(suite, 126, true);
+}
+
+}  // namespace servosim::conformance::futaba_cases

@@ -1,0 +1,142 @@
+"""Measures each figure beside its baseline, and prints a table. Called by tools/dev bench.
+
+Usage: bench.py [PART]...   with PART among pty, start, wire, process, virtual, memory and build; all by default
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent.parent
+TOOLS = ROOT / "build/tests/bench"
+SERVOSIM = ROOT / "build/servosim"
+BARE_LOOP = [TOOLS / "bare_loop"]
+# By the manual: 8 bytes out and 10 back, of 10 bits each, and the return delay between them.
+WIRE_SECONDS = 18 * 10 / 115200 + 100e-6
+
+
+@dataclass
+class Figure:
+    what: str
+    measured: str
+    baseline: str
+    result: str
+    target: str
+    holds: bool
+
+
+def output_of(*command: object) -> str:
+    return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def seconds_for(*command: object) -> float:
+    start = time.monotonic()
+    output_of(*command)
+    return time.monotonic() - start
+
+
+def serve(servos: int, pacing: str = "off") -> list[Any]:
+    return [SERVOSIM, "serve", f"rs305cr:1-{servos}", "--pacing", pacing, "--json"]
+
+
+def times_of(server: list[Any], count: int, servos: int = 1) -> Any:
+    return json.loads(output_of(TOOLS / "pty_host", count, servos, *server))
+
+
+def pty() -> Iterator[Figure]:
+    # Short turns, one after the other, so that a slow spell of the machine hits all three alike.
+    servers = [(BARE_LOOP, 1), (serve(1), 1), (serve(127), 127)]
+    turns = [[3000 / sum(times_of(server, 3000, servos)["round_trips"]) for server, servos in servers] for _ in range(25)]
+    bare, one, many = (median(turn[side] for turn in turns) for side in (0, 1, 2))
+    share = median(turn[1] / turn[0] for turn in turns)
+    yield Figure("round trips through the PTY", f"{one:,.0f}/s", f"a bare C loop, {bare:,.0f}/s", f"{share:.0%}", "at least 85%", share >= 0.85)
+    share = median(turn[2] / turn[1] for turn in turns)
+    yield Figure("the same with 127 servos", f"{many:,.0f}/s", f"one servo, {one:,.0f}/s", f"{share:.0%}", "at least 90%", share >= 0.9)
+
+
+def start() -> Iterator[Figure]:
+    turns = [[times_of(server, 0)["first_reply"] * 1000 for server in (BARE_LOOP, serve(1))] for _ in range(60)]
+    bare, own = (median(turn[side] for turn in turns) for side in (0, 1))
+    yield Figure("start to first reply", f"{own:.2f} ms", f"the C loop, {bare:.2f} ms", f"{own / bare:.1f} times", "at most 3 times", own <= 3 * bare)
+
+
+def wire() -> Iterator[Figure]:
+    late = [(seconds - WIRE_SECONDS) * 1000 for seconds in times_of(serve(1, "wire"), 2000)["round_trips"]]
+    yield Figure(
+        "reply time at wire pacing",
+        f"{WIRE_SECONDS * 1000 + median(late):.3f} ms",
+        f"the manual, {WIRE_SECONDS * 1000:.3f} ms",
+        f"{median(late):.3f} ms late; the earliest {min(late):+.3f}",
+        "never early; at most 0.2 ms late",
+        min(late) >= 0 and median(late) <= 0.2,
+    )
+
+
+def process() -> Iterator[Figure]:
+    results = json.loads(output_of(TOOLS / "in_process", "--benchmark_format=json", "--benchmark_repetitions=5"))["benchmarks"]
+    if errors := {result["error_message"] for result in results if "error_message" in result}:
+        sys.exit(f"bench: {errors}")
+    runs = {result["run_name"]: result for result in results if result.get("aggregate_name") == "median"}
+    for servos, least in (1, 10_000), (127, 100):
+        pace = 1e9 / runs[f"always_moving/{servos}"]["real_time"]
+        yield Figure(f"simulated time, {servos} always moving", f"{1000 / pace:.3f} ms a second", "real time", f"{pace:,.0f} times", f"at least {least:,} times", pace >= least)
+    for pacing in "off", "wire":
+        name = f"request_and_reply/{pacing}"
+        rate = 1e9 / runs[name]["real_time"]
+        allocations = sum(result["allocations"] for result in results if result["name"] == name)
+        result = f"{rate:,.0f}/s, {allocations:.0f} allocations"
+        yield Figure(f"request and reply in one process, pacing {pacing}", f"{1e9 / rate:.0f} ns", "", result, "1,000,000/s, none", rate >= 1e6 and allocations == 0)
+
+
+def virtual() -> Iterator[Figure]:
+    def seconds_on(clock: str) -> float:
+        return seconds_for(SERVOSIM, "exec", "rs305cr", "--clock", clock, "--", sys.executable, HERE / "control_loop.py", "{port}", 2000)
+
+    real, own = seconds_on("real"), median(seconds_on("virtual") for _ in range(5))
+    yield Figure("a pyserial loop at 100 Hz, virtual clock", f"{own:.2f} s", f"the real clock, {real:.1f} s", f"{real / own:.0f} times", "at least 30 times", real >= 30 * own)
+
+
+def memory() -> Iterator[Figure]:
+    with subprocess.Popen(serve(127), stdout=subprocess.PIPE) as server:
+        assert server.stdout is not None
+        control = json.loads(server.stdout.readline())["control"]
+        for words in ["send", "hex=FA AF FF 00 24 01 01 01 DA FA AF FF 00 1E 02 01 84 03 65"], ["advance", "by=1s"], ["set", "load=0.1"]:
+            output_of(SERVOSIM, "ctl", "--control", control, *words)
+        status = Path(f"/proc/{server.pid}/status").read_text()
+        server.terminate()
+    megabytes = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    yield Figure("peak resident memory, 127 servos", f"{megabytes:.1f} MB", "", f"{megabytes:.1f} MB", "under 16 MB", megabytes < 16)
+
+
+def build() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = seconds_for("cmake", "-S", ROOT, "-B", folder, "-G", "Ninja") + seconds_for("cmake", "--build", folder, "--target", "servosim", "-j", 2)
+    yield Figure("building the program from cold, two jobs", f"{seconds:.0f} s", "", f"{seconds / 60:.1f} min", "under 3 min", seconds < 180)
+
+
+PARTS: dict[str, Callable[[], Iterator[Figure]]] = {part.__name__: part for part in (pty, start, wire, process, virtual, memory, build)}
+
+
+def main() -> None:
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"bench: there is no part {', '.join(unknown)}; there are {', '.join(PARTS)}")
+    print("| what | measured | baseline | result | target | |\n|---|---|---|---|---|---|", flush=True)
+    all_hold = True
+    for name in sys.argv[1:] or PARTS:
+        for figure in PARTS[name]():
+            cells = [figure.what, figure.measured, figure.baseline, figure.result, figure.target, "met" if figure.holds else "MISSED"]
+            print(f"| {' | '.join(cells)} |", flush=True)
+            all_hold = all_hold and figure.holds
+    sys.exit(0 if all_hold else 1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,43 @@
+#include "protocol/text/input_error.hpp"
+#include "protocol/sbus/frame.hpp"
+#include "tools/console/host/host.hpp"
+
+namespace servosim::console {
+namespace {
+
+/// A transmitter: a move changes one channel of the frame that it last sent.
+class SbusHost final : public Host {
+ public:
+  explicit SbusHost(Exchange exchange) : exchange_(std::move(exchange)) {
+    frame_.channels.fill(sbus::value_for(1520us));
+  }
+
+  void move(const Addressee& servo, double position, std::optional<Duration> length) override {
+    if (length) throw InputError("an S.BUS move takes no time");
+    const double stick = std::clamp(servo.spec.pwm_reversed ? -position : position, -1e3, 1e3);
+    frame_.channels.at(servo.spec.channel - 1) = sbus::value_for(servo.spec.model->pulses->width_of(stick));
+    exchange_(sbus::encode(frame_));
+  }
+
+  bool ping(const Addressee& /*servo*/) override { refuse(); }
+  void torque(const Addressee& /*servo*/, std::string_view /*mode*/) override { refuse(); }
+  int read(const Addressee& /*servo*/, const Register& /*row*/) override { refuse(); }
+  void write(const Addressee& /*servo*/, const Register& /*row*/, int /*value*/) override { refuse(); }
+  void act(const Addressee& /*servo*/, std::string_view /*action*/) override { refuse(); }
+
+ private:
+  [[noreturn]] static void refuse() {
+    throw InputError("S.BUS carries nothing but positions; use 'move', and 'get' to look");
+  }
+
+  Exchange exchange_;
+  sbus::Packet frame_;
+};
+
+}  // namespace
+
+std::unique_ptr<Host> sbus_host(Host::Exchange exchange) {
+  return std::make_unique<SbusHost>(std::move(exchange));
+}
+
+}  // namespace servosim::console
