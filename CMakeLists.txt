@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 project(servosim VERSION 0.1.0 LANGUAGES C CXX
-  DESCRIPTION "Virtual Futaba and Kondo ICS servos behind a serial port")
+  DESCRIPTION "virtual Futaba and Kondo ICS servos behind a serial port")
 
 option(SERVOSIM_TOOLS "Build the program, and not only the libraries" ${PROJECT_IS_TOP_LEVEL})
 option(SERVOSIM_TESTS "Build the tests and the benchmarks" OFF)
@@ -56,6 +56,12 @@ include(tools/project/cmake/static_libraries.cmake)
 foreach(folder emulator/io scenarios fuzz tools/web tools/console tools/cli tools/adapters)
   add_subdirectory(${folder})
 endforeach()
+# These are large and never hot. With less optimisation they compile sooner, and the program takes less memory.
+if(NOT CMAKE_BUILD_TYPE)
+  foreach(target servosim_scenarios servosim_driver_fuzzer servosim_web servosim_console servosim)
+    target_compile_options(${target} PRIVATE -Os)
+  endforeach()
+endif()
 if(PROJECT_IS_TOP_LEVEL)
   include(tools/project/package/install.cmake)
 endif()

@@ -1,3 +1,6 @@
 servosim_layer(servosim_emulator emulator/physics emulator/fields emulator/devices emulator/bus emulator/monitor
-  emulator/futaba emulator/ics emulator/sbus emulator/models emulator/control)
+  emulator/family emulator/futaba emulator/ics emulator/sbus emulator/models emulator/rig emulator/control)
 target_link_libraries(servosim_emulator PUBLIC servosim_protocol nlohmann_json::nlohmann_json)
+servosim_unite(servosim_emulator devices emulator/physics emulator/devices emulator/futaba emulator/ics emulator/sbus emulator/models)
+servosim_unite(servosim_emulator bus emulator/bus emulator/monitor)
+servosim_unite(servosim_emulator rig emulator/fields emulator/rig emulator/control)

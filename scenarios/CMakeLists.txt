@@ -1,4 +1,7 @@
 servosim_layer(servosim_scenarios scenarios/report scenarios/runner scenarios/conformance scenarios/replay)
+servosim_show_folders(servosim_scenarios scenarios/families.hpp)
 target_link_libraries(servosim_scenarios PUBLIC servosim_io)
 target_include_directories(servosim_scenarios PRIVATE $<TARGET_PROPERTY:pugixml::pugixml,INTERFACE_INCLUDE_DIRECTORIES>)
 servosim_link_statically_if_possible(servosim_scenarios pugixml::pugixml pugixml)
+servosim_unite(servosim_scenarios conformance scenarios/conformance)
+servosim_unite(servosim_scenarios report scenarios/report scenarios/replay)

@@ -1,4 +1,4 @@
-// The bus's clock and its host's side. What becomes of a frame is in delivery.cpp.
+// The bus's events and its host's side. What becomes of a frame is in delivery.cpp.
 #include "emulator/bus/bus.hpp"
 
 #include "protocol/text/input_error.hpp"
@@ -7,21 +7,10 @@ namespace servosim {
 namespace {
 
 std::vector<std::unique_ptr<Device>> make_devices(const std::vector<DeviceSpec>& specs) {
-  if (specs.empty()) throw InputError("a bus needs at least one device, such as rs305cr:1");
-  const DeviceSpec& first = specs.front();
-  const Protocol& protocol = first.protocol();
+  check_can_share_a_bus(specs);
   std::vector<std::unique_ptr<Device>> devices;
-  for (const DeviceSpec& spec : specs) {
-    if (&spec.protocol() != &protocol) {
-      throw InputError("mixed protocols: {} speaks {} and {} speaks {}, and one bus has one protocol",
-                       first.model->name, protocol.name, spec.model->name, spec.protocol().name);
-    }
-    devices.push_back(make_device(spec));
-  }
-  if (std::ssize(specs) > protocol.most_devices()) {
-    throw InputError("{} devices are too many: one {} bus takes {}", specs.size(), protocol.name,
-                     protocol.most_devices());
-  }
+  devices.reserve(specs.size());
+  for (const DeviceSpec& spec : specs) devices.push_back(make_device(spec));
   return devices;
 }
 
@@ -35,14 +24,35 @@ constexpr Duration echo_patience = 5ms;
 
 }  // namespace
 
-Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options)
+void check_can_share_a_bus(const std::vector<DeviceSpec>& specs) {
+  if (specs.empty()) throw InputError("a bus needs at least one device, such as rs305cr:1");
+  const Protocol& protocol = specs.front().protocol();
+  for (const DeviceSpec& spec : specs) {
+    if (&spec.protocol() == &protocol) continue;
+    throw InputError(
+        "mixed protocols: {} speaks {} and {} speaks {}, and one bus has one protocol. A rig can have a bus "
+        "for each",
+        specs.front().model->name, protocol.name, spec.model->name, spec.protocol().name);
+  }
+  if (std::ssize(specs) > protocol.most_devices()) {
+    throw InputError("{} devices are too many: one {} bus takes {}", specs.size(), protocol.name,
+                     protocol.most_devices());
+  }
+}
+
+Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options, const Time& now,
+         std::function<void()> on_work)
     : devices_(make_devices(specs)),
       protocol_(specs.front().protocol()),
+      options_(options),
       echo_(options.echo.value_or(protocol_.echoes)),
       paced_(options.pacing != Pacing::off),
+      now_(now),
+      on_work_(std::move(on_work)),
+      host_(perfect_host()),
       injector_(protocol_, options.seed, [this](const Event& event) { report(event); }),
       line_(options.seed, [this](const Event& event) { report(event); }),
-      input_(options),
+
       receiver_(protocol_, longest_byte_timeout(specs)),
       damaged_receiver_(protocol_, longest_byte_timeout(specs)) {}
 
@@ -53,9 +63,9 @@ void Bus::report(const Event& event) {
 Time Bus::next_event() const {
   Time next = std::min({line_.from_devices().next_end(), line_.from_host().next_end(), hang_up_at_,
                         timeout_of(receiver_, line_.from_host())});
-  if (input_.holds_bytes()) {
-    next =
-        std::min(next, input_.deadline(std::min({line_.from_devices().next_start(), late_echo_.next_start(),
+  if (host_.input.holds_bytes()) {
+    next = std::min(next,
+                    host_.input.deadline(std::min({line_.from_devices().next_start(), late_echo_.next_start(),
                                                    echo_ ? line_.from_host().next_start() : never})));
   }
   // This is asked for every byte, and the rest is only ever there in the wake of a fault.
@@ -64,74 +74,23 @@ Time Bus::next_event() const {
                    held_echo_.empty() ? never : host_done() + echo_patience});
 }
 
-void Bus::await_bytes(std::size_t count, Time deadline) {
-  while (readable().size() < count) {
-    const Time next = next_event();
-    move_clock(std::min(next, deadline));
-    if (next > deadline) return;
-    run_next_event();
-  }
+Time Bus::next_byte_end() const {
+  return std::min({line_.from_host().next_end(), line_.from_devices().next_end(), damaged_.next_end(),
+                   late_echo_.next_end()});
 }
 
-void Bus::advance_to(Time time) {
-  for (Time next = next_event(); next <= time && next != never; next = next_event()) {
-    move_clock(next);
-    run_next_event();
-  }
-  move_clock(time);
-}
-
-void Bus::finish_host_bytes() {
-  advance_to(host_done());
+void Bus::report_stray_bytes() {
   if (const auto stray = receiver_.take_stray()) on_host_frame(*stray);
-}
-
-void Bus::settle() {
-  run_wire_dry();
-  release_echo({Frame::Kind::stray});
-  run_wire_dry();
-  input_.release();
-}
-
-void Bus::set_host_line(const HostLine& line) {
-  if (line == host_line_) return;
-  // Bytes that were written under the old settings are heard under them.
-  advance_to(host_done());
-  host_line_ = line;
 }
 
 void Bus::write(ByteView bytes) {
   line_.send_from_host(bytes, now_, host_byte_time());
-  advance_to(now_);
-}
-
-void Bus::exchange(ByteView bytes) {
-  for (const Byte& byte : bytes) {
-    write({&byte, 1});
-    run_wire_dry();
-  }
-  input_.release();
-}
-
-Bytes Bus::send(ByteView bytes) {
-  settle();
-  const InputBuffer real_input = input_;
-  const HostLine real_line = std::exchange(host_line_, {});
-  const Transceiver real_transceiver = std::exchange(transceiver_, {});
-  input_.consume();
-  write(bytes);
-  finish_host_bytes();
-  settle();
-  Bytes heard(readable().begin(), readable().end());
-  input_ = real_input;
-  host_line_ = real_line;
-  transceiver_ = real_transceiver;
-  return heard;
+  run_due_events();
 }
 
 void Bus::hang_up() {
   hang_up_at_ = std::max(now_, host_done());
-  advance_to(now_);
+  run_due_events();
 }
 
 void Bus::unplug() {
@@ -160,18 +119,15 @@ void Bus::silence_if_unpowered(const Device& device) {
   if (!device.powered()) line_.silence(device);
 }
 
-void Bus::move_clock(Time time) {
-  while (sampler_ != nullptr && sampler_->due() <= time) {
-    now_ = std::max(now_, sampler_->due());
-    sampler_->sample();
-  }
-  now_ = std::max(now_, time);
+void Bus::run_due_events() {
+  while (next_event() <= now_) run_next_event();
+  on_work_();
 }
 
 /// Of things due at one instant, what the host hears comes first, so that at `--pacing off` a reply
 /// is whole before the next request's echo.
 void Bus::run_next_event() {
-  if (late_echo_.next_end() <= now_) return input_.hear(late_echo_.pop().value, now_);
+  if (late_echo_.next_end() <= now_) return host_.input.hear(late_echo_.pop().value, now_);
   if (line_.from_devices().next_end() <= now_) return take_device_byte();
   if (damaged_.next_end() <= now_) return take_damaged_byte();
   const bool closed_first = hang_up_at_ <= now_ && line_.from_host().next_end() > hang_up_at_;
@@ -185,25 +141,16 @@ void Bus::run_next_event() {
     while (damaged_receiver_.give_up()) continue;
     return;
   }
-  input_.release();
-}
-
-void Bus::run_wire_dry() {
-  while (true) {
-    const Time next = std::min({line_.from_host().next_end(), line_.from_devices().next_end(),
-                                damaged_.next_end(), late_echo_.next_end()});
-    if (next == never) return;
-    advance_to(next);
-  }
+  host_.input.release();
 }
 
 Duration Bus::host_byte_time() const {
-  LineFormat format{host_line_.baud.value_or(devices_.front()->baud()), protocol_.parity};
-  if (host_line_.framing_known && host_line_.baud) {
-    format.parity = host_line_.parity;
-    format.data_bits = host_line_.data_bits;
+  LineFormat format{host_.line.baud.value_or(devices_.front()->baud()), protocol_.parity};
+  if (host_.line.framing_known && host_.line.baud) {
+    format.parity = host_.line.parity;
+    format.data_bits = host_.line.data_bits;
   }
-  format.stop_bits = host_line_.baud ? host_line_.stop_bits : protocol_.stop_bits;
+  format.stop_bits = host_.line.baud ? host_.line.stop_bits : protocol_.stop_bits;
   return byte_time(format);
 }
 

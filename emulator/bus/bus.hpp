@@ -7,12 +7,23 @@
 
 namespace servosim {
 
+/// All that belongs to the host's end of the line.
+struct HostEnd {
+  InputBuffer input;
+  HostLine line;
+  Transceiver transceiver;
+};
+
+/// Throws InputError if there are none, too many, or they speak different protocols.
+void check_can_share_a_bus(const std::vector<DeviceSpec>& specs);
+
 /// Devices on one line, as a pure state machine: bytes go in at a time, and bytes and events come out at a
-/// time. It opens nothing and reads no clock.
+/// time. It opens nothing, and never moves the time: it tells its next event, and the clock runs it.
 class Bus {
  public:
-  /// Throws InputError if the devices cannot share a bus.
-  explicit Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options = {});
+  /// `now` is the clock's time. The bus calls `on_work` when it is given something that may lead to an event.
+  Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options, const Time& now,
+      std::function<void()> on_work);
   Bus(const Bus&) = delete;
   Bus& operator=(const Bus&) = delete;
 
@@ -22,7 +33,7 @@ class Bus {
   void watch(Observer& observer) { observers_.push_back(&observer); }
   /// For an observer that must see an event before those that judge it.
   void watch_first(Observer& observer) { observers_.insert(observers_.begin(), &observer); }
-  void set_sampler(Sampler& sampler) { sampler_ = &sampler; }
+
   void report(const Event& event);
 
   // Time
@@ -30,32 +41,37 @@ class Bus {
   Time now() const { return now_; }
   /// When something next happens on the line, or `never`.
   Time next_event() const;
-  /// A time in the past changes nothing.
-  void advance_to(Time time);
-  /// Lets time pass until so many bytes are readable, but not beyond `deadline`.
-  void await_bytes(std::size_t count, Time deadline);
-  /// Lets time pass until the host's last byte has been heard.
-  void finish_host_bytes();
-  /// Lets time pass until no byte is on its way, and makes all that came readable.
-  void settle();
+  /// Call when the time of `next_event` has come.
+  void run_next_event();
+  /// When the next byte that is on its way ends, or `never`.
+  Time next_byte_end() const;
+  /// Reports stray bytes now, and not after the next silence.
+  void report_stray_bytes();
 
   // The host's side
 
-  void set_host_line(const HostLine& line);
+  const HostLine& host_line() const { return host_.line; }
+  /// It applies also to the bytes that are still on their way.
+  void set_host_line(const HostLine& line) { host_.line = line; }
   /// The direction pin of the host's RS485 transceiver. It is judged only where bytes take time, and
   /// `is_timed_exactly` says that the host's time is the bus's.
   void set_sending(bool sending, bool is_timed_exactly = true) {
-    paced_&& is_timed_exactly ? transceiver_.set_sending(sending, now_) : transceiver_.trust_pin();
+    if (!paced_ || !is_timed_exactly) return host_.transceiver.trust_pin();
+    host_.transceiver.set_sending(sending, now_);
   }
   /// Puts bytes on the wire, from now or behind the host's earlier ones.
   void write(ByteView bytes);
-  /// Writes and lets time pass, so that each reply is complete before the next byte goes out.
-  void exchange(ByteView bytes);
-  /// Plays a host that every device hears, and returns what it would read. The real host sees none of it.
-  Bytes send(ByteView bytes);
   /// What the host can read, until `consume`.
-  ByteView readable() const { return input_.readable(); }
-  void consume() { input_.consume(); }
+  ByteView readable() const { return host_.input.readable(); }
+  void consume() { host_.input.consume(); }
+  /// Makes what the USB adapter still holds back readable.
+  void release_input() { host_.input.release(); }
+  /// Lets go of an echo that is held for a fault.
+  void release_held_echo() { release_echo({Frame::Kind::stray}); }
+  /// Connects another host, and gives back the one that was there.
+  HostEnd swap_host(HostEnd other) { return std::exchange(host_, std::move(other)); }
+  /// A host that every device hears.
+  HostEnd perfect_host() const { return {InputBuffer(options_)}; }
   /// The host has closed the port: an unfinished packet is dropped.
   void hang_up();
   /// The cable is out: what the host had not yet sent is lost too.
@@ -79,9 +95,7 @@ class Bus {
   Injector& faults() { return injector_; }
 
  private:
-  void move_clock(Time time);
-  void run_next_event();
-  void run_wire_dry();
+  void run_due_events();
   static Time timeout_of(const Receiver& receiver, const WireQueue& feed) {
     const Time deadline = receiver.deadline();
     return feed.next_start() < deadline ? never : deadline;
@@ -101,18 +115,18 @@ class Bus {
 
   std::vector<std::unique_ptr<Device>> devices_;
   const Protocol& protocol_;
+  BusOptions options_;
   bool echo_;
   bool paced_;
-  Time now_{};
+  const Time& now_;
+  std::function<void()> on_work_;
   std::vector<Observer*> observers_;
-  Sampler* sampler_ = nullptr;
-  HostLine host_line_;
-  Transceiver transceiver_;
+  HostEnd host_;
   Time hang_up_at_ = never;
 
   Injector injector_;
   Line line_;
-  InputBuffer input_;
+
   Receiver receiver_;            ///< reads what the host really sent
   bool has_had_faults_ = false;  ///< on requests or echoes
   /// What the devices hear instead while a fault on requests is at work.

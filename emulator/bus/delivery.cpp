@@ -19,16 +19,16 @@ void queue_behind(WireQueue& queue, const Transmission& packet, Time& done, Time
 
 void Bus::take_host_byte() {
   const WireByte byte = line_.from_host().pop();
-  if (!transceiver_.sends(byte)) return report(event::Blocked{nullptr, byte.value, false});
+  if (!host_.transceiver.sends(byte)) return report(event::Blocked{nullptr, byte.value, false});
   // A transceiver that sends does not listen.
-  if (echo_ && !transceiver_.has_pin()) {
+  if (echo_ && !host_.transceiver.has_pin()) {
     const bool holds = !held_echo_.empty() || !late_echo_.empty() ||
                        (!receiver_.in_packet() && injector_.is_armed_for(Target::echo));
     if (holds) {
       has_had_faults_ = true;
       held_echo_.push_back(byte.value);
     } else {
-      input_.hear(byte.heard(), now_);
+      host_.input.hear(byte.heard(), now_);
     }
   }
   receiver_.push(byte);
@@ -37,7 +37,7 @@ void Bus::take_host_byte() {
 
 void Bus::take_device_byte() {
   const WireByte byte = line_.from_devices().pop();
-  if (transceiver_.receives(byte)) return input_.hear(byte.heard(), now_);
+  if (host_.transceiver.receives(byte)) return host_.input.hear(byte.heard(), now_);
   report(event::Blocked{byte.sender, byte.value, byte.injected});
 }
 
@@ -69,6 +69,7 @@ void Bus::release_echo(const Frame& frame) {
     injector_.strike(Target::echo, nullptr, echo);
   }
   queue_behind(late_echo_, echo, late_echo_done_, now_);
+  on_work_();
 }
 
 /// Sends a request the slow way if a fault hits it, or if the devices are still in the wake of one.
@@ -95,7 +96,7 @@ void Bus::deliver(const Arrival& arrival, bool injected) {
     claimed = true;
     device->advance_to(now_);
     if (const auto cause = deafness(*device, arrival)) {
-      report(event::Missed{device.get(), request, *cause, host_line_, arrival.started, injected});
+      report(event::Missed{device.get(), request, *cause, host_.line, arrival.started, injected});
     } else {
       answer(*device, request, injected);
     }
@@ -106,11 +107,11 @@ void Bus::deliver(const Arrival& arrival, bool injected) {
 std::optional<event::Missed::Cause> Bus::deafness(const Device& device, const Arrival& arrival) const {
   using enum event::Missed::Cause;
   if (!device.powered()) return unpowered;
-  const Input port = &protocol_ == &sbus::protocol ? Input::sbus : Input::serial;
+  const Input port = device.spec().input == Input::channel ? Input::channel : Input::serial;
   if (device.mode().value_or(port) != port) return mode;
-  if (host_line_.baud && !baud_matches(*host_line_.baud, device.baud())) return baud;
-  const bool framed_otherwise = host_line_.parity != protocol_.parity || host_line_.data_bits != 8;
-  if (host_line_.baud && host_line_.framing_known && framed_otherwise) return framing;
+  if (host_.line.baud && !baud_matches(*host_.line.baud, device.baud())) return baud;
+  const bool framed_otherwise = host_.line.parity != protocol_.parity || host_.line.data_bits != 8;
+  if (host_.line.baud && host_.line.framing_known && framed_otherwise) return framing;
   if (arrival.started < device.busy().until) return busy;
   if (arrival.longest_pause >= device.spec().byte_timeout) return pause;
   return std::nullopt;

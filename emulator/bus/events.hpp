@@ -88,14 +88,6 @@ using Event =
     std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
                  event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured>;
 
-/// Looks at the devices at times of its own choosing, also in the middle of a long advance.
-class Sampler {
- public:
-  virtual ~Sampler() = default;
-  virtual Time due() const = 0;
-  virtual void sample() = 0;
-};
-
 class Observer {
  public:
   virtual ~Observer() = default;

@@ -5,7 +5,8 @@
 
 namespace servosim {
 
-/// The host's serial adapter, which decides when bytes that have come off the wire can be read.
+/// The receive buffer of the host's USB adapter, which decides when bytes that have come off the wire can be
+/// read.
 class InputBuffer {
  public:
   explicit InputBuffer(const BusOptions& options)

@@ -1,48 +1,127 @@
 #include "emulator/control/answers.hpp"
 
-#include "emulator/control/values.hpp"
-
 namespace servosim {
 namespace {
 
-std::string_view torque_name(Torque torque) {
-  return torque == Torque::on ? "on" : torque == Torque::off ? "off" : "brake";
+Field quantity(std::string_view name, std::string_view help) {
+  return field::number(name, -1e12, 1e12, help);
+}
+
+/// Lines from the first release have these facts only in their text.
+void read_facts_from_text(TrafficEntry& entry) {
+  using Kind = TrafficEntry::Kind;
+  if (entry.kind == Kind::finding)
+    entry.rule = rule::with_label(std::string_view(entry.text).substr(0, entry.text.find(':')));
+  entry.hit_request = entry.kind == Kind::fault && entry.text.ends_with("request");
+  entry.is_command = entry.kind == Kind::note && entry.text.starts_with('{');
 }
 
 }  // namespace
 
-Json as_json(const ServoStatus& servo) {
-  Json fields{{"torque", torque_name(servo.torque)},
-              {"position", tidy(servo.position)},
-              {"goal", tidy(servo.goal)},
-              {"speed", tidy(servo.speed)},
-              {"current", tidy(servo.current)},
-              {"temperature", tidy(servo.temperature)},
-              {"winding_temperature", tidy(servo.winding_temperature)}};
-  if (servo.feedback_voltage) fields["feedback_voltage"] = tidy(*servo.feedback_voltage);
+Fields status_fields() {
+  return {quantity("time", "seconds on the bus's clock"),
+          field::text("bus", "in a rig: the device's bus"),
+          field::text("model", "the model's name"),
+          field::integer("id", 0, 127, "the ID that it has now"),
+          field::boolean("powered", "whether it has power"),
+          field::choice("torque", {"on", "off", "brake"}, "what the motor is doing"),
+          quantity("position", "of the shaft, whatever Reverse says, in degrees or mm"),
+          quantity("goal", "where the shaft is heading"),
+          quantity("speed", "degrees or mm a second"),
+          quantity("current", "A"),
+          quantity("temperature", "of the board, in °C"),
+          quantity("winding_temperature", "°C"),
+          quantity("voltage", "V"),
+          quantity("feedback_voltage", "V; if the model has a feedback output"),
+          field::hex("working_values",
+                     "if the model has them: stretch, speed, current limit and temperature limit")};
+}
+
+Record motion_of(const ServoStatus& servo) {
+  Record fields{{"torque", torque_names.at(static_cast<std::size_t>(servo.torque))},
+                {"position", tidy(servo.position)},
+                {"goal", tidy(servo.goal)},
+                {"speed", tidy(servo.speed)},
+                {"current", tidy(servo.current)},
+                {"temperature", tidy(servo.temperature)},
+                {"winding_temperature", tidy(servo.winding_temperature)}};
+  if (servo.feedback_voltage) fields.add("feedback_voltage", tidy(*servo.feedback_voltage));
   return fields;
 }
 
-Json as_json(const TrafficEntry& entry) {
-  Json line{{"event", entry.kind_name()}, {"time", to_seconds(entry.time)}};
-  if (!entry.bytes.empty()) line["hex"] = to_hex(entry.bytes);
-  line["text"] = entry.text;
-  return line;
+Record status_of(const DeviceRef& device) {
+  const Device& current = device.current();
+  Record status{{"time", to_seconds(device.bus->now())}};
+  if (!device.bus->name().empty()) status.add("bus", device.bus->name());
+  status.update({{"model", current.model().name}, {"id", current.id()}, {"powered", current.powered()}});
+  if (const auto servo = current.status()) status.update(motion_of(*servo));
+  status.add("voltage", current.voltage());
+  if (const Bytes working = current.working_values(); !working.empty()) status.add("working_values", working);
+  return status;
 }
 
-Json as_json(const Findings& findings, const Words& left_out) {
-  Json list = Json::array();
-  for (const Finding& finding : findings.all()) {
-    if (std::ranges::count(left_out, finding.rule->name) > 0) continue;
+Fields findings_fields() {
+  return {field::any("findings", "a list of rule, severity, count, time and message; in a rig also bus"),
+          field::integer("errors", 0, 1e15, "how many of them are errors"),
+          field::integer("warnings", 0, 1e15, "how many are warnings")};
+}
+
+Fields finding_fields() {
+  return {field::text("rule", ""),
+          field::choice("severity", {"error", "warning"}, ""),
+          field::integer("count", 1, 1e15, ""),
+          field::number("time", 0, 1e12, ""),
+          field::text("message", ""),
+          field::text("bus", "")};
+}
+
+Records findings_list(const std::vector<Finding>& findings) {
+  Records list;
+  for (const Finding& finding : findings) {
     list.push_back({{"rule", finding.rule->name},
                     {"severity", severity_name(finding.rule->severity)},
                     {"count", finding.count},
                     {"time", to_seconds(finding.time)},
                     {"message", finding.message}});
+    if (!finding.bus.empty()) list.back().add("bus", finding.bus);
   }
   return list;
 }
 
-Json refusal_answer(std::string_view error) { return {{"ok", false}, {"error", error}}; }
+Record traffic_line(const TrafficEntry& entry) {
+  using Kind = TrafficEntry::Kind;
+  Record line{{"event", entry.kind_name()}, {"time", to_seconds(entry.time)}};
+  if (!entry.bus.empty()) line.add("bus", entry.bus);
+  if (!entry.bytes.empty()) line.add("hex", entry.bytes);
+  line.add("text", entry.text);
+  if (entry.rule != nullptr)
+    line.update({{"rule", entry.rule->name}, {"severity", severity_name(entry.rule->severity)}});
+  if (entry.kind == Kind::fault) line.add("hit_request", entry.hit_request);
+  if (entry.kind == Kind::note) line.add("is_command", entry.is_command);
+  return line;
+}
+
+std::optional<TrafficEntry> read_traffic_line(const Record& line) {
+  using Kind = TrafficEntry::Kind;
+  const auto text_of = [&](std::string_view name) {
+    return checked_member<std::string>(line, field::text(name, ""));
+  };
+  const auto kind = std::ranges::find(TrafficEntry::kind_names, text_of("event"));
+  if (kind == TrafficEntry::kind_names.end()) return std::nullopt;
+  TrafficEntry entry{.kind = static_cast<Kind>(kind - TrafficEntry::kind_names.begin())};
+  const bool is_packet = entry.kind == Kind::host || entry.kind == Kind::device;
+  if (is_packet || entry.kind == Kind::note || line.has("time"))
+    entry.time = from_seconds(checked_member<double>(line, field::number("time", 0, 4e9, "")));
+  if (is_packet || line.has("hex")) entry.bytes = checked_member<Bytes>(line, field::hex("hex", ""));
+  if (!is_packet || line.has("text")) entry.text = text_of("text");
+  if (line.has("bus")) entry.bus = text_of("bus");
+  if (line.has("rule")) entry.rule = rule::with_label(text_of("severity") + " " + text_of("rule"));
+  entry.hit_request = line.has("hit_request", true);
+  entry.is_command = line.has("is_command", true);
+  if (!line.has("rule") && !line.has("hit_request") && !line.has("is_command")) read_facts_from_text(entry);
+  return entry;
+}
+
+Record refusal_answer(std::string_view error) { return {{"ok", false}, {"error", error}}; }
 
 }  // namespace servosim

@@ -1,21 +1,21 @@
 #include "emulator/control/command_line.hpp"
 
-#include <nlohmann/json.hpp>
+#include <cctype>
 
-#include "emulator/control/commands.hpp"
+#include "emulator/fields/json.hpp"
 
 namespace servosim {
 namespace {
 
-Json request_in(std::string_view verb, const Words& arguments) {
-  std::vector<std::string> assignments = with_hex_joined(arguments);
-  const Fields& fields = find_command(control_commands(), verb).fields;
-  // "get 1" is too natural to refuse.
-  const bool starts_with_device = !assignments.empty() && assignments[0].find('=') == std::string::npos &&
-                                  !fields.empty() && fields[0].type == Field::Type::device &&
-                                  std::ranges::count(names_of(fields), assignments[0]) == 0;
-  if (starts_with_device) assignments[0].insert(0, "device=");
-  return request_from_words(verb, {assignments.begin(), assignments.end()});
+/// A first word with no key is the value of the field that it can only mean: "get 1", "send FA AF".
+void add_implied_key(const Fields& fields, std::vector<std::string>& words) {
+  const auto first =
+      std::ranges::find_if(words, [](const std::string& word) { return !word.starts_with("bus="); });
+  if (first == words.end() || first->find('=') != std::string::npos ||
+      std::ranges::count(names_of(fields), lower_case(*first)) > 0)
+    return;
+  const Field& field = fields.front();
+  if (field.required || field.type == Field::Type::device) first->insert(0, fmt::format("{}=", field.name));
 }
 
 }  // namespace
@@ -39,11 +39,34 @@ std::vector<std::string> shell_like_words(std::string_view line) {
   return words;
 }
 
-Json request_from_line(std::string_view line) {
-  if (trimmed(line).starts_with('{')) return parse_json(line);
-  const std::vector<std::string> words = shell_like_words(line);
+Record request_from_words(const Words& words) {
   if (words.empty()) throw InputError("the command is empty");
-  return request_in(lower_case(words[0]), {words.begin() + 1, words.end()});
+  Record request;
+  if (words.size() == 1 && trimmed(words[0]).starts_with('{')) {
+    request = request_from_json(words[0]);
+  } else {
+    const Verb& verb = find_verb(control_verbs(), lower_case(words[0]));
+    std::vector<std::string> arguments(words.begin() + 1, words.end());
+    add_implied_key(verb.fields, arguments);
+    arguments = with_hex_joined({arguments.begin(), arguments.end()});
+    request.add("do", verb.name);
+    request.update(read_assignments(verb.fields, {arguments.begin(), arguments.end()},
+                                    fmt::format("{} field", verb.name)));
+  }
+  check_request(control_verbs(), request);
+  return request;
+}
+
+Record request_from_line(std::string_view line) {
+  if (trimmed(line).starts_with('{')) return request_from_words({line});
+  const std::vector<std::string> words = shell_like_words(line);
+  return request_from_words({words.begin(), words.end()});
+}
+
+Record request_from_json(std::string_view text) {
+  const Json request = parse_json(text);
+  if (!request.is_object()) refuse_as_no_command(dump(request));
+  return record_of(request);
 }
 
 }  // namespace servosim

@@ -1,32 +1,120 @@
+// The control vocabulary. The socket, `ctl`, the console, the page, scenarios and the schema all read it.
 #pragma once
 
-#include "emulator/fields/field.hpp"
+#include <functional>
+
+#include "emulator/models/world.hpp"
+#include "emulator/rig/rig.hpp"
 
 namespace servosim {
 
-/// A verb of the control vocabulary. The socket, `ctl`, scenarios and the schema all read these.
-struct Command {
+namespace command {
+
+struct Get {
+  Target target;
+};
+struct Set {
+  Target target;
+  WorldChange change;
+};
+struct Peek {
+  Target target;
+  std::optional<int> address;
+  std::optional<int> length;
+};
+struct Poke {
+  Target target;
+  int address = 0;
+  Bytes bytes;
+};
+struct Power {
+  enum class To { off, on, cycle };
+
+  Target target;
+  To to = To::cycle;
+};
+struct Advance {
+  Duration by{};
+  Target target;
+};
+struct Send {
+  Bytes bytes;
+  Target target;
+};
+struct Pulse {
+  Target target;
+  Duration width{};
+};
+struct Clear {
+  Target target;
+};
+struct ListFindings {
+  std::optional<std::string> except;
+  Target target;
+};
+
+/// What is left to do, once a command has passed its checks.
+struct Action {
+  std::function<void(Record& answer)> run;
+  std::vector<RigBus*> noted_on;  ///< the buses whose traffic shows the command
+  bool is_noted_first = false;
+};
+
+// The handlers. They change nothing themselves, and throw FieldError.
+Action prepare(const Get& get, Rig& rig);
+Action prepare(const Set& set, Rig& rig);
+Action prepare(const Peek& peek, Rig& rig);
+Action prepare(const Poke& poke, Rig& rig);
+Action prepare(const Power& power, Rig& rig);
+Action prepare(const Advance& advance, Rig& rig);
+Action prepare(const Send& send, Rig& rig);
+Action prepare(const Pulse& pulse, Rig& rig);
+Action prepare(const FaultRequest& request, Rig& rig);
+Action prepare(const Clear& clear, Rig& rig);
+Action prepare(const ListFindings& list, Rig& rig);
+
+}  // namespace command
+
+using Command =
+    std::variant<command::Get, command::Set, command::Peek, command::Poke, command::Power, command::Advance,
+                 command::Send, command::Pulse, FaultRequest, command::Clear, command::ListFindings>;
+
+inline Target& target_of(Command& command) {
+  return std::visit([](auto& each) -> Target& { return each.target; }, command);
+}
+
+/// What users are told of a command or a scenario's step.
+struct Verb {
   std::string_view name;
   std::string_view help;
   Fields fields;
   Fields answers;  ///< beside `ok` and `error`
 };
-using Commands = std::vector<Command>;
+using Verbs = std::vector<Verb>;
 
-const Commands& control_commands();
-/// The fields of `set` but for `device`; they are device options too.
-const Fields& world_fields();
+/// In the order of the alternatives of `Command`.
+const Verbs& control_verbs();
 
 /// A line for the verb, and one for each field.
-std::string help_of(const Command& command);
+std::string help_of(const Verb& verb);
 
 /// Throws FieldError, with a suggestion.
-const Command& find_command(const Commands& commands, std::string_view name);
-/// The command that `request` names in "do", once its fields have been checked. Throws FieldError.
-const Command& check_request(const Commands& commands, const Json& request, const Fields& also_allowed = {});
-/// Hex may have spaces or commas in it, so pieces that follow `hex=` and have no '=' are joined to it.
-std::vector<std::string> with_hex_joined(const Words& pieces);
-/// The request that "VERB key=value ..." means. Throws InputError.
-Json request_from_words(std::string_view verb, const Words& assignments);
+const Verb& find_verb(const Verbs& verbs, std::string_view name);
+
+/// The verb that `request` names in "do", once its fields have been checked. Throws FieldError.
+const Verb& check_request(const Verbs& verbs, const Record& request, const Fields& also_allowed = {});
+
+[[noreturn]] void refuse_as_no_command(std::string_view json);
+
+/// Throws FieldError.
+Command read_command(const Record& request);
+Record written(const Command& command);
+
+/// Throws the FieldError that `execute` would answer with, where that does not depend on the devices' state.
+void check_command(const Command& command, Rig& rig);
+
+/// Carries out a command, after the bytes that the host has written. The answer has "ok", and "error" if that
+/// is false; a refused command changes nothing. The traffic shows `as_given`, if there is one.
+Record execute(const Command& command, Rig& rig, const Record* as_given = nullptr);
 
 }  // namespace servosim

@@ -28,6 +28,11 @@ void Device::change(const WorldChange& change) {
   follow_power(was_powered);
 }
 
+std::optional<int> Device::register_value(std::string_view name) const {
+  const Register* row = model().map->find(name);
+  return row == nullptr ? std::nullopt : std::optional(model().map->load(*row, peek()));
+}
+
 void Device::become_busy(Busy::Cause cause, Duration length) {
   busy_ = {cause, now_, now_ + length};
   work_ends_ = cause == Busy::Cause::boot ? never : busy_.until;

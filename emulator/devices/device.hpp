@@ -1,11 +1,11 @@
 #pragma once
 
 #include "emulator/devices/model.hpp"
-#include "protocol/sbus/frame.hpp"
 
 namespace servosim {
 
 enum class Torque { off, on, brake };
+inline constexpr auto torque_names = std::to_array<std::string_view>({"off", "on", "brake"});
 
 /// The physical truth about a servo, whatever its registers say.
 struct ServoStatus {
@@ -53,7 +53,7 @@ class Device {
   const Model& model() const { return *spec_.model; }
   const std::string& name() const { return spec_.name; }
   int id() const { return id_; }
-  int baud() const { return spec_.input == Input::sbus ? sbus::baud : baud_; }
+  int baud() const { return spec_.protocol().only_baud.value_or(baud_); }
   bool powered() const { return switched_on_ && voltage_ >= model().motor.rated_voltage / 2; }
   double voltage() const { return voltage_; }
   /// The last word on the jam and the load.
@@ -79,6 +79,12 @@ class Device {
 
   /// Settings that are in force and outside the map, if the model has any.
   virtual Bytes working_values() const { return {}; }
+  /// What a correct driver reads for this register or working value. Nothing if the model lacks it.
+  virtual std::optional<int> register_value(std::string_view name) const;
+  /// Whether its replies now tell of a problem, by a flag or by a special value.
+  virtual bool reports_trouble() const { return false; }
+  /// Whether it may refuse to switch its torque to `wanted`, now or in a moment.
+  virtual bool may_refuse(Torque /*wanted*/) const { return false; }
   /// All of the model's map, as a read would show it.
   virtual Bytes peek() const = 0;
   /// Writes within the map, ignoring access rights. Throws InputError, and then changes nothing.

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "emulator/devices/pulse.hpp"
+
 #include "emulator/physics/motor.hpp"
 #include "protocol/core/protocol.hpp"
 
@@ -21,13 +22,13 @@ struct Model {
   const RegisterMap* map = nullptr;
   std::span<const Register> parameters;  ///< working values outside the map
   std::span<const int> baud_rates;
-  std::span<const std::string_view> options;  ///< the device options of its own
+  std::span<const std::string_view> options;  ///< which of its family's device options it takes
   Motor motor;
   std::unique_ptr<Device> (*make)(const DeviceSpec&) = nullptr;
-  std::optional<PulseRange> pulses;      ///< empty if it takes none
-  const Register* id_command = nullptr;  ///< if its ID is read and set outside the map
-  bool takes_sbus = false;
-  bool pulses_share_the_line = false;  ///< so that they need `input=pwm`
+  std::optional<PulseRange> pulses;            ///< empty if it takes none
+  const Register* id_command = nullptr;        ///< if its ID is read and set outside the map
+  const Protocol* channel_protocol = nullptr;  ///< if it can follow a radio receiver's frames
+  bool pulses_share_the_line = false;          ///< so that they need `input=pwm`
 
   constexpr bool has_motor() const { return motor.stall_effort > 0; }
   /// The working values, and the rows of the map that mean something to a user.
@@ -76,7 +77,9 @@ struct DeviceSpec {
   std::string option_text;  ///< as the user gave them, each after a comma
 
   /// What the port speaks to it.
-  const Protocol& protocol() const { return input == Input::sbus ? sbus::protocol : *model->protocol; }
+  const Protocol& protocol() const {
+    return *(input == Input::channel ? model->channel_protocol : model->protocol);
+  }
   /// The DEVICE argument that makes the same device.
   std::string text() const { return std::string(model->name) + ":" + std::to_string(id) + option_text; }
 };

@@ -6,8 +6,8 @@
 
 namespace servosim {
 
-/// How a servo is told where to go.
-enum class Input { serial, pwm, sbus };
+/// How a servo is told where to go. `channel` is one channel of a radio receiver's frames.
+enum class Input { serial, pwm, channel };
 
 /// The widths of a position pulse, and the travel on each side of the centre that their ends stand for.
 struct PulseRange {

@@ -1,7 +1,5 @@
 #include "emulator/fields/field.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "protocol/text/hex.hpp"
 #include "protocol/text/time.hpp"
 
@@ -27,31 +25,29 @@ std::string expectation(const Field& field) {
   throw FieldError(field.name, fmt::format("'{}' must be {}, not {}", field.name, expectation(field), given));
 }
 
-bool has_type(const Field& field, const Json& value) {
+bool has_type(const Field& field, const Value& value) {
+  const auto* text = value.if_is<std::string>();
+  const auto number = value.number();
   switch (field.type) {
     case Type::integer:
-    case Type::number: {
-      if (!value.is_number()) return false;
-      const auto number = value.get<double>();
-      return number >= field.min && number <= field.max &&
-             (field.type == Type::number || number == std::trunc(number));
-    }
-    case Type::boolean: return value.is_boolean();
-    case Type::choice:
-      return value.is_string() && std::ranges::count(field.choices, value.get<std::string>()) > 0;
-    case Type::device: return value.is_string() || value.is_number_integer();
+    case Type::number:
+      return number && *number >= field.min && *number <= field.max &&
+             (field.type == Type::number || *number == std::trunc(*number));
+    case Type::boolean: return value.if_is<bool>() != nullptr;
+    case Type::choice: return text != nullptr && std::ranges::count(field.choices, *text) > 0;
+    case Type::device: return text != nullptr || value.if_is<long long>() != nullptr;
     case Type::any: return true;
-    default: return value.is_string();
+    default: return text != nullptr;
   }
 }
 
-Json convert(const Field& field, std::string_view text) {
+Value convert(const Field& field, std::string_view text) {
   const std::string lower = lower_case(text);
   const auto integer = parse_integer(text);
   const auto number = parse_number(text);
   switch (field.type) {
-    case Type::integer: return integer ? Json(*integer) : Json(text);
-    case Type::number: return number ? Json(*number) : Json(text);
+    case Type::integer: return integer ? Value(*integer) : Value(text);
+    case Type::number: return number ? Value(*number) : Value(text);
     case Type::choice: return lower;
     case Type::boolean:
       if (lower == "true" || lower == "on" || lower == "yes" || lower == "1") return true;
@@ -97,35 +93,47 @@ const Field& find_field(const Fields& fields, std::string_view name, std::string
   return *found;
 }
 
-void check_value(const Field& field, const Json& value) {
-  if (!has_type(field, value)) refuse(field, brief(value));
+void check_value(const Field& field, const Value& value) {
+  if (!has_type(field, value)) refuse(field, brief(json_text(value)));
   try {
-    if (field.type == Type::duration) parse_duration(value.get<std::string>());
-    if (field.type == Type::hex && parse_hex(value.get<std::string>()).empty())
+    if (field.type == Type::duration) parse_duration(value.as<std::string>());
+    if (field.type == Type::hex && parse_hex(value.as<std::string>()).empty())
       throw InputError("it holds no bytes");
   } catch (const InputError& error) {
     throw FieldError(field.name, fmt::format("'{}': {}", field.name, error.what()));
   }
 }
 
-void check_object(const Fields& fields, const Json& object, std::string_view kind) {
-  if (!object.is_object()) throw FieldError("", "expected a JSON object, not " + brief(object));
-  for (const auto& member : object.items())
-    check_value(find_field(fields, member.key(), kind), member.value());
+void check_record(const Fields& fields, const Record& record, std::string_view kind) {
+  for (const auto& [name, value] : record) check_value(find_field(fields, name, kind), value);
   for (const Field& field : fields) {
-    if (!field.required || object.contains(field.name)) continue;
+    if (!field.required || record.has(field.name)) continue;
     throw FieldError(field.name, fmt::format("the {} '{}' is missing: {}", kind, field.name, field.help));
   }
 }
 
-Json value_from_text(const Field& field, std::string_view text) {
-  Json value = convert(field, text);
+const Records& checked_list(const Field& field, const Value& value, const Fields& item_fields) {
+  const auto* items = value.if_is<Records>();
+  if (items == nullptr)
+    throw FieldError(field.name, fmt::format("'{}' must be a list of objects with {}", field.name,
+                                             joined(names_of(item_fields))));
+  try {
+    for (const Record& item : *items) check_record(item_fields, item, fmt::format("{} field", field.name));
+  } catch (const InputError& error) {
+    throw FieldError(field.name, error.what());
+  }
+  return *items;
+}
+
+Value value_from_text(const Field& field, std::string_view text) {
+  Value value = convert(field, text);
   if (!has_type(field, value)) refuse(field, in_quotes(text));
   check_value(field, value);
   return value;
 }
 
-void add_assignments(const Fields& fields, const Words& assignments, std::string_view kind, Json& object) {
+Record read_assignments(const Fields& fields, const Words& assignments, std::string_view kind) {
+  Record record;
   for (const std::string_view assignment : assignments) {
     const auto equals = assignment.find('=');
     const Field& field = find_field(fields, lower_case(trimmed(assignment.substr(0, equals))), kind);
@@ -134,11 +142,11 @@ void add_assignments(const Fields& fields, const Words& assignments, std::string
       throw FieldError(field.name, fmt::format("'{0}' needs a value, as in {0}=VALUE: {1}", field.name,
                                                expectation(field)));
     }
-    if (object.contains(field.name))
-      throw FieldError(field.name, fmt::format("'{}' is given twice", field.name));
-    object[std::string(field.name)] =
-        bare ? Json(true) : value_from_text(field, trimmed(assignment.substr(equals + 1)));
+    if (record.has(field.name)) throw FieldError(field.name, fmt::format("'{}' is given twice", field.name));
+    record.add(field.name,
+               bare ? Value(true) : value_from_text(field, trimmed(assignment.substr(equals + 1))));
   }
+  return record;
 }
 
 }  // namespace servosim

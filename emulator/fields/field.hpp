@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "emulator/fields/json.hpp"
+#include "emulator/fields/value.hpp"
 #include "protocol/text/input_error.hpp"
 #include "protocol/text/text.hpp"
 
@@ -55,11 +55,12 @@ Words names_of(const Fields& fields);
 const Field& find_field(const Fields& fields, std::string_view name, std::string_view kind);
 
 /// All of these throw FieldError.
-void check_value(const Field& field, const Json& value);
-void check_object(const Fields& fields, const Json& object, std::string_view kind);
-/// The JSON value that `text`, typed in a shell, means for this field.
-Json value_from_text(const Field& field, std::string_view text);
-/// Adds `key=value` words to `object`. A bare key of a boolean field means true.
-void add_assignments(const Fields& fields, const Words& assignments, std::string_view kind, Json& object);
+void check_value(const Field& field, const Value& value);
+void check_record(const Fields& fields, const Record& record, std::string_view kind);
+const Records& checked_list(const Field& field, const Value& value, const Fields& item_fields);
+/// The value that `text`, typed in a shell, means for this field.
+Value value_from_text(const Field& field, std::string_view text);
+/// Reads `key=value` words. A bare key of a boolean field means true.
+Record read_assignments(const Fields& fields, const Words& assignments, std::string_view kind);
 
 }  // namespace servosim

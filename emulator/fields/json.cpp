@@ -1,6 +1,5 @@
 #include "emulator/fields/json.hpp"
 
-#include <nlohmann/json.hpp>
 #include <set>
 
 #include "protocol/text/input_error.hpp"
@@ -105,7 +104,7 @@ class Checker final : public nlohmann::json_sax<Json> {
   }
 
   void record() {
-    constexpr std::size_t deepest_place = 4;
+    constexpr std::size_t deepest_place = 5;
     if (lines_ == nullptr || levels_.size() > deepest_place) return;
     std::string pointer;
     for (const Level& level : levels_) pointer += "/" + level.member;
@@ -148,10 +147,52 @@ std::string dump(const Json& value, int indent) {
   return value.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
-std::string brief(const Json& value) {
-  constexpr std::size_t longest = 300;
-  const std::string text = dump(value);
-  return printable(text.substr(0, longest)) + (text.size() > longest ? "..." : "");
+Value value_of(const Json& json) {
+  if (json.is_boolean()) return json.get<bool>();
+  if (json.is_string()) return json.get<std::string>();
+  const bool is_huge = json.is_number_unsigned() && json.get<std::uint64_t>() > std::uint64_t{INT64_MAX};
+  if (json.is_number_integer() && !is_huge) return json.get<long long>();
+  if (json.is_number()) return json.get<double>();
+  if (!json.is_array() || !std::ranges::all_of(json, &Json::is_object)) return Value::Other{dump(json)};
+  Records records;
+  for (const Json& item : json) records.push_back(record_of(item));
+  return records;
 }
+
+Record record_of(const Json& object) {
+  if (!object.is_object()) throw FieldError("", "expected a JSON object, not " + brief(dump(object)));
+  Record record;
+  for (const auto& member : object.items()) record.add(member.key(), value_of(member.value()));
+  return record;
+}
+
+Json as_json(const Value& value) {
+  return std::visit(
+      []<typename Type>(const Type& held) -> Json {
+        if constexpr (std::is_same_v<Type, Records>) {
+          Json list = Json::array();
+          for (const Record& record : held) list.push_back(as_json(record));
+          return list;
+        } else if constexpr (std::is_same_v<Type, Value::Other>) {
+          return parse_json(held.json);
+        } else {
+          return held;
+        }
+      },
+      value.variant());
+}
+
+Json as_json(const Record& record) {
+  Json object = Json::object();
+  for (const auto& [name, value] : record) object[name] = as_json(value);
+  return object;
+}
+
+std::string json_text(const Value& value) { return dump(as_json(value)); }
+std::string json_text(const Record& record, int indent) { return dump(as_json(record), indent); }
+
+Value list_of_texts(const std::vector<std::string>& texts) { return Value::Other{dump(texts)}; }
+
+Record parse_record(std::string_view json) { return record_of(parse_json(json)); }
 
 }  // namespace servosim

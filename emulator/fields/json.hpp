@@ -1,8 +1,10 @@
 #pragma once
 
 #include <map>
-#include <nlohmann/json_fwd.hpp>
+#include <nlohmann/json.hpp>
 #include <string>
+
+#include "emulator/fields/field.hpp"
 
 namespace servosim {
 
@@ -28,7 +30,50 @@ Json parse_json(std::string_view text, std::string_view source = {}, JsonLines* 
 
 /// One line, whatever bytes the strings hold; or indented by `indent`.
 std::string dump(const Json& value, int indent = -1);
-/// For a message: safe on a terminal, and shortened if long.
-std::string brief(const Json& value);
+Value value_of(const Json& json);
+/// Throws FieldError unless it is an object.
+Record record_of(const Json& object);
+Json as_json(const Value& value);
+Json as_json(const Record& record);
+
+/// A parsed file, which can say where in it an error is.
+class JsonFile {
+ public:
+  /// Throws InputError.
+  JsonFile(std::string_view text, std::string name)
+      : name_(std::move(name)), root(parse_json(text, name_, &lines_)) {}
+
+  const std::string& name() const { return name_; }
+  int line_of(const std::string& pointer) const { return lines_.of(pointer); }
+
+  /// Runs `action`, which reads what is at `pointer`, and puts "FILE:LINE: " before an error that has no
+  /// place yet.
+  template <typename Action>
+  decltype(auto) at(const std::string& pointer, Action&& action) const {
+    try {
+      return action();
+    } catch (const PlacedError&) {
+      throw;
+    } catch (const FieldError& error) {
+      fail(error.key().empty() ? pointer : pointer + "/" + error.key(), error.what());
+    } catch (const InputError& error) {
+      fail(pointer, error.what());
+    }
+  }
+  [[noreturn]] void fail(const std::string& pointer, std::string_view problem) const {
+    throw PlacedError("{}:{}: {}", printable(name_), line_of(pointer), problem);
+  }
+
+  class PlacedError : public InputError {
+    using InputError::InputError;
+  };
+
+ private:
+  std::string name_;
+  JsonLines lines_;
+
+ public:
+  Json root;
+};
 
 }  // namespace servosim

@@ -14,8 +14,9 @@ class CommandServo : public Controller {
   Bytes stored() const override { return {flash_.begin(), flash_.end()}; }
   void restore(ByteView image) override;
   bool would_store(ByteView request) const override;
-  /// Those of the next return packet.
-  Byte status_flags() const;
+  bool reports_trouble() const final {
+    return status_flags() != 0 || register_value(reg::position.name) == dead_zone_reading;
+  }
 
  protected:
   void power_up() override;
@@ -23,6 +24,8 @@ class CommandServo : public Controller {
  private:
   void power_down(bool interrupted) override;
 
+  /// Those of the next return packet.
+  Byte status_flags() const;
   void boot();
   void save_to_flash();
   void answer(const Packet& request, Bytes& reply);

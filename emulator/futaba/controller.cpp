@@ -64,6 +64,11 @@ Controller::Objection Controller::objection_to(Torque wanted) const {
   return Objection::none;
 }
 
+bool Controller::may_refuse(Torque wanted) const {
+  const bool may_reach_limit = description().refuses_torque_at_limit && shaft().speed() != 0;
+  return may_reach_limit || objection_to(wanted) != Objection::none;
+}
+
 void Controller::write(int address, ByteView bytes) {
   const int length = static_cast<int>(bytes.size());
   Memory changed = memory_;

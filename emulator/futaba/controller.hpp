@@ -1,9 +1,9 @@
 #pragma once
 
+#include "emulator/devices/servo.hpp"
 #include "emulator/futaba/description.hpp"
 #include "emulator/futaba/memory.hpp"
 #include "emulator/futaba/trajectory.hpp"
-#include "emulator/devices/servo.hpp"
 #include "protocol/futaba/refusal.hpp"
 
 namespace servosim::futaba {
@@ -17,6 +17,7 @@ class Controller : public Servo {
 
   std::optional<ServoStatus> status() const final;
   Travel travel() const override;
+  bool may_refuse(Torque wanted) const final;
   Bytes peek() const final;
   void poke(int address, ByteView bytes) final;
 

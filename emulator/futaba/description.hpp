@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emulator/devices/device.hpp"
+#include "protocol/futaba/family.hpp"
 #include "protocol/futaba/registers.hpp"
 
 namespace servosim::futaba {

@@ -2,6 +2,7 @@
 
 #include "emulator/futaba/description.hpp"
 #include "protocol/futaba/lj9da41_registers.hpp"
+#include "protocol/sbus/family.hpp"
 
 namespace servosim::futaba {
 
@@ -31,7 +32,7 @@ inline constexpr Description lj9da41 = []() consteval {
   model.make = make_pulse_servo;
   model.options = lj9da41_options;
   model.pulses = PulseRange{920us, 2120us, 25};
-  model.takes_sbus = true;
+  model.channel_protocol = &sbus::protocol;
   model.pulse_input = {.soft_start_speed = 10, .weakens_from = 90, .limp_from = 95};
   return model;
 }

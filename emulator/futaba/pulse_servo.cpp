@@ -11,8 +11,8 @@ std::unique_ptr<Device> make_pulse_servo(const DeviceSpec& spec) {
 }
 
 ReplyTiming PulseServo::receive(ByteView request, Bytes& reply) {
-  if (spec().input == Input::sbus) {
-    follow(Input::sbus, sbus::pulse_width(sbus::decode(request).channels.at(spec().channel - 1)));
+  if (spec().input == Input::channel) {
+    follow(Input::channel, sbus::pulse_width(sbus::decode(request).channels.at(spec().channel - 1)));
     return {};
   }
   mode_ = Input::serial;

@@ -11,7 +11,7 @@ class PulseServo final : public CommandServo {
 
   ReplyTiming receive(ByteView request, Bytes& reply) override;
   bool would_store(ByteView request) const override {
-    return spec().input != Input::sbus && CommandServo::would_store(request);
+    return spec().input != Input::channel && CommandServo::would_store(request);
   }
   std::optional<Input> mode() const override;
   PulseResult pulse(Duration width) override;

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "emulator/futaba/controller.hpp"
-#include "emulator/monitor/request_rules.hpp"
+#include "emulator/futaba/family.hpp"
 #include "protocol/text/hex.hpp"
 
 namespace servosim::futaba {
@@ -168,6 +168,7 @@ const ProtocolRules rules{
     .packet_start = "FA AF",
     .packet_length = "A packet has 8 + Length x Count bytes; a read with reply code F has Count 0.",
     .boot_advice = "Wait 30 ms after a reboot or power-on",
+    .store_advice = "Wait 1 s after a flash write, as the LJ9DA41's manual says",
     .baud_advice = "; a new rate holds only after a flash write and a reboot",
 };
 

@@ -38,6 +38,15 @@ Travel Controller::travel() const {
   return {lowest, highest};
 }
 
+std::optional<int> Controller::register_value(std::string_view name) const {
+  if (name == id_command.name) return id();
+  if (name == "position") return position_count();
+  const auto row = std::ranges::find(model().parameters, name, &Register::name);
+  if (row == model().parameters.end()) return Device::register_value(name);
+  if (row->access != Access::measured) return working_value(to_byte(row->address));
+  return row->address == sub::current ? signed_current(current_count()) : temperature_count();
+}
+
 void Controller::adopt(const Eeprom& settings) {
   settings_ = settings;
   working_[sub::stretch] = settings.legal(reg::stretch) / 2;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "emulator/ics/eeprom.hpp"
 #include "emulator/devices/servo.hpp"
+#include "emulator/ics/eeprom.hpp"
 
 namespace servosim::ics {
 
@@ -12,6 +12,7 @@ class Controller : public Servo {
 
   std::optional<ServoStatus> status() const final;
   Travel travel() const final;
+  std::optional<int> register_value(std::string_view name) const final;
   Bytes working_values() const final { return {working_.begin() + sub::stretch, working_.end()}; }
   /// The working value that the write command sets with this sub-command, from 1 to 4.
   int working_value(Byte sub_command) const { return working_.at(sub_command); }

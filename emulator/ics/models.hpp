@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emulator/devices/device.hpp"
+#include "protocol/ics/family.hpp"
 #include "protocol/ics/registers.hpp"
 
 namespace servosim::ics {

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "emulator/monitor/request_rules.hpp"
+#include "emulator/ics/family.hpp"
 #include "protocol/ics/refusal.hpp"
 #include "protocol/ics/registers.hpp"
 
@@ -79,15 +79,18 @@ void mark_uncertain(ByteView bytes, DeviceHistory& history) {
     history.settings_in_doubt = true;
 }
 
+void has_no_checksum(ByteView /*bytes*/, Findings& /*findings*/) {}
+
 }  // namespace
 
 const ProtocolRules rules{
     .judge_request = judge_request,
     .mark_uncertain = mark_uncertain,
-    .judge_bad_frame = [](ByteView, Findings&) {},
+    .judge_bad_frame = has_no_checksum,
     .packet_start = "a byte that has its top bit set",
     .packet_length = "Only a command's first byte may have its top bit set.",
     .boot_advice = "Wait 500 ms after power-on, as the reference says",
+    .store_advice = "Wait for the acknowledgement, or half a second after an ID write",
     .baud_advice = "",
 };
 

@@ -1,26 +1,30 @@
+// The registry of this layer.
 #include "emulator/models/catalog.hpp"
 
-#include "emulator/futaba/lj9da41.hpp"
-#include "emulator/futaba/rs301cr.hpp"
-#include "emulator/futaba/rs302cd.hpp"
-#include "emulator/futaba/rs305cr.hpp"
-#include "emulator/futaba/rs405cb.hpp"
-#include "emulator/ics/models.hpp"
-#include "protocol/text/input_error.hpp"
-#include "protocol/text/text.hpp"
+#include "emulator/futaba/family.hpp"
+#include "emulator/ics/family.hpp"
+#include "emulator/sbus/family.hpp"
 
 namespace servosim {
+namespace {
 
-std::span<const Model* const> all_models() {
-  static constexpr auto models =
-      std::to_array<const Model*>({&futaba::rs305cr, &futaba::rs405cb, &futaba::lj9da41, &ics::ics35,
-                                   &ics::ics36, &ics::ics35_generic, &futaba::rs301cr, &futaba::rs302cd});
+constexpr std::array families{&futaba::family, &ics::family, &sbus::family};
+
+}  // namespace
+
+const Family& family_of(const Protocol& protocol) { return part_for(protocol, families, "devices"); }
+
+const std::vector<const Model*>& all_models() {
+  static const auto models = [] {
+    std::vector<const Model*> all;
+    for (const Family* family : families) all.insert(all.end(), family->models.begin(), family->models.end());
+    return all;
+  }();
   return models;
 }
 
 const Model& find_model(std::string_view name) {
-  std::string wanted = lower_case(name);
-  if (wanted.starts_with("ics3.")) wanted.erase(4, 1);
+  const std::string wanted = replaced(lower_case(name), ".", "");
   Words known;
   for (const Model* model : all_models()) {
     if (model->name == wanted) return *model;

@@ -3,32 +3,43 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 
 namespace servosim {
 
+std::span<const Rule* const> rule::all() {
+  static constexpr std::array rules{&bad_checksum,        &malformed_packet,  &value_out_of_range,
+                                    &baud_mismatch,       &parity_mismatch,   &port_not_raw,
+                                    &sent_while_busy,     &polled_while_busy, &id_command_on_shared_bus,
+                                    &calibration_changed, &packet_cut_short,  &goal_while_torque_off,
+                                    &torque_refused,      &read_only_write,   &reply_to_broadcast,
+                                    &no_such_id,          &collision,         &stray_bytes,
+                                    &port_not_configured, &unsaved_settings,  &flash_wear,
+                                    &reply_lost,          &wrong_input,       &pulse_out_of_range};
+  return rules;
+}
+
 std::vector<std::string_view> rule::names() {
-  return {bad_checksum.name,        malformed_packet.name,
-          value_out_of_range.name,  baud_mismatch.name,
-          parity_mismatch.name,     port_not_raw.name,
-          sent_while_busy.name,     id_command_on_shared_bus.name,
-          calibration_changed.name, goal_while_torque_off.name,
-          torque_refused.name,      read_only_write.name,
-          reply_to_broadcast.name,  no_such_id.name,
-          collision.name,           stray_bytes.name,
-          port_not_configured.name, unsaved_settings.name,
-          flash_wear.name,          wrong_input.name,
-          pulse_out_of_range.name,  packet_cut_short.name,
-          reply_lost.name};
+  std::vector<std::string_view> names;
+  for (const Rule* each : all()) {
+    if (std::ranges::count(names, each->name) == 0) names.push_back(each->name);
+  }
+  return names;
+}
+
+const Rule* rule::with_label(std::string_view label) {
+  const auto found = std::ranges::find(all(), label, &Rule::label);
+  return found == all().end() ? nullptr : *found;
 }
 
 std::string describe_finding(const Finding& finding) {
-  return fmt::format("{}, {} {}: {}", finding.rule->label(),
-                     finding.count == 1 ? "at" : fmt::format("{} times from", finding.count),
+  return fmt::format("{}{}{}, {} {}: {}", finding.rule->label(), finding.bus.empty() ? "" : " on ",
+                     finding.bus, finding.count == 1 ? "at" : fmt::format("{} times from", finding.count),
                      format_duration(finding.time), finding.message);
 }
 
-std::size_t Findings::count(Severity severity) const {
-  return std::ranges::count_if(all_,
+std::size_t count_of(const std::vector<Finding>& findings, Severity severity) {
+  return std::ranges::count_if(findings,
                                [&](const Finding& finding) { return finding.rule->severity == severity; });
 }
 
@@ -36,10 +47,10 @@ void Findings::add(const Rule& rule, const std::function<std::string()>& explain
   if (std::ranges::count(broken_by_packet_, &rule) > 0) return;
   broken_by_packet_.push_back(&rule);
   auto finding = std::ranges::find(all_, &rule, &Finding::rule);
-  if (finding == all_.end()) finding = all_.insert(finding, {&rule, 0, now_, explain()});
+  if (finding == all_.end()) finding = all_.insert(finding, {&rule, 0, now_, explain(), bus_});
   if (++finding->count == 1 && on_first_) on_first_(*finding);
   if (listeners_.empty()) return;
-  const Finding breach{&rule, finding->count, now_, finding->count == 1 ? finding->message : explain()};
+  const Finding breach{&rule, finding->count, now_, finding->count == 1 ? finding->message : explain(), bus_};
   for (const Listener& listener : listeners_) listener(breach);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -48,7 +49,11 @@ inline constexpr Rule reply_lost{"reply-lost", Severity::warning};
 inline constexpr Rule wrong_input{"wrong-input", Severity::warning};
 inline constexpr Rule pulse_out_of_range{"pulse-out-of-range", Severity::warning};
 
+/// Every rule above.
+std::span<const Rule* const> all();
 std::vector<std::string_view> names();
+/// Null if there is none with this label.
+const Rule* with_label(std::string_view label);
 }  // namespace rule
 
 /// All breaches of one rule, told by the first.
@@ -57,13 +62,20 @@ struct Finding {
   long long count = 0;
   Time time{};
   std::string message;
+  std::string_view bus;  ///< empty for a bus with no name
 };
 
 /// "error bad-checksum, 3 times from 0.25s: ...".
 std::string describe_finding(const Finding& finding);
 
+/// How many rules of this severity have been broken.
+std::size_t count_of(const std::vector<Finding>& findings, Severity severity);
+
+/// Those of one bus.
 class Findings {
  public:
+  explicit Findings(std::string_view bus) : bus_(bus) {}
+
   /// Hears of every breach, each with its own time and message, and the count so far.
   using Listener = std::function<void(const Finding&)>;
 
@@ -71,8 +83,6 @@ class Findings {
   /// Hears only of the first breach of each rule, which costs nothing for the rest.
   void listen_for_first(Listener listener) { on_first_ = std::move(listener); }
   const std::vector<Finding>& all() const { return all_; }
-  /// How many rules of this severity have been broken.
-  std::size_t count(Severity severity) const;
 
   /// Breaches of one rule by one packet count once, however many devices it reaches.
   void begin_packet() { broken_by_packet_.clear(); }
@@ -81,6 +91,7 @@ class Findings {
   void add(const Rule& rule, const std::function<std::string()>& explain);
 
  private:
+  std::string_view bus_;
   std::vector<Finding> all_;
   std::vector<const Rule*> broken_by_packet_;
   std::vector<Listener> listeners_;

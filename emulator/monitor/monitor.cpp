@@ -23,22 +23,12 @@ std::string_view activity(Busy::Cause cause) {
   return "writing its EEPROM";
 }
 
-std::string_view advice(Busy::Cause cause, const ProtocolRules& rules) {
-  if (cause == Busy::Cause::flash) return "Wait 1 s after a flash write, as the LJ9DA41's manual says";
-  if (cause == Busy::Cause::eeprom) return "Wait for the acknowledgement, or half a second after an ID write";
-  return rules.boot_advice;
-}
-
-const ProtocolRules& rules_of(const Protocol& protocol) {
-  return &protocol == &futaba::protocol ? futaba::rules
-         : &protocol == &ics::protocol  ? ics::rules
-                                        : sbus::rules;
-}
-
 std::string explain_mode(const Device& device) {
-  constexpr auto names = std::to_array<std::string_view>({"serial commands", "PWM pulses", "S.BUS frames"});
-  return fmt::format("ID {} ignored it, since it heeds only {}: {}", device.id(),
-                     names.at(static_cast<std::size_t>(device.mode().value_or(Input::serial))),
+  const Input mode = device.mode().value_or(Input::serial);
+  const std::string heeded = mode == Input::serial ? "serial commands"
+                             : mode == Input::pwm  ? "PWM pulses"
+                                                   : fmt::format("{} frames", device.spec().protocol().name);
+  return fmt::format("ID {} ignored it, since it heeds only {}: {}", device.id(), heeded,
                      device.model().pulses_share_the_line
                          ? "it takes pulses, and no commands, if its line was low and PWMINH off at power-on"
                      : device.spec().input == Input::pwm
@@ -55,7 +45,8 @@ std::string host_sent(const Device& device, ByteView request) {
 
 std::string Hearing::sent() const { return host_sent(device, request); }
 
-Monitor::Monitor(Bus& bus) : bus_(bus), rules_(rules_of(bus.protocol())) {
+Monitor::Monitor(Bus& bus, const ProtocolRules& rules, std::string_view bus_name)
+    : bus_(bus), rules_(rules), findings_(bus_name) {
   for (std::size_t i = 0; i < bus.size(); ++i) histories_[&bus.lagging_device(i)] = {};
   bus.watch(*this);
 }
@@ -135,7 +126,9 @@ void Monitor::judge(const event::Missed& missed) {
             device.id(), static_cast<char>(bus_.protocol().parity), bus_.protocol().stop_bits,
             bus_.protocol().parity == Parity::none ? "no" : "even");
       });
-    case Cause::busy: return in_doubt ? void() : judge_busy(missed);
+    case Cause::busy:
+      if (!in_doubt) judge_busy(missed);
+      return;
     case Cause::pause:
       return findings_.add(rule::malformed_packet, [&] {
         return fmt::format(
@@ -155,7 +148,8 @@ void Monitor::judge_busy(const event::Missed& missed) {
                            host_sent(*missed.device, missed.request), missed.device->id(),
                            activity(busy.cause),
                            format_duration(std::max(missed.started - busy.from, Duration{})),
-                           format_duration(busy.until - busy.from), advice(busy.cause, rules_));
+                           format_duration(busy.until - busy.from),
+                           busy.cause == Busy::Cause::boot ? rules_.boot_advice : rules_.store_advice);
       });
 }
 

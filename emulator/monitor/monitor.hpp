@@ -10,7 +10,7 @@ namespace servosim {
 /// What a fault did, or led the host to do, is never held against the host.
 class Monitor final : public Observer {
  public:
-  explicit Monitor(Bus& bus);
+  Monitor(Bus& bus, const ProtocolRules& rules, std::string_view bus_name);
 
   void observe(Time time, const Event& event) override;
   Findings& findings() { return findings_; }

@@ -32,25 +32,16 @@ std::string host_sent(const Device& device, ByteView request);
 
 /// What the monitor knows of one protocol.
 struct ProtocolRules {
-  void (*judge_request)(const Hearing& hearing);
+  void (&judge_request)(const Hearing& hearing);
   /// Marks what the host can no longer be sure of, when a fault has hit `request`.
-  void (*mark_uncertain)(ByteView request, DeviceHistory& history);
+  void (&mark_uncertain)(ByteView request, DeviceHistory& history);
   /// For a packet of the right length that fails the protocol's own check.
-  void (*judge_bad_frame)(ByteView bytes, Findings& findings);
+  void (&judge_bad_frame)(ByteView bytes, Findings& findings);
   std::string_view packet_start;
   std::string_view packet_length;
   std::string_view boot_advice;
+  std::string_view store_advice;
   std::string_view baud_advice;
 };
-
-namespace futaba {
-extern const ProtocolRules rules;
-}
-namespace ics {
-extern const ProtocolRules rules;
-}
-namespace sbus {
-extern const ProtocolRules rules;
-}
 
 }  // namespace servosim

@@ -20,15 +20,11 @@ std::string describe_fault(const event::Faulted& faulted) {
 
 }  // namespace
 
-std::string_view TrafficEntry::rule_label() const {
-  return kind == Kind::finding ? std::string_view(text).substr(0, text.find(':')) : "";
-}
-
 std::string TrafficEntry::line() const {
   constexpr auto marks = std::to_array<std::string_view>({"->", "<-", "!!", "??", "--"});
   const std::string hex = bytes.empty() ? "" : fmt::format("{:<35}  ", to_hex(bytes));
-  return fmt::format("{:11.6f} {} {}{}", to_seconds(time), marks.at(static_cast<std::size_t>(kind)), hex,
-                     printable(text));
+  return fmt::format("{:11.6f} {}{} {}{}", to_seconds(time), bus.empty() ? "" : fmt::format("{:<6} ", bus),
+                     marks.at(static_cast<std::size_t>(kind)), hex, printable(text));
 }
 
 void Traffic::listen(Listener listener) {
@@ -36,11 +32,20 @@ void Traffic::listen(Listener listener) {
   if (listeners_.size() > 1) return;
   bus_.watch_first(*this);
   findings_.listen([this](const Finding& breach) {
-    tell({breach.time, Kind::finding, {}, fmt::format("{}: {}", breach.rule->label(), breach.message)});
+    tell({breach.time,
+          Kind::finding,
+          {},
+          fmt::format("{}: {}", breach.rule->label(), breach.message),
+          {},
+          breach.rule});
   });
 }
 
 void Traffic::note(std::string text) { tell({bus_.now(), Kind::note, {}, std::move(text)}); }
+
+void Traffic::note_command(std::string json) {
+  tell({.time = bus_.now(), .text = std::move(json), .is_command = true});
+}
 
 void Traffic::observe(Time time, const Event& event) {
   if (const auto* sent = std::get_if<event::Sent>(&event)) {
@@ -49,11 +54,16 @@ void Traffic::observe(Time time, const Event& event) {
     tell({replied->starts, Kind::device, copy_of(replied->reply),
           bus_.protocol().describe_reply(replied->reply, *replied->device->model().map)});
   } else if (const auto* faulted = std::get_if<event::Faulted>(&event)) {
-    tell({time, Kind::fault, copy_of(faulted->after), describe_fault(*faulted)});
+    tell({.time = time,
+          .kind = Kind::fault,
+          .bytes = copy_of(faulted->after),
+          .text = describe_fault(*faulted),
+          .hit_request = faulted->target == event::Faulted::Target::request});
   }
 }
 
-void Traffic::tell(const TrafficEntry& entry) const {
+void Traffic::tell(TrafficEntry entry) const {
+  entry.bus = bus_name_;
   for (const Listener& listener : listeners_) listener(entry);
 }
 

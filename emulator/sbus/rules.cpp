@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "emulator/monitor/request_rules.hpp"
-#include "protocol/text/hex.hpp"
+#include "emulator/sbus/family.hpp"
 #include "protocol/sbus/frame.hpp"
+#include "protocol/text/hex.hpp"
 
 namespace servosim::sbus {
 namespace {
@@ -31,16 +31,16 @@ void judge_footer(ByteView bytes, Findings& findings) {
   });
 }
 
+void changes_no_setting(ByteView /*request*/, DeviceHistory& /*history*/) {}
+
 }  // namespace
 
 const ProtocolRules rules{
     .judge_request = judge_channel,
-    .mark_uncertain = [](ByteView, DeviceHistory&) {},
+    .mark_uncertain = changes_no_setting,
     .judge_bad_frame = judge_footer,
     .packet_start = "0F",
     .packet_length = "A frame has 25 bytes.",
-    .boot_advice = "",
-    .baud_advice = "",
 };
 
 }  // namespace servosim::sbus

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "scenarios/runner/scenario_text.hpp"
+#include "emulator/rig/rig_file.hpp"
 #include "scenarios/runner/workers.hpp"
 
 namespace servosim::fuzz {
@@ -12,19 +12,19 @@ namespace {
 constexpr std::size_t most_causes = 12;
 
 /// Asks once for everything, before any run, so that each run depends on its seed alone.
-std::vector<Json> supported_abilities(const Campaign& campaign, const std::vector<Json>& all) {
+std::vector<Call> supported_abilities(const Campaign& campaign, const std::vector<Call>& all) {
   std::vector<bool> lacking(all.size());
   for (std::size_t first = 0; first < all.size();) {
     Plan plan{campaign.options};
     for (std::size_t i = first; i < all.size(); ++i)
-      plan.actions.push_back(trial_of(all[i], campaign.subject.devices));
+      plan.actions.push_back(trial_of(all[i], campaign.subject));
     const TrialResult result = try_plan(campaign.subject, plan, false);
     for (const std::size_t action : result.unsupported) lacking[first + action] = true;
     // After a crash, or once the servo is out of reach, a fresh adapter goes on with the rest.
     if (result.actions == 0) break;
     first += result.actions;
   }
-  std::vector<Json> supported;
+  std::vector<Call> supported;
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (!lacking[i]) supported.push_back(all[i]);
   }
@@ -33,7 +33,7 @@ std::vector<Json> supported_abilities(const Campaign& campaign, const std::vecto
 }
 
 /// By the number of the run, the first failure of each cause.
-std::map<std::size_t, Failure> search(const Campaign& campaign, const std::vector<Json>& abilities,
+std::map<std::size_t, Failure> search(const Campaign& campaign, const std::vector<Call>& abilities,
                                       CampaignResult& totals) {
   std::map<std::string, std::pair<std::size_t, Failure>> firsts;
   std::mutex mutex;
@@ -41,8 +41,7 @@ std::map<std::size_t, Failure> search(const Campaign& campaign, const std::vecto
       campaign.runs / campaign.shards + (campaign.runs % campaign.shards >= campaign.shard ? 1 : 0);
   share_out(own_runs, campaign.jobs, [&](std::size_t turn) {
     const std::size_t run = turn * campaign.shards + campaign.shard - 1;
-    Plan plan =
-        make_plan(Random(campaign.seed).next() + run, campaign.subject.devices, abilities, campaign.options);
+    Plan plan = make_plan(Random(campaign.seed).next() + run, campaign.subject, abilities, campaign.options);
     const TrialResult result = try_plan(campaign.subject, plan);
     const std::scoped_lock lock(mutex);
     ++totals.runs;
@@ -65,8 +64,8 @@ std::map<std::size_t, Failure> search(const Campaign& campaign, const std::vecto
 }  // namespace
 
 CampaignResult run_campaign(const Campaign& campaign) {
-  const std::vector<Json> all = all_abilities(campaign.subject.devices);
-  const std::vector<Json> abilities = supported_abilities(campaign, all);
+  const std::vector<Call> all = all_abilities(campaign.subject);
+  const std::vector<Call> abilities = supported_abilities(campaign, all);
   CampaignResult result{.abilities = abilities.size(), .unsupported = all.size() - abilities.size()};
   std::vector<Failure> failures;
   for (auto& [run, failure] : search(campaign, abilities, result)) {
@@ -91,9 +90,8 @@ CampaignResult run_campaign(const Campaign& campaign) {
 }
 
 std::string scenario_of(const Subject& subject, const Failure& failure) {
-  Json head{{"name", failure.discovery.key()},
-            {"cause", failure.discovery.cause},
-            {"devices", subject.device_texts}};
+  Record head{{"name", failure.discovery.key()}, {"cause", failure.discovery.cause}};
+  head.update(rig_members({.buses = {subject.bus}}));
   head.update(failure.plan.options);
   return scenario_text(head, failure.discovery.steps);
 }

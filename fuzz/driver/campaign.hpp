@@ -6,7 +6,7 @@ namespace servosim::fuzz {
 
 struct Campaign {
   Subject subject;
-  Json options;  ///< the user's bus options
+  Record options;  ///< the user's bus options
   std::uint64_t seed = 1;
   std::size_t runs = 0;  ///< over all shards
   std::size_t shard = 1;

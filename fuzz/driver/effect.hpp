@@ -1,43 +1,31 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
-
-#include "emulator/fields/json.hpp"
-#include "emulator/devices/device.hpp"
+#include "scenarios/runner/steps.hpp"
 
 namespace servosim::fuzz {
 
-/// What a call on a clean line must do to one device, worked out from the device as it is before the call.
-class Effect {
- public:
-  /// `call` is the part of the call that is for this device, or null if none is.
-  Effect(const Device& device, const Json& call);
+/// What a call on a clean line must do to one device. It starts as "nothing", and the family adds the rest.
+struct Effect {
+  explicit Effect(const Device& before);
 
-  /// Whether the device may refuse or change what it is asked for, so that a driver which checks may report
-  /// an error.
-  bool may_be_refused() const { return may_be_refused_; }
-  /// Whether the device would end up with an ID that `other` has.
-  bool would_clash_with(const Device& other) const;
-  /// Steps that check the effect, and change nothing. `calibration_only` is for a
-  /// call that a fault has hit.
-  std::vector<Json> checks(bool calibration_only) const;
-  /// Whether a `save` has reached the flash, which no step can see without a power cycle; else those steps.
-  std::vector<Json> unsaved_steps() const;
-
- private:
-  void plan_futaba(const Json& call);
-  void plan_ics(const Json& call);
   void write(std::string_view name, int value);
-  void let_go(std::string_view name);
+  /// The register may have any value afterwards.
+  void allow_any(std::string_view name);
 
-  const Device& device_;
-  const RegisterMap& map_;
-  Bytes memory_;
-  std::vector<bool> free_;
-  Json status_ = Json::object();
-  int id_;
-  bool saves_ = false;
-  bool may_be_refused_ = false;
+  /// Steps that check the effect, and change nothing. `calibration_only` is for a call that a fault has hit.
+  std::vector<Step> checks(bool calibration_only) const;
+  /// None if a `save` has reached the flash. Otherwise steps that show it by a power cycle.
+  std::vector<Step> unsaved_steps() const;
+
+  const Device* device;
+  const RegisterMap* map;
+  Bytes memory;
+  std::vector<bool> is_free;
+  Pattern status;
+  int id;
+  std::optional<int> saved_from;  ///< the address of what must now be in the flash
+  /// The device may refuse or change what it is asked for, so a driver that checks may report an error.
+  bool may_be_refused = false;
 };
 
 }  // namespace servosim::fuzz

@@ -1,7 +1,5 @@
 #pragma once
 
-#include "emulator/control/simulation.hpp"
-#include "fuzz/driver/effect.hpp"
 #include "fuzz/driver/witness.hpp"
 
 namespace servosim::fuzz {
@@ -10,14 +8,14 @@ namespace servosim::fuzz {
 struct Complaint {
   std::string cause;
   std::string detail;
-  Json expect;              ///< of the call itself, if its answer was wrong
-  std::vector<Json> steps;  ///< else those that follow it, of which the last fails
+  Expectation expect;       ///< of the call itself, if its answer was wrong
+  std::vector<Step> steps;  ///< else those that follow it, of which the last fails
 };
 
-/// Holds each call of one run against the conformance rules.
+/// Holds each call of one run against the conformance policy.
 class Judge {
  public:
-  explicit Judge(Simulation& simulation) : simulation_(simulation), witness_(simulation.bus()) {}
+  Judge(Rig& rig, const Family& family) : rig_(rig), family_(family), witness_(rig.bus()) {}
 
   Witness& witness() { return witness_; }
   /// A fault has been armed that holds bytes back for this long.
@@ -25,18 +23,19 @@ class Judge {
 
   /// `device` is null for a servo that is not there. `name` is the register whose value the answer may hold.
   void begin_call(const Device* device, const std::string& name, std::vector<Effect> effects);
-  std::optional<Complaint> end_call(const Json& call, const Json& answer);
+  std::optional<Complaint> end_call(const Call& call, const Record& answer);
 
  private:
-  Bus& bus() { return simulation_.bus(); }
+  RigBus& bus() { return rig_.bus(); }
   bool catch_up();
-  bool is_anyone_busy();
-  std::optional<Complaint> judge_answer(const Json& call, const Json& answer, bool excused);
-  std::optional<Complaint> judge_effects(const Json& call, bool succeeded_cleanly);
-  std::optional<Complaint> judge_waiting(const Json& call);
+  Duration busy_for();
+  std::optional<Complaint> judge_answer(const Call& call, const Record& answer, bool excused);
+  std::optional<Complaint> judge_effects(const Call& call, bool succeeded_cleanly);
+  std::optional<Complaint> judge_waiting(const Call& call);
   std::optional<Complaint> judge_findings();
 
-  Simulation& simulation_;
+  Rig& rig_;
+  const Family& family_;
   Witness witness_;
 
   const Device* device_ = nullptr;

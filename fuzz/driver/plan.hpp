@@ -1,39 +1,40 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
-
-#include "emulator/bus/bus.hpp"
-#include "emulator/control/settings.hpp"
+#include "fuzz/driver/family.hpp"
+#include "scenarios/runner/stage.hpp"
 
 namespace servosim::fuzz {
 
+/// What is under test: the same for every run.
+struct Subject {
+  BusSettings bus;
+  const Family& family;
+  RunOptions run;
+};
+
 /// One thing that a run does. It holds no expectation, so any of them can be taken out or made simpler.
+/// IDs change during a run, so it names devices by their index on the bus, also in a call's goals.
 struct Action {
-  /// A step. In a call, `device` stands for `id`: it is an index on the bus, or -1 for a servo that is not
-  /// there.
-  Json step;
+  static constexpr int absent = -1;
+
+  std::variant<Call, Command> what;
+  std::optional<int> device;    ///< `absent` for a servo that is not there
+  std::optional<int> other_id;  ///< of a wrong-id fault: the device whose ID it takes
   int repeat = 1;
 };
 
 struct Plan {
-  Json options = Json::object();  ///< bus options
+  Record options;  ///< bus options
   std::vector<Action> actions;
 };
 
 /// The calls, without their servo and values, that a driver for these devices may have.
-std::vector<Json> all_abilities(const std::vector<DeviceSpec>& devices);
+std::vector<Call> all_abilities(const Subject& subject);
 /// A harmless use of an ability on the first device.
-Action trial_of(const Json& ability, const std::vector<DeviceSpec>& devices);
+Action trial_of(const Call& ability, const Subject& subject);
 
 /// The run that `seed` stands for. `options` are the user's bus options, which it does not vary.
-Plan make_plan(std::uint64_t seed, const std::vector<DeviceSpec>& devices, const std::vector<Json>& abilities,
-               const Json& options);
-
-/// An adapter's operations mean different things in the two protocols, so plans and verdicts differ too.
-inline bool is_futaba(const Model& model) { return model.protocol == &futaba::protocol; }
-inline bool is_futaba(const Bus& bus) { return is_futaba(bus.lagging_device(0).model()); }
-
-/// The row that an adapter's register name means on this model, if it has one.
-const Register* register_named(const Model& model, std::string_view name);
+Plan make_plan(std::uint64_t seed, const Subject& subject, const std::vector<Call>& abilities,
+               const Record& options);
 
 }  // namespace servosim::fuzz

@@ -1,37 +1,49 @@
 #include "fuzz/driver/shrink.hpp"
 
-#include "emulator/control/values.hpp"
-
 namespace servosim::fuzz {
 namespace {
 
+/// Each is nearer to 0.
+std::vector<int> simpler_numbers(double number) {
+  std::vector<int> simpler{0, 1, -1, 2, 100, -100};
+  std::erase_if(simpler, [&](int each) { return std::abs(each) >= std::abs(number); });
+  return simpler;
+}
+
+std::vector<Call> simpler_calls(const Call& call, int centre_goal) {
+  std::vector<Call> forms;
+  if (centre_goal != 0 && call.position.value_or(centre_goal) != centre_goal)
+    forms.emplace_back(call).position = centre_goal;
+  for (const auto member : {&Call::position, &Call::time, &Call::value}) {
+    if (member == &Call::position && centre_goal != 0) continue;
+    for (const int number : simpler_numbers((call.*member).value_or(0)))
+      forms.emplace_back(call).*member = number;
+  }
+  const auto goals = call.goals.value_or(std::vector<Call::Goal>{});
+  for (std::ptrdiff_t i = 0; goals.size() > 1 && i < std::ssize(goals); ++i) {
+    auto& fewer = forms.emplace_back(call).goals.emplace(goals);
+    fewer.erase(fewer.begin() + i);
+  }
+  return forms;
+}
+
 /// The same action with one thing simpler, for each such thing. Each is strictly simpler, so shrinking ends.
-std::vector<Action> simpler_forms(const Action& action) {
+std::vector<Action> simpler_forms(const Action& action, const Family& family) {
   std::vector<Action> forms;
-  const auto with = [&](const std::string& key, const Json& value) {
-    forms.push_back(action);
-    forms.back().step[key] = value;
-  };
   for (const int repeat : {1, action.repeat / 2, action.repeat - 16, action.repeat - 1}) {
-    if (repeat >= 1 && repeat < action.repeat) forms.push_back({action.step, repeat});
+    if (repeat >= 1 && repeat < action.repeat) forms.emplace_back(action).repeat = repeat;
   }
-  if (action.step.value("device", 0) > 0) with("device", 0);
-  if (action.step["do"] == "fault" && action.step["kind"] != "drop")
-    forms.push_back({{{"do", "fault"}, {"kind", "drop"}}});
-  for (const std::string key : {"position", "time", "value"}) {
-    const double value = action.step.value(key, 0.0);
-    const bool is_ics_goal =
-        key == "position" && action.step["do"] == "call" && !action.step.contains("time");
-    for (const int simple : is_ics_goal ? std::vector{7500} : std::vector{0, 1, -1, 2, 100, -100}) {
-      if (is_ics_goal ? value != simple && value != 0 : std::abs(simple) < std::abs(value)) with(key, simple);
-    }
+  if (action.device > 0) forms.emplace_back(action).device = 0;
+  const auto* command = std::get_if<Command>(&action.what);
+  if (const auto* fault = std::get_if<FaultRequest>(command); fault != nullptr && fault->kind != Kind::drop)
+    forms.push_back({FaultRequest{Kind::drop}});
+  if (const auto* set = std::get_if<command::Set>(command)) {
+    for (const int position : simpler_numbers(set->change.position.value_or(0)))
+      forms.emplace_back(action).what = command::Set{.change = {.position = position}};
   }
-  for (std::size_t i = 0;
-       action.step.contains("goals") && action.step["goals"].size() > 1 && i < action.step["goals"].size();
-       ++i) {
-    Json fewer = action.step["goals"];
-    fewer.erase(i);
-    with("goals", fewer);
+  if (const auto* call = std::get_if<Call>(&action.what)) {
+    for (const Call& simpler : simpler_calls(*call, family.centre_goal()))
+      forms.emplace_back(action).what = simpler;
   }
   return forms;
 }
@@ -43,10 +55,10 @@ class Shrinker {
     best_.plan.actions.resize(best_.discovery.actions);
   }
 
-  Failure run(const Json& fixed_options) {
-    if (!fixed_options.contains("pacing") && best_.plan.options["pacing"] != "usb") {
+  Failure run(const Record& fixed_options) {
+    if (!fixed_options.has("pacing") && !best_.plan.options.has("pacing", "usb")) {
       Plan plain = best_.plan;
-      plain.options["pacing"] = "usb";
+      plain.options.set("pacing", "usb");
       adopt_if_failing(plain);
     }
     for (std::size_t run = size() / 2; run > 2; run /= 2) remove_runs(run, run);
@@ -85,7 +97,7 @@ class Shrinker {
     bool changed = false;
     for (std::size_t i = 0; i < size();) {
       const bool simplified =
-          std::ranges::any_of(simpler_forms(best_.plan.actions[i]), [&](const Action& form) {
+          std::ranges::any_of(simpler_forms(best_.plan.actions[i], subject_.family), [&](const Action& form) {
             Plan simpler = best_.plan;
             simpler.actions[i] = form;
             return adopt_if_failing(simpler);
@@ -103,7 +115,7 @@ class Shrinker {
 
 }  // namespace
 
-Failure shrink(const Subject& subject, Failure failure, const Json& fixed_options,
+Failure shrink(const Subject& subject, Failure failure, const Record& fixed_options,
                const std::function<bool()>& stopped) {
   return Shrinker(subject, std::move(failure), stopped).run(fixed_options);
 }

@@ -11,7 +11,7 @@ struct Failure {
 
 /// The fewest and simplest actions that still fail. The cause may change on the way, as when a fault turns
 /// out to have had nothing to do with it. It stops early, with the best so far, once `stopped` says so.
-Failure shrink(const Subject& subject, Failure failure, const Json& fixed_options,
+Failure shrink(const Subject& subject, Failure failure, const Record& fixed_options,
                const std::function<bool()>& stopped);
 
 }  // namespace servosim::fuzz

@@ -1,16 +1,15 @@
 #include "fuzz/driver/trial.hpp"
 
-#include "emulator/control/values.hpp"
+#include "emulator/control/answers.hpp"
 #include "fuzz/driver/judge.hpp"
-#include "protocol/ics/registers.hpp"
 #include "scenarios/runner/case_run.hpp"
 
 namespace servosim::fuzz {
 namespace {
 
 Settings settings_for(const Subject& subject, const Plan& plan) {
-  Settings settings{.devices = subject.devices, .clock = ClockKind::virtual_time};
-  apply_bus_options(plan.options, settings);
+  Settings settings{.buses = {subject.bus}, .clock = ClockKind::virtual_time};
+  apply_options(plan.options, settings);
   return settings;
 }
 
@@ -18,13 +17,13 @@ class Trial {
  public:
   Trial(const Subject& subject, const Plan& plan, bool judges)
       : plan_(plan),
+        family_(subject.family),
         judges_(judges),
-        settings_(settings_for(subject, plan)),
-        simulation_(settings_),
-        judge_(simulation_),
-        stage_(simulation_, settings_, subject.run, true),
+        rig_(settings_for(subject, plan)),
+        judge_(rig_, family_),
+        stage_(rig_, subject.run, true),
         baud_(bus().device(0).baud()) {
-    stage_.session()->tap([this](ByteView bytes) { judge_.witness().hear(bytes); });
+    stage_.session()->ports().tap([this](ByteView bytes) { judge_.witness().hear(bytes); });
   }
 
   TrialResult run() {
@@ -33,25 +32,22 @@ class Trial {
       while (taken_ < plan_.actions.size() && !result_.discovery && is_reachable())
         take(plan_.actions[taken_++]);
     } catch (const DriverFailure& failure) {
-      discover(DriverFailure::cause,
-               std::string_view(failure.what()).starts_with("the driver hangs") ? "it hangs" : "it crashes",
-               {});
+      discover(DriverFailure::cause, failure.kind == DriverFailure::Kind::hang ? "it hangs" : "it crashes",
+               {{pending_call_}});
     }
     result_.actions = taken_;
     return std::move(result_);
   }
 
  private:
-  Bus& bus() { return simulation_.bus(); }
-
-  Json perform(const Json& request) { return stage_.perform({.verb = request["do"], .request = request}); }
+  RigBus& bus() { return rig_.bus(); }
 
   void open() {
     const Step step = open_step(1);
-    const Json answer = stage_.perform(step);
-    if (answer.value("unsupported", Json()) == true)
+    const Record answer = stage_.perform(step);
+    if (answer.has("unsupported", true))
       throw InputError("the adapter does not support opening the port for these devices");
-    if (answer["ok"] != true) discover(step.cause, "", {step.request});
+    if (!is_ok(answer)) discover(step.cause.value_or(""), "", {{step.action}});
   }
 
   /// Faults can leave servos at another rate or sharing an ID, and then nothing more can be asked of a
@@ -59,9 +55,7 @@ class Trial {
   bool is_reachable() {
     for (std::size_t i = 0; i < bus().size(); ++i) {
       const Device& device = bus().device(i);
-      if (device.baud() != baud_ || is_taken(device.id(), &device)) return false;
-      constexpr Byte other_modes = ics::flag::slave | ics::flag::rotation | ics::flag::reverse;
-      if (!is_futaba(device.model()) && (device.peek()[ics::reg::flags.address] & other_modes) != 0)
+      if (device.baud() != baud_ || is_taken(device.id(), &device) || !family_.is_in_plain_mode(device))
         return false;
     }
     return true;
@@ -75,123 +69,100 @@ class Trial {
   }
 
   void take(const Action& action) {
-    if (action.step["do"] != "call") return change_world(action.step);
-    for (int round = 0; round < action.repeat && !result_.discovery; ++round) call(action.step);
+    if (const auto* command = std::get_if<Command>(&action.what)) return change_world(*command, action);
+    for (int round = 0; round < action.repeat && !result_.discovery; ++round)
+      call(std::get<Call>(action.what), action.device);
   }
 
-  void change_world(Json step) {
-    if (step.contains("device")) step["device"] = bus().device(step["device"]).name();
-    if (step.contains("id_of")) step["id"] = bus().device(step["id_of"]).id();
-    step.erase("id_of");
-    if (perform(step)["ok"] != true) return;
-    if (step["do"] == "fault") judge_.note_delay(member_or<Duration>(step, "by"));
-    record(step);
+  void change_world(Command command, const Action& action) {
+    auto* fault = std::get_if<FaultRequest>(&command);
+    if (action.device) target_of(command).device = bus().device(*action.device).name();
+    if (fault != nullptr && action.other_id) fault->id = bus().device(*action.other_id).id();
+    if (!is_ok(stage_.perform({command}))) return;
+    if (fault != nullptr) judge_.note_delay(fault->by.value_or(0s));
+    steps_.push_back({command});
   }
 
-  /// The same step many times is one step with a count.
-  void record(const Json& step) {
-    Json last = steps_.empty() ? Json::object() : steps_.back();
-    const int count = last.value("repeat", 1);
-    last.erase("repeat");
-    if (last == step && step["do"] == "call") {
-      steps_.back()["repeat"] = count + 1;
-    } else {
-      steps_.push_back(step);
-    }
+  /// The same call many times is one step with a count.
+  void record(const Call& call) {
+    const Call* last = steps_.empty() ? nullptr : steps_.back().if_is<Call>();
+    if (last == nullptr || *last != call) return steps_.push_back({call, conformance::policy::any_answer()});
+    steps_.back().repeat = steps_.back().repeat.value_or(1) + 1;
   }
 
-  /// Puts IDs in the place of device indexes. `parts` gets each device's share of the call.
-  Json addressed(Json call, std::vector<Json>& parts) {
-    parts.assign(bus().size(), Json::object());
-    const auto address = [&](Json& part, std::string_view op) {
-      const int index = part["device"];
-      part.erase("device");
-      int absent = 2;
-      while (is_taken(absent)) ++absent;
-      part["id"] = index < 0 ? absent : bus().device(index).id();
-      if (index < 0) return;
-      parts[index] = part;
-      parts[index]["op"] = op;
-    };
-    if (!call.contains("goals")) address(call, member_or<std::string>(call, "op"));
-    if (call.contains("goals")) {
-      for (Json& goal : call["goals"]) address(goal, "move");
-    }
-    return call;
+  int id_of(int index) {
+    int free_id = 2;
+    while (index == Action::absent && is_taken(free_id)) ++free_id;
+    return index == Action::absent ? free_id : bus().device(index).id();
   }
 
-  void call(const Json& planned) {
-    bus().finish_host_bytes();
-    std::vector<Json> parts;
-    const Json step = addressed(planned, parts);
-    const int index = planned.value("device", 0);
-    const Device* device = index < 0 ? nullptr : &bus().device(index);
-    const auto name =
-        step["op"] == "move" && !is_futaba(bus()) ? "position" : member_or<std::string>(step, "register");
-    if (!is_askable(step, device, name)) return;
+  /// `planned` still has indexes in the place of IDs.
+  std::vector<Effect> effects_of(const Call& planned, std::optional<int> index) {
     std::vector<Effect> effects;
-    effects.reserve(bus().size());
-    for (std::size_t i = 0; i < bus().size(); ++i) effects.emplace_back(bus().device(i), parts[i]);
-    for (std::size_t i = 0; device != nullptr && i < bus().size(); ++i) {
-      if (effects[index].would_clash_with(bus().device(i))) return;
+    for (int i = 0; i < static_cast<int>(bus().size()); ++i) {
+      std::optional<Call> own_part = index == i ? std::optional(planned) : std::nullopt;
+      for (const Call::Goal& goal : planned.goals.value_or(std::vector<Call::Goal>{})) {
+        if (goal.id == i) own_part = {.op = Op::move, .position = goal.position, .time = goal.time};
+      }
+      family_.predict(bus().device(i), own_part ? &*own_part : nullptr,
+                      effects.emplace_back(bus().device(i)));
     }
+    return effects;
+  }
 
-    judge_.begin_call(device, name, std::move(effects));
-    pending_call_ = step;
-    const Json answer = perform(step);
-    ++result_.calls;
-    if (answer.value("unsupported", Json()) == true) return result_.unsupported.push_back(taken_ - 1);
-    Json unjudged = step;
-    unjudged["expect"] = {{"ok", Json::array({true, false})}};
-    record(unjudged);
+  void call(const Call& planned, std::optional<int> index) {
     bus().finish_host_bytes();
-    if (device != nullptr) bus().device(index);
-    const auto complaint = judge_.end_call(step, answer);
-    if (!judges_ || !complaint) return;
-    complaint->steps.empty() ? fail_call(complaint->expect, complaint->cause, complaint->detail)
-                             : discover(complaint->cause, complaint->detail, complaint->steps);
+    Call request = planned;
+    if (index) request.id = id_of(*index);
+    if (request.goals) {
+      for (Call::Goal& goal : *request.goals) goal.id = id_of(goal.id);
+    }
+    const Device* device = index == Action::absent ? nullptr : &bus().device(index.value_or(0));
+    const std::string name =
+        (request.op == Op::move ? family_.value_of_move() : request.register_name).value_or("");
+    if (!is_askable(request, device)) return;
+    std::vector<Effect> effects = effects_of(planned, index);
+    if (device != nullptr && is_taken(effects[index.value_or(0)].id, device)) return;
+    judge_.begin_call(device, name, std::move(effects));
+    pending_call_ = request;
+    const Record answer = stage_.perform({request});
+    ++result_.calls;
+    if (answer.has("unsupported", true)) return result_.unsupported.push_back(taken_ - 1);
+    bus().finish_host_bytes();
+    if (device != nullptr) bus().device(index.value_or(0));
+    const auto complaint = judge_.end_call(request, answer);
+    if (judges_ && complaint && complaint->steps.empty())
+      return discover(complaint->cause, complaint->detail, {{request, complaint->expect}});
+    record(request);
+    if (judges_ && complaint) discover(complaint->cause, complaint->detail, complaint->steps);
   }
 
-  bool is_askable(const Json& step, const Device* device, const std::string& name) {
-    if (device == nullptr)
-      return !is_taken(step["id"]) && step["id"] <= bus().protocol().highest_id && name != "id";
-    if (step["op"] == "factory_reset" && device->baud() != DeviceSpec{.model = &device->model()}.baud)
+  bool is_askable(const Call& call, const Device* device) {
+    if (device == nullptr) return call.id <= bus().protocol().highest_id && call.register_name != "id";
+    if (call.op == Op::factory_reset && device->baud() != DeviceSpec{.model = &device->model()}.baud)
       return false;
-    const Register* row = register_named(device->model(), name);
-    return !step.contains("register") || (row != nullptr && row->allows(step.value("value", row->min)));
+    if (!call.register_name) return true;
+    const Register* row = family_.register_named(device->model(), *call.register_name);
+    return row != nullptr && row->allows(call.value.value_or(row->min));
   }
 
-  /// The last call is the failing step, so it is taken out of the run of equal calls that it may have joined.
-  void fail_call(const Json& expect, std::string_view blamed, std::string_view detail) {
-    Json step = steps_.back();
-    const int earlier = step.value("repeat", 1) - 1;
-    steps_.back()["repeat"] = earlier;
-    if (earlier == 1) steps_.back().erase("repeat");
-    if (earlier == 0) steps_.pop_back();
-    step.erase("repeat");
-    step["expect"] = expect;
-    discover(blamed, detail, {step});
-  }
-
-  void discover(std::string_view blamed, std::string_view detail, const std::vector<Json>& last_steps) {
+  void discover(std::string_view blamed, std::string_view detail, const std::vector<Step>& last_steps) {
     Discovery discovery{std::string(blamed), std::string(detail), taken_, steps_};
     discovery.steps.insert(discovery.steps.end(), last_steps.begin(), last_steps.end());
-    // A hang or a crash cuts a call short before it is recorded.
-    if (last_steps.empty()) discovery.steps.push_back(pending_call_);
-    discovery.steps.back()["why"] = discovery.key();
+    discovery.steps.back().why = discovery.key();
     result_.discovery = std::move(discovery);
   }
 
   const Plan& plan_;
+  const Family& family_;
   bool judges_;
-  Settings settings_;
-  Simulation simulation_;
+  Rig rig_;
   Judge judge_;
   Stage stage_;
   int baud_;
   std::size_t taken_ = 0;
-  std::vector<Json> steps_;
-  Json pending_call_ = open_step(1).request;
+  std::vector<Step> steps_;
+  Call pending_call_{Op::open};
   TrialResult result_;
 };
 

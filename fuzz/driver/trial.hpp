@@ -1,22 +1,14 @@
 #pragma once
 
 #include "fuzz/driver/plan.hpp"
-#include "scenarios/runner/stage.hpp"
 
 namespace servosim::fuzz {
-
-/// What is under test: the same for every run.
-struct Subject {
-  std::vector<std::string> device_texts;
-  std::vector<DeviceSpec> devices;
-  RunOptions run;
-};
 
 struct Discovery {
   std::string cause;
   std::string detail;       ///< with the cause, tells one finding from another
   std::size_t actions = 0;  ///< how many of the plan's were taken, the failing one included
-  std::vector<Json> steps;  ///< a scenario's, of which the last fails
+  std::vector<Step> steps;  ///< a scenario's, of which the last fails
 
   std::string key() const { return detail.empty() ? cause : cause + ": " + detail; }
 };

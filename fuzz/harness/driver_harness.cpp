@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "emulator/control/device_spec.hpp"
+#include "emulator/rig/rig.hpp"
 #include "fuzz/harness/input.hpp"
 #include "fuzz/harness/servosim_fuzz.h"
 
@@ -16,36 +16,40 @@ constexpr Duration longest_call = 1min;
 /// Each look at the port takes this long, so that a loop which polls makes progress.
 constexpr Duration poll_time = 20us;
 
-std::vector<DeviceSpec> users_devices() {
+BusSettings users_bus() {
   const Words texts = split(trimmed(servosim_fuzz_devices), ' ');
   try {
-    return parse_devices({texts.begin(), texts.end()});
+    return bus_of({texts.begin(), texts.end()});
   } catch (const InputError& error) {
     std::fprintf(stderr, "servosim_fuzz_devices: %s\n", error.what());
     std::exit(2);
   }
 }
 
-BusOptions options_from(fuzz::Input& input) { return {.pacing = input.flag() ? Pacing::wire : Pacing::usb}; }
+Settings settings_from(BusSettings bus, fuzz::Input& input) {
+  bus.line.pacing = input.flag() ? Pacing::wire : Pacing::usb;
+  return {.buses = {std::move(bus)}};
+}
 
 }  // namespace
 
 struct servosim_port {
-  servosim_port(const std::vector<DeviceSpec>& devices, ByteView bytes)
-      : input(bytes), bus(devices, options_from(input)) {}
+  servosim_port(const BusSettings& settings, ByteView bytes)
+      : input(bytes), rig(settings_from(settings, input)) {}
 
   void wait_until(Time time) {
     if (time - call_began > longest_call) {
       std::fputs("servosim: the driver hangs: one call has taken over a minute of simulated time\n", stderr);
       std::abort();
     }
-    bus.advance_to(time);
+    rig.clock().advance_to(time);
     append(unread, bus.readable());
     bus.consume();
   }
 
   fuzz::Input input;
-  Bus bus;
+  Rig rig;
+  Bus& bus = rig.bus();
   Bytes unread;
   Time call_began{};
 };
@@ -99,8 +103,8 @@ uint64_t servosim_microseconds(servosim_port* port) {
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  static const std::vector<DeviceSpec> devices = users_devices();
-  servosim_port port(devices, {data, size});
+  static const BusSettings bus = users_bus();
+  servosim_port port(bus, {data, size});
   servosim_fuzz_driver(&port);
   return 0;
 }

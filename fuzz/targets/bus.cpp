@@ -1,11 +1,15 @@
 // A bus of each model, under bytes, changes to the world and faults.
 #include <cmath>
 
-#include "emulator/control/simulation.hpp"
+#include "emulator/control/answers.hpp"
 #include "emulator/models/catalog.hpp"
 #include "fuzz/harness/input.hpp"
+#include "protocol/futaba/family.hpp"
 #include "protocol/futaba/packet.hpp"
+#include "protocol/ics/family.hpp"
 #include "protocol/ics/registers.hpp"
+#include "protocol/sbus/family.hpp"
+#include "protocol/sbus/frame.hpp"
 #include "target.hpp"
 
 using namespace servosim;
@@ -78,14 +82,14 @@ void check_device(const Device& device) {
           "the shaft stays within its stops");
 }
 
-void check_it_still_answers(Bus& bus) {
+void check_it_still_answers(RigBus& bus) {
   bus.faults().clear();
   bus.settle();
   Device& device = bus.device(0);
   device.change({.voltage = device.model().motor.rated_voltage});
   device.switch_power(true);
   bus.device(1).switch_power(false);
-  bus.advance_to(bus.now() + 1s);
+  bus.clock().advance_to(bus.now() + 1s);
   if (!bus.protocol().has_replies || bus.device(0).mode().value_or(Input::serial) != Input::serial) return;
 
   Bytes request{ics::first_byte(ics::Command::id, 0), 0, 0, 0};
@@ -106,19 +110,18 @@ void check_it_still_answers(Bus& bus) {
 void fuzz_one(ByteView bytes) {
   Choices input(bytes);
   const Model* model = all_models()[input.between(0, static_cast<int>(all_models().size()) - 1)];
-  Settings settings{
+  BusSettings settings{
       .devices = {{.model = model, .id = 1, .answers_broadcast = input.flag()}, {.model = model, .id = 2}},
-      .bus = {.pacing = static_cast<Pacing>(input.between(0, 2)), .echo = input.flag()}};
+      .line = {.pacing = static_cast<Pacing>(input.between(0, 2)), .echo = input.flag()}};
   const auto wired = static_cast<Input>(input.between(0, 4) % 3);
-  if (wired == Input::sbus ? model->takes_sbus : model->pulses.has_value()) {
+  if (wired == Input::channel ? model->channel_protocol != nullptr : model->pulses.has_value()) {
     for (DeviceSpec& spec : settings.devices) spec.input = wired;
   }
-  Simulation simulation(settings);
-  Bus& bus = simulation.bus();
+  Rig rig({.buses = {settings}});
+  RigBus& bus = rig.bus();
   ReplyChecker checker;
   bus.watch(checker);
-  simulation.traffic().listen(
-      [](const TrafficEntry& entry) { require(is_utf8(entry.line()), "the trace is text"); });
+  rig.listen([](const TrafficEntry& entry) { require(is_utf8(entry.line()), "the trace is text"); });
   while (!input.empty()) {
     switch (input.between(0, 10)) {
       case 0: bus.write(input.take(input.between(1, 20))); break;
@@ -126,16 +129,16 @@ void fuzz_one(ByteView bytes) {
       case 2: bus.write(framed_request(input, bus)); break;
       case 3:
       case 4: bus.send(framed_request(input, bus)); break;
-      case 5: bus.advance_to(bus.now() + input.between(0, 255) * 2ms); break;
+      case 5: bus.clock().advance_to(bus.now() + input.between(0, 255) * 2ms); break;
       case 6: fuzz::change_world(input, bus); break;
       case 7: fuzz::arm_fault(input, bus); break;
-      case 8: input.flag() ? bus.hang_up() : bus.unplug(); break;
+      case 8: (bus.*(input.flag() ? &Bus::hang_up : &Bus::unplug))(); break;
       case 9:
         if (model->pulses && (!model->pulses_share_the_line || wired == Input::pwm))
           bus.pulse(0, input.between(0, 255) * 10us);
         break;
       default:
-        bus.set_host_line(
+        bus.change_host_line(
             {input.flag() ? 9600 : 115200, input.flag(), input.flag() ? Parity::even : Parity::none});
     }
     bus.consume();

@@ -1,5 +1,6 @@
 // Whatever `decode` may be given: pasted hex, a binary capture of any protocol, or a recording.
 #include "emulator/models/catalog.hpp"
+#include "protocol/sbus/family.hpp"
 #include "protocol/sbus/frame.hpp"
 #include "scenarios/replay/replay.hpp"
 #include "scenarios/runner/scenario.hpp"
@@ -9,7 +10,7 @@ using namespace servosim;
 
 namespace {
 
-void check_items(const capture::Source& source) {
+void check_items(const capture::Track& source) {
   std::size_t told = 0;
   source.decode([&](const capture::Item& item) {
     require(source.offset_of(item) == told && !item.bytes.empty(), "every byte is told once, in order");
@@ -25,8 +26,11 @@ void check_items(const capture::Source& source) {
 
 /// Hours between two packets take their time, and would only look like a hang.
 bool takes_long(const capture::Source& source) {
-  return std::ranges::any_of(source.capture.pieces, [](const auto& piece) { return piece.time > 2s; }) ||
-         std::ranges::any_of(source.commands, [](const auto& command) { return command.time > 2s; });
+  const auto is_late = [](const capture::Track& track) {
+    return std::ranges::any_of(track.capture.pieces, [](const auto& piece) { return piece.time > 2s; });
+  };
+  return std::ranges::any_of(source.tracks, is_late) ||
+         std::ranges::any_of(source.commands, [](const auto& command) { return command.note.time > 2s; });
 }
 
 }  // namespace
@@ -38,12 +42,11 @@ void fuzz_one(ByteView bytes) {
   try {
     const capture::Source source = capture::read_source(
         as_text(bytes.subspan(1)), "capture", choice < all_models().size() ? all_models()[choice] : nullptr);
-    check_items(source);
+    std::ranges::for_each(source.tracks, check_items);
     if (takes_long(source) || bytes[0] < 0x80) return;
     scenario = capture::scenario_of(source).text;
   } catch (const InputError& error) {
     return require(printable(error.what()) == error.what(), "an error is one line of text");
   }
-  require(!parse_scenario(scenario, "scenario", Json::object()).steps.empty(),
-          "a capture makes a valid scenario");
+  require(!parse_scenarios(scenario, "scenario").front().steps.empty(), "a capture makes a valid scenario");
 }

@@ -1,51 +1,46 @@
 // Lines for the control socket, and the same as words for `ctl` and --fault.
+#include "emulator/control/answers.hpp"
 #include "emulator/control/command_line.hpp"
-#include "emulator/control/device_spec.hpp"
-#include "emulator/control/fault_spec.hpp"
-#include "emulator/control/simulation.hpp"
-#include "emulator/control/values.hpp"
 #include "target.hpp"
 
 using namespace servosim;
 
 namespace {
 
-std::string snapshot(Simulation& simulation) {
+std::string snapshot(Rig& rig) {
   std::string text;
-  for (std::size_t i = 0; i < simulation.bus().size(); ++i)
-    text += dump(simulation.status(i)) + to_hex(simulation.bus().device(i).peek());
+  for (const DeviceRef& device : rig.devices_of({}))
+    text += json_text(status_of(device)) + to_hex(device.current().peek());
   return text;
 }
 
-Json request_of(std::string_view line) {
-  return line.starts_with('!') ? fault_request(line.substr(1)) : request_from_line(line);
-}
-
-/// Hours of motion take their time, and would only look like a hang.
-bool takes_long(const Json& request) {
-  try {
-    return request.contains("by") && member<Duration>(request, "by") > 2s;
-  } catch (const std::exception&) {
-    return false;
-  }
+Command command_of(std::string_view line) {
+  return line.starts_with('!') ? parse_fault(line.substr(1)) : read_command(request_from_line(line));
 }
 
 }  // namespace
 
 void fuzz_one(ByteView bytes) {
-  static const std::array buses{parse_devices({"rs305cr:1", "lj9da41:2,name=rod"}),
-                                parse_devices({"ics36:1", "ics35-generic:2"}), parse_devices({"rs405cb"})};
+  static const std::array<std::vector<BusSettings>, 4> rigs{
+      {{bus_of({"rs305cr:1", "lj9da41:2,name=rod"})},
+       {bus_of({"ics36:1", "ics35-generic:2"})},
+       {bus_of({"rs405cb"})},
+       {bus_of({"rs405cb:1"}, "hand"), bus_of({"ics35:1-2"}, "legs")}}};
   if (bytes.empty()) return;
-  Simulation simulation({.devices = buses.at(bytes[0] % buses.size())});
+  Rig rig({.buses = rigs.at(bytes[0] % rigs.size())});
   for (const std::string_view line : split(as_text(bytes.subspan(1)), '\n')) {
     try {
-      const Json request = request_of(line);
-      if (takes_long(request)) continue;
-      const std::string before = snapshot(simulation);
-      const Json answer = simulation.execute(request);
-      require(parse_json(dump(answer)).contains("ok"), "an answer is one object with ok");
-      require(answer["ok"] == true || snapshot(simulation) == before, "a refused command changes nothing");
-      require(snapshot(simulation).find("null") == std::string::npos, "every quantity is finite");
+      const Command command = command_of(line);
+      const Record fields = written(command);
+      // Hours of motion take their time, and would only look like a hang.
+      if (fields.get<Duration>("by") > 2s) continue;
+      require(json_text(written(read_command(fields))) == json_text(fields),
+              "a command is read back as it was written");
+      const std::string before = snapshot(rig);
+      const Record answer = execute(command, rig);
+      require(parse_record(json_text(answer)).has("ok"), "an answer is one object with ok");
+      require(is_ok(answer) || snapshot(rig) == before, "a refused command changes nothing");
+      require(snapshot(rig).find("null") == std::string::npos, "every quantity is finite");
     } catch (const InputError& error) {
       require(printable(error.what()) == error.what(), "an error is one line of text");
     }

@@ -1,7 +1,7 @@
 #include "protocol/futaba/describe.hpp"
+#include "protocol/futaba/family.hpp"
 #include "protocol/futaba/lj9da41_registers.hpp"
 #include "protocol/futaba/refusal.hpp"
-#include "protocol/core/protocol.hpp"
 #include "protocol/text/text.hpp"
 #include "target.hpp"
 

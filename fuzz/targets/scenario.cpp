@@ -7,19 +7,24 @@
 using namespace servosim;
 
 void fuzz_one(ByteView bytes) {
-  std::optional<Scenario> scenario;
+  const auto load_rig = [](const std::string&) {
+    return R"({"buses": [{"name": "a", "devices": ["ics35"]}, {"name": "b", "devices": ["rs305cr"]}]})";
+  };
+  std::vector<Scenario> scenarios;
   try {
-    scenario = parse_scenario(to_utf8(as_text(bytes)), "file", Json::object());
+    scenarios = parse_scenarios(to_utf8(as_text(bytes)), "file", {}, load_rig);
   } catch (const InputError& error) {
     return require(printable(error.what()) == error.what(), "an error is one line of text");
   }
   // Only the steps that are quick, and touch nothing outside. A checked expectation never throws.
-  Simulation simulation(scenario->settings);
-  for (const Step& step : scenario->steps) {
+  const Scenario& scenario = scenarios.back();
+  Rig rig(scenario.settings);
+  for (const Step& step : scenario.steps) {
     require(step.line >= 1, "a step has its line");
-    const bool is_quick = step.verb != "advance" && step.verb != "fault" && scenario->settings.faults.empty();
-    const Json answer = is_quick ? simulation.execute(step.request) : Json{{"ok", true}};
-    if (!meets(step.expect, answer))
+    const bool is_quick = step.if_is<Command>() && !step.if_command<command::Advance>() &&
+                          !step.if_command<FaultRequest>() && scenario.settings.faults.empty();
+    const Record answer = is_quick ? execute(*step.if_is<Command>(), rig) : Record{{"ok", true}};
+    if (!step.expect.is_met_by(answer))
       require(is_utf8(describe_expected(step.expect) + describe_actual(step.expect, answer)),
               "a failure is text");
   }

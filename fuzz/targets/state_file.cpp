@@ -1,5 +1,4 @@
-#include "emulator/control/device_spec.hpp"
-#include "emulator/control/stored_state.hpp"
+#include "emulator/rig/stored_state.hpp"
 #include "protocol/text/text_encoding.hpp"
 #include "target.hpp"
 
@@ -15,12 +14,13 @@ void fuzz_one(ByteView bytes) {
   require(StoredState(state->text(), "again").text() == state->text(),
           "a file is read back as it was written");
   for (const char* device : {"rs305cr:1", "lj9da41:1", "ics35:1", "ics35-generic:1"}) {
-    Bus bus(parse_device(device));
-    state->restore(bus);
-    bus.advance_to(5ms);
-    state->update(bus.device(0));
-    Bus next(parse_device(device));
+    const Settings settings{.buses = {bus_of({device}, bytes.size() % 2 == 0 ? "" : "legs")}};
+    Rig rig(settings);
+    state->restore(rig);
+    rig.clock().advance_to(5ms);
+    state->update(rig.one_device({}));
+    Rig next(settings);
     StoredState(state->text(), "again").restore(next);
-    require(next.device(0).stored() == bus.device(0).stored(), "what was stored is restored");
+    require(next.bus().device(0).stored() == rig.bus().device(0).stored(), "what was stored is restored");
   }
 }

@@ -29,15 +29,31 @@ struct MapOf {
 };
 using OnItem = std::function<void(const Item&)>;
 
-/// The protocol that the bytes look most like.
-const Protocol& guess_protocol(ByteView bytes);
-
-/// Tells of every byte once, in order.
-void decode(const Capture& capture, const Protocol& protocol, const MapOf& map_of, const OnItem& on_item);
-
 /// Reads the packet that starts at an offset, if one does. It is called with rising offsets.
 using PacketReader = std::function<std::optional<Item>(std::size_t offset)>;
-PacketReader futaba_reader(const Capture& capture, const MapOf& map_of);
-PacketReader ics_reader(const Capture& capture, const MapOf& map_of);
+
+/// How much some bytes look like a protocol. The highest wins.
+struct Likeness {
+  enum class Evidence { none, needs_none, some, certain };
+
+  Evidence evidence = Evidence::none;
+  std::size_t packets = 0;
+
+  auto operator<=>(const Likeness&) const = default;
+};
+
+/// What a family supplies so that its captures can be read.
+struct Dialect {
+  const Protocol* protocol;
+  PacketReader (&make_reader)(const Capture& capture, const MapOf& map_of);
+  Likeness (&likeness)(ByteView bytes);
+  bool (&starts_with_header)(ByteView bytes);
+};
+
+/// For a protocol whose packets have no mark that is clear enough to be found in prose.
+inline bool has_no_header(ByteView /*bytes*/) { return false; }
+
+/// Tells of every byte once, in order.
+void decode(const Capture& capture, const Dialect& dialect, const MapOf& map_of, const OnItem& on_item);
 
 }  // namespace servosim::capture

@@ -64,18 +64,10 @@ bool looks_mistyped(Rest words) {
          });
 }
 
-/// Whether another packet starts here, in what would otherwise be a remark.
-bool starts_anew(Rest words) {
-  if (words.size() < 2) return false;
-  if (sender_named(words[0]) != Sender::unknown) return bytes_in(words[1], false).has_value();
-  const Bytes start = try_parse_hex(fmt::format("{} {}", words[0], words[1])).value_or(Bytes{});
-  return start.size() >= 2 &&
-         ((start[0] == 0xFA && start[1] == 0xAF) || (start[0] == 0xFD && start[1] == 0xDF));
-}
-
 class LineReader {
  public:
-  explicit LineReader(Capture& capture) : capture_(capture) {}
+  LineReader(Capture& capture, bool (&starts_with_header)(ByteView))
+      : capture_(capture), starts_with_header_(starts_with_header) {}
 
   void read(std::string_view line, int number) {
     const std::string text = plain_line(line);
@@ -102,6 +94,13 @@ class LineReader {
   }
 
  private:
+  /// Whether another packet starts here, in what would otherwise be a remark.
+  bool starts_anew(Rest words) const {
+    if (words.size() < 2) return false;
+    if (sender_named(words[0]) != Sender::unknown) return bytes_in(words[1], false).has_value();
+    return starts_with_header_(try_parse_hex(fmt::format("{} {}", words[0], words[1])).value_or(Bytes{}));
+  }
+
   Rest read_labels(Rest words) {
     for (; !words.empty() && (!bytes_in(words[0], false) || is_a_logs_number(words));
          words = words.subspan(1)) {
@@ -131,15 +130,17 @@ class LineReader {
   }
 
   Capture& capture_;
+  bool (&starts_with_header_)(ByteView);
   Piece piece_;
   Sender announced_ = Sender::unknown;
 };
 
 }  // namespace
 
-Capture read_pasted_hex(std::string_view text, std::string_view source) {
+Capture read_pasted_hex(std::string_view text, std::string_view source,
+                        bool (&starts_with_header)(ByteView)) {
   Capture capture;
-  LineReader reader(capture);
+  LineReader reader(capture, starts_with_header);
   int number = 0;
   try {
     for (const std::string_view line : split(text, '\n')) reader.read(line, ++number);

@@ -6,12 +6,14 @@
 #include "protocol/core/line_format.hpp"
 #include "protocol/core/parser.hpp"
 #include "protocol/core/register.hpp"
+#include "protocol/text/input_error.hpp"
 
 namespace servosim {
 
 /// What a bus needs to know of its protocol. Packets given to these functions are whole.
 struct Protocol {
   std::string_view name;
+  std::optional<int> only_baud;  ///< if the rate is no setting of the devices
   Parity parity;
   int stop_bits = 1;
   bool echoes;
@@ -36,14 +38,13 @@ struct Protocol {
   constexpr int most_devices() const { return highest_id - lowest_id + 1; }
 };
 
-namespace futaba {
-extern const Protocol protocol;
-}
-namespace ics {
-extern const Protocol protocol;
-}
-namespace sbus {
-extern const Protocol protocol;
+/// Looks up a family's part in a layer's registry, whose entries point to something that has a `protocol`.
+/// Throws InputError, which calls the part `what`, if the family has none.
+const auto& part_for(const Protocol& protocol, const auto& registry, std::string_view what) {
+  for (const auto* part : registry) {
+    if (part->protocol == &protocol) return *part;
+  }
+  throw InputError("servosim has no {} for {}", what, protocol.name);
 }
 
 }  // namespace servosim

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "protocol/futaba/packet.hpp"
 #include "protocol/core/register_text.hpp"
+#include "protocol/futaba/packet.hpp"
 
 namespace servosim::futaba {
 

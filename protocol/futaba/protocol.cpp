@@ -1,6 +1,5 @@
-#include "protocol/core/protocol.hpp"
-
 #include "protocol/futaba/describe.hpp"
+#include "protocol/futaba/family.hpp"
 #include "protocol/futaba/packet.hpp"
 #include "protocol/futaba/registers.hpp"
 

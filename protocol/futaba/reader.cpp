@@ -3,46 +3,45 @@
 #include <algorithm>
 #include <utility>
 
-#include "protocol/capture/decoder.hpp"
 #include "protocol/futaba/describe.hpp"
+#include "protocol/futaba/family.hpp"
 #include "protocol/futaba/refusal.hpp"
 #include "protocol/futaba/registers.hpp"
 #include "protocol/text/hex.hpp"
 #include "protocol/text/text.hpp"
 
-namespace servosim::capture {
+namespace servosim::futaba {
 namespace {
 
-using futaba::announced_size;
-using futaba::data_offset;
+using namespace capture;
 
 /// A long packet with all of the map for every servo. What claims more is not worth a checksum.
-constexpr std::size_t longest_packet = data_offset + 127 * (futaba::memory_size + 1) + 1;
+constexpr std::size_t longest_packet = data_offset + 127 * (memory_size + 1) + 1;
 /// So many bytes too many on a line are a miscount, and more are something else.
 constexpr std::size_t most_surplus = 8;
 
-bool starts_with(ByteView bytes, futaba::Header header) {
+bool starts_with(ByteView bytes, Header header) {
   return bytes.size() >= 2 && bytes[0] == header[0] && bytes[1] == header[1];
 }
 
-class FutabaReader {
+class Reader {
  public:
-  FutabaReader(const Capture& capture, const MapOf& map_of) : capture_(capture), map_of_(map_of) {}
+  Reader(const Capture& capture, const MapOf& map_of) : capture_(capture), map_of_(map_of) {}
 
   std::optional<Item> operator()(std::size_t offset) {
     const ByteView rest = from(offset);
-    const bool acknowledges = rest[0] == futaba::ack || rest[0] == futaba::nack;
+    const bool acknowledges = rest[0] == ack || rest[0] == nack;
     if (acknowledges && (std::exchange(awaits_ack_, false) || capture_.bytes.size() == 1))
-      return Item{Item::Kind::reply, rest.first(1), futaba::describe_reply(rest.first(1), map_of_(1))};
+      return Item{Item::Kind::reply, rest.first(1), describe_reply(rest.first(1), map_of_(1))};
     const auto header = header_at(offset);
     if (!header) return std::nullopt;
 
-    const bool is_request = header == futaba::request_header;
+    const bool is_request = header == request_header;
     Item item{is_request ? Item::Kind::request : Item::Kind::reply};
     const bool is_plausible = rest.size() <= data_offset || announced_size(rest) <= longest_packet;
     const auto match = !is_plausible ? Parser::Match{}
-                         : is_request  ? futaba::examine_request(rest)
-                                       : futaba::examine_reply(rest);
+                       : is_request  ? examine_request(rest)
+                                     : examine_reply(rest);
     if (match.kind == Parser::Match::Kind::packet && !gap_in(offset, offset + match.length)) {
       item.bytes = rest.first(match.length);
       read_whole(item, capture_.pieces[capture_.piece_at(offset)].sender);
@@ -57,22 +56,22 @@ class FutabaReader {
 
   std::size_t next_header(std::size_t offset, std::size_t end) const {
     end = std::min(end, capture_.bytes.size());
-    while (offset < end && !starts_with(from(offset), futaba::request_header) &&
-           !starts_with(from(offset), futaba::reply_header))
+    while (offset < end && !starts_with(from(offset), request_header) &&
+           !starts_with(from(offset), reply_header))
       ++offset;
     return std::min(offset, end);
   }
 
   /// At the start of a line, half a header will do.
-  std::optional<futaba::Header> header_at(std::size_t offset) const {
+  std::optional<Header> header_at(std::size_t offset) const {
     const ByteView rest = from(offset);
-    for (const futaba::Header header : {futaba::request_header, futaba::reply_header}) {
+    for (const Header header : {request_header, reply_header}) {
       if (starts_with(rest, header)) return header;
     }
     if (rest.size() <= data_offset || rest[6] > 1 || !capture_.starts_piece(offset) ||
         next_header(offset, offset + data_offset + 1) <= offset + data_offset)
       return std::nullopt;
-    for (const futaba::Header header : {futaba::request_header, futaba::reply_header}) {
+    for (const Header header : {request_header, reply_header}) {
       if (rest[0] == header[0] || rest[1] == header[1]) return header;
     }
     return std::nullopt;
@@ -87,10 +86,9 @@ class FutabaReader {
   }
 
   std::string describe(Item::Kind kind, ByteView packet) const {
-    const futaba::Packet parts = futaba::decode(packet);
+    const Packet parts = futaba::decode(packet);
     const RegisterMap& map = map_of_(parts.is_long() && !parts.data.empty() ? parts.data[0] : parts.id);
-    return kind == Item::Kind::request ? futaba::describe_request(packet, map)
-                                       : futaba::describe_reply(packet, map);
+    return kind == Item::Kind::request ? describe_request(packet, map) : describe_reply(packet, map);
   }
 
   void read_whole(Item& item, Sender sender) {
@@ -100,14 +98,14 @@ class FutabaReader {
       return;
     }
     item.text = describe(item.kind, item.bytes);
-    const futaba::Packet packet = futaba::decode(item.bytes);
-    awaits_ack_ = item.kind == Item::Kind::request && packet.reply_code() == futaba::flag::reply_ack;
+    const Packet packet = futaba::decode(item.bytes);
+    awaits_ack_ = item.kind == Item::Kind::request && packet.reply_code() == flag::reply_ack;
     if (item.kind != Item::Kind::request) return;
     last_request_ = item.bytes;
-    std::array<Byte, futaba::memory_size> memory{};
+    std::array<Byte, memory_size> memory{};
     map_of_(packet.id).store_defaults(memory);
-    memory[futaba::reg::id.address] = packet.id;
-    if (const auto rule = futaba::refusal(packet, memory, true))
+    memory[reg::id.address] = packet.id;
+    if (const auto rule = refusal(packet, memory, true))
       return item.problems.push_back(fmt::format("a servo refuses it: {}", *rule));
     packet.for_each_write(
         [&](Byte id, ByteView data) { check_ranges(map_of_(id), packet.address, data, item); });
@@ -115,7 +113,7 @@ class FutabaReader {
 
   void check_ranges(const RegisterMap& map, int address, ByteView data, Item& item) const {
     for (const Register& row : map) {
-      const bool is_alike_in_all = row.size == 1 && row.unit.empty() && row.name != futaba::reg::baud.name;
+      const bool is_alike_in_all = row.size == 1 && row.unit.empty() && row.name != reg::baud.name;
       if (row.access != Access::read_write || !row.within(address, static_cast<int>(data.size())) ||
           (map_of_.is_guessed && !is_alike_in_all))
         continue;
@@ -140,7 +138,7 @@ class FutabaReader {
     return line_end <= end + most_surplus ? line_end : end;
   }
 
-  void read_damaged(Item& item, std::size_t offset, futaba::Header header) const {
+  void read_damaged(Item& item, std::size_t offset, Header header) const {
     const std::size_t end = damaged_end(offset);
     const ByteView bytes = item.bytes = from(offset).first(end - offset);
     item.whole = false;
@@ -159,10 +157,10 @@ class FutabaReader {
     Bytes completed(bytes.begin(), bytes.end());
     completed.push_back(0);
     if (bytes.size() == data_offset ||
-        (!gap && completed.size() == announced && futaba::checksum(bytes) != bytes.back())) {
+        (!gap && completed.size() == announced && checksum(bytes) != bytes.back())) {
       item.text = describe(item.kind, completed);
       return item.problems.push_back(fmt::format(
-          "a byte is missing; if that is the checksum, it should be {:02X}", futaba::checksum(completed)));
+          "a byte is missing; if that is the checksum, it should be {:02X}", checksum(completed)));
     }
     const std::size_t known = gap ? capture_.pieces[*gap].offset - offset : bytes.size() - 1;
     item.text = describe_start(item.kind, bytes, std::clamp(known, data_offset, announced - 1) - data_offset);
@@ -171,9 +169,9 @@ class FutabaReader {
       item.problems.push_back(fmt::format("Length x Count calls for {} in all, and there are {}",
                                           counted(announced, "byte"), bytes.size()));
     }
-    if (futaba::checksum(bytes) == bytes.back()) return;
+    if (checksum(bytes) == bytes.back()) return;
     item.problems.push_back(fmt::format("bad checksum: it is {:02X}, and should be {:02X}{}", bytes.back(),
-                                        futaba::checksum(bytes),
+                                        checksum(bytes),
                                         gap                         ? " if what is left out is 00"
                                         : bytes.size() != announced ? " for the bytes that are here"
                                                                     : ""));
@@ -194,10 +192,26 @@ class FutabaReader {
   bool awaits_ack_ = false;
 };
 
-}  // namespace
+PacketReader make_reader(const Capture& capture, const MapOf& map_of) { return Reader(capture, map_of); }
 
-PacketReader futaba_reader(const Capture& capture, const MapOf& map_of) {
-  return FutabaReader(capture, map_of);
+bool starts_with_header(ByteView bytes) {
+  return starts_with(bytes, request_header) || starts_with(bytes, reply_header);
 }
 
-}  // namespace servosim::capture
+Likeness likeness(ByteView bytes) {
+  std::size_t headers = 0;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    if (starts_with_header(bytes.subspan(at))) ++headers;
+  }
+  const bool has_half_a_header = bytes.size() > data_offset && bytes[1] >= 0x80 &&
+                                 (bytes[0] == request_header[0] || bytes[0] == reply_header[0]);
+  const bool is_bare_ack = bytes.size() == 1 && (bytes[0] == ack || bytes[0] == nack);
+  if (headers == 0 && !has_half_a_header && !is_bare_ack) return {};
+  return {Likeness::Evidence::some, headers};
+}
+
+}  // namespace
+
+constinit const Dialect dialect{&protocol, make_reader, likeness, starts_with_header};
+
+}  // namespace servosim::futaba

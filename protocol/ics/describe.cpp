@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "protocol/ics/registers.hpp"
 #include "protocol/core/register_text.hpp"
+#include "protocol/ics/registers.hpp"
 
 namespace servosim::ics {
 namespace {

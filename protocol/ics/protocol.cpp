@@ -1,6 +1,5 @@
-#include "protocol/core/protocol.hpp"
-
 #include "protocol/ics/describe.hpp"
+#include "protocol/ics/family.hpp"
 #include "protocol/ics/registers.hpp"
 
 namespace servosim::ics {

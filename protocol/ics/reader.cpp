@@ -1,48 +1,48 @@
-// An ICS reply is hardly marked as one, so it is known by the request before it.
+// ICS replies have no header, so each is known by the request before it.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
 
-#include "protocol/capture/decoder.hpp"
 #include "protocol/ics/describe.hpp"
+#include "protocol/ics/family.hpp"
 #include "protocol/ics/refusal.hpp"
 #include "protocol/ics/registers.hpp"
 #include "protocol/text/text.hpp"
 
-namespace servosim::capture {
+namespace servosim::ics {
 namespace {
+
+using namespace capture;
 
 /// The reply that `bytes` start with, if it is whole and has only 7-bit bytes after its first.
 std::optional<ByteView> whole_reply(ByteView bytes) {
-  if (bytes.empty() || bytes.size() < ics::reply_length(bytes)) return std::nullopt;
-  const ByteView reply = bytes.first(ics::reply_length(bytes));
-  const bool is_clean =
-      std::ranges::all_of(reply.subspan(1), [](Byte byte) { return byte < ics::start_bit; });
+  if (bytes.empty() || bytes.size() < reply_length(bytes)) return std::nullopt;
+  const ByteView reply = bytes.first(reply_length(bytes));
+  const bool is_clean = std::ranges::all_of(reply.subspan(1), [](Byte byte) { return byte < start_bit; });
   return is_clean ? std::optional(reply) : std::nullopt;
 }
 
-bool is_generic(const ics::Packet& packet) {
-  return (packet.command == ics::Command::read || packet.command == ics::Command::write) &&
-         packet.sub_command() == ics::sub::generic;
+bool is_generic(const Packet& packet) {
+  return (packet.command == Command::read || packet.command == Command::write) &&
+         packet.sub_command() == sub::generic;
 }
 
 bool starts_reply_to(ByteView request, ByteView bytes) {
   if (bytes.empty()) return false;
-  const ics::Packet asked = ics::decode(request);
-  if (asked.command == ics::Command::id) {
-    return bytes[0] >= to_byte(ics::Command::id) &&
-           ics::examine_request(bytes).kind != Parser::Match::Kind::packet;
+  const Packet asked = ics::decode(request);
+  if (asked.command == Command::id) {
+    return bytes[0] >= to_byte(Command::id) && examine_request(bytes).kind != Parser::Match::Kind::packet;
   }
-  const bool may_keep_top_bit = is_generic(asked) || request[0] == to_byte(ics::Command::position);
-  if (bytes[0] != ics::without_start_bit(request[0]) && !(may_keep_top_bit && bytes[0] == request[0]))
+  const bool may_keep_top_bit = is_generic(asked) || request[0] == to_byte(Command::position);
+  if (bytes[0] != without_start_bit(request[0]) && !(may_keep_top_bit && bytes[0] == request[0]))
     return false;
-  return asked.command == ics::Command::position || bytes.size() < 2 || bytes[1] == request[1];
+  return asked.command == Command::position || bytes.size() < 2 || bytes[1] == request[1];
 }
 
-class IcsReader {
+class Reader {
  public:
-  IcsReader(const Capture& capture, const MapOf& map_of) : capture_(capture), map_of_(map_of) {}
+  Reader(const Capture& capture, const MapOf& map_of) : capture_(capture), map_of_(map_of) {}
 
   std::optional<Item> operator()(std::size_t offset) {
     const ByteView rest = ByteView(capture_.bytes).subspan(offset);
@@ -82,28 +82,28 @@ class IcsReader {
   static bool is_lone_reply(ByteView rest, std::size_t line_size, Sender sender) {
     const auto reply = whole_reply(rest);
     if (!reply || reply->size() != line_size) return false;
-    const ics::Packet packet = ics::decode(*reply);
-    if (packet.command == ics::Command::id) return rest[0] >= ics::start_bit;
-    if (rest[0] < ics::start_bit) return true;
-    return (sender == Sender::device && rest[0] == to_byte(ics::Command::position)) ||
-           (is_generic(packet) && ics::examine_request(rest).length != line_size);
+    const Packet packet = ics::decode(*reply);
+    if (packet.command == Command::id) return rest[0] >= start_bit;
+    if (rest[0] < start_bit) return true;
+    return (sender == Sender::device && rest[0] == to_byte(Command::position)) ||
+           (is_generic(packet) && examine_request(rest).length != line_size);
   }
 
   Item read_reply(ByteView rest) {
     const ByteView request = std::exchange(request_, {});
     if (const auto reply = whole_reply(rest))
-      return {Item::Kind::reply, *reply, ics::describe_reply(*reply, map_of_(ics::decode(*reply).id))};
+      return {Item::Kind::reply, *reply, describe_reply(*reply, map_of_(ics::decode(*reply).id))};
     std::size_t size = 1;
-    while (size < rest.size() && rest[size] < ics::start_bit) ++size;
+    while (size < rest.size() && rest[size] < start_bit) ++size;
     return {Item::Kind::reply,
             rest.first(size),
             "",
             false,
-            {fmt::format("the reply breaks off after {} of its {} bytes", size, ics::reply_length(request))}};
+            {fmt::format("the reply breaks off after {} of its {} bytes", size, reply_length(request))}};
   }
 
   std::optional<Item> read_request(ByteView rest) {
-    const Parser::Match match = ics::examine_request(rest);
+    const Parser::Match match = examine_request(rest);
     if (match.kind == Parser::Match::Kind::not_a_start) return std::nullopt;
     const ByteView bytes = rest.first(std::min(match.length, rest.size()));
     request_ = {};
@@ -115,10 +115,10 @@ class IcsReader {
                   {"the command breaks off after " + counted(bytes.size(), "byte")}};
     request_ = bytes;
     echoed_ = false;
-    const ics::Packet packet = ics::decode(bytes);
-    Item item{Item::Kind::request, bytes, ics::describe_request(bytes, map_of_(packet.id))};
-    if (const auto refused = is_generic(packet) ? ics::generic_refusal(packet)
-                                                : ics::servo_refusal(packet, ics::ics36_parameters))
+    const Packet packet = ics::decode(bytes);
+    Item item{Item::Kind::request, bytes, describe_request(bytes, map_of_(packet.id))};
+    if (const auto refused =
+            is_generic(packet) ? generic_refusal(packet) : servo_refusal(packet, ics36_parameters))
       item.problems.push_back("a device ignores it: " + refused->rule);
     return item;
   }
@@ -130,8 +130,13 @@ class IcsReader {
   std::optional<bool> has_echoes_;  ///< as the last exchange showed
 };
 
+PacketReader make_reader(const Capture& capture, const MapOf& map_of) { return Reader(capture, map_of); }
+
+/// Almost any bytes can be read as ICS, so it is what remains when nothing else fits.
+Likeness likeness(ByteView /*bytes*/) { return {Likeness::Evidence::needs_none}; }
+
 }  // namespace
 
-PacketReader ics_reader(const Capture& capture, const MapOf& map_of) { return IcsReader(capture, map_of); }
+constinit const Dialect dialect{&protocol, make_reader, likeness, has_no_header};
 
-}  // namespace servosim::capture
+}  // namespace servosim::ics

@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "protocol/ics/packet.hpp"
 #include "protocol/core/register.hpp"
+#include "protocol/ics/packet.hpp"
 
 namespace servosim::ics {
 

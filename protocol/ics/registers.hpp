@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/ics/packet.hpp"
 #include "protocol/core/register.hpp"
+#include "protocol/ics/packet.hpp"
 
 namespace servosim::ics {
 

@@ -1,6 +1,4 @@
-#include "protocol/core/protocol.hpp"
-
-#include "protocol/futaba/registers.hpp"
+#include "protocol/sbus/family.hpp"
 #include "protocol/sbus/frame.hpp"
 
 namespace servosim::sbus {
@@ -13,12 +11,13 @@ std::string describe_frame(ByteView bytes, const RegisterMap& /*map*/) { return 
 // A frame is for every servo, and none replies. IDs only name the devices in control commands.
 constinit const Protocol protocol{
     .name = "S.BUS",
+    .only_baud = baud,
     .parity = Parity::even,
     .stop_bits = 2,
     .echoes = false,
     .has_replies = false,
-    .lowest_id = futaba::reg::id.min,
-    .highest_id = futaba::reg::id.max,
+    .lowest_id = 1,
+    .highest_id = 127,
     .widest_id = -1,
     .byte_timeout = 50ms,
     .examine_request = examine,

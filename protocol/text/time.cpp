@@ -20,10 +20,6 @@ constexpr std::array<Unit, 8> units{
 
 }  // namespace
 
-void check_time_is_left(Time now) {
-  if (now > end_of_time) throw InputError("the bus's clock ends at a million hours");
-}
-
 Duration parse_duration(std::string_view text) {
   const std::string lower = lower_case(trimmed(text));
   for (const auto& [suffix, length] : units) {

@@ -9,12 +9,12 @@ namespace servosim {
 using namespace std::chrono_literals;
 
 using Duration = std::chrono::nanoseconds;
-/// Simulated time since the bus was made.
+/// Simulated time since the rig was made.
 using Time = std::chrono::nanoseconds;
 
 inline constexpr Time never = Time::max();
 inline constexpr Duration longest_duration = 10'000h;
-/// Time is let go no further than about here, which leaves room before the nanoseconds overflow.
+/// The clock stops here, which leaves room before the nanoseconds overflow.
 inline constexpr Time end_of_time = 1'000'000h;
 
 constexpr double to_seconds(Duration duration) { return std::chrono::duration<double>(duration).count(); }
@@ -22,9 +22,6 @@ constexpr double to_seconds(Duration duration) { return std::chrono::duration<do
 constexpr Duration from_seconds(double seconds) {
   return std::chrono::round<Duration>(std::chrono::duration<double>(seconds));
 }
-
-/// Throws InputError if `now` is past the end of time.
-void check_time_is_left(Time now);
 
 /// Reads "150us", "20ms", "1.5s", "2min" or "1h". Throws InputError.
 Duration parse_duration(std::string_view text);

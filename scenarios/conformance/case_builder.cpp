@@ -2,9 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "protocol/text/hex.hpp"
+#include "emulator/rig/rig_file.hpp"
 #include "protocol/text/text.hpp"
-#include "scenarios/runner/scenario_text.hpp"
 
 namespace servosim::conformance {
 namespace {
@@ -19,26 +18,25 @@ Case::Case(std::string name, std::string_view cause, std::string description, co
 }
 
 Case& Case::devices(const std::vector<std::string>& specs) {
-  devices_ = Json::array();
+  devices_.clear();
   for (const std::string& spec : specs) devices_.push_back(fmt::format("{}:{}", model_->name, spec));
   return *this;
 }
 
-Case& Case::option(std::string_view key, const Json& value) {
-  options_[std::string(key)] = value;
+Case& Case::option(std::string_view key, const Value& value) {
+  options_.set(key, value);
   return *this;
 }
 
-Case& Case::step(std::string_view verb, const Json& fields) {
-  steps_.push_back({{"do", verb}});
-  steps_.back().update(fields);
+Case& Case::step(Step::Action action) {
+  steps_.push_back({std::move(action)});
   return *this;
 }
 
-Case& Case::advance(Duration by) { return step("advance", {{"by", format_duration(by)}}); }
+Case& Case::advance(Duration by) { return step(command::Advance{by}); }
 
 Case& Case::poke(int address, ByteView bytes, int id) {
-  return step("poke", {{"device", id}, {"address", address}, {"hex", to_hex(bytes)}});
+  return step(command::Poke{servo(id), address, {bytes.begin(), bytes.end()}});
 }
 
 Case& Case::poke(const Register& row, int value, int id) {
@@ -47,46 +45,42 @@ Case& Case::poke(const Register& row, int value, int id) {
   return poke(row.address, ByteView(memory).subspan(row.address, row.size), id);
 }
 
-Case& Case::call(const Json& request) {
+Case& Case::call(const Call& request) {
   return advance(quiet_between_calls).call_at_once(request).why("an error on a clean line");
 }
 
-Case& Case::expect(Json expectation) {
-  steps_.back()["expect"] = std::move(expectation);
+Case& Case::judge_by(Expectation expectation) {
+  steps_.back().expect = std::move(expectation);
   return *this;
 }
 
-Case& Case::expect_value_or_error(const Json& value) {
-  return expect(Json::array({{{"value", value}}, {{"ok", false}}}));
-}
-
 Case& Case::expect_anything() {
-  steps_.back().erase("why");
-  return expect({{"ok", Json::array({true, false})}});
+  steps_.back().why.reset();
+  return judge_by(policy::any_answer());
 }
 
 Case& Case::why(std::string_view meaning) {
-  steps_.back()["why"] = meaning;
+  steps_.back().why = meaning;
   return *this;
 }
 
 Case& Case::only_warns(bool warns) {
-  if (warns) steps_.back()["otherwise"] = "warn";
+  if (warns) steps_.back().otherwise = Verdict::warn;
   return *this;
 }
 
 Case& Case::or_skip() {
-  steps_.back()["otherwise"] = "skip";
+  steps_.back().otherwise = Verdict::skip;
   return *this;
 }
 
 Case& Case::blames(std::string_view other_cause) {
-  steps_.back()["cause"] = other_cause;
+  steps_.back().cause = other_cause;
   return *this;
 }
 
-Case& Case::allows(std::string_view rule) {
-  allowed_rules_ += fmt::format(",{}", rule);
+Case& Case::allows(const Rule& rule) {
+  allowed_rules_.push_back(rule.name);
   return *this;
 }
 
@@ -95,17 +89,23 @@ Case& Case::judges_port() {
   return *this;
 }
 
-std::string Case::text(const Json& options) const {
-  Json head{{"name", name_}, {"description", description_}, {"cause", cause_}, {"devices", devices_}};
+std::string Case::text(const Record& options) const {
+  Record head{{"name", name_}, {"description", description_}, {"cause", cause_}};
+  head.update(rig_members({.buses = {{.device_texts = devices_}}}));
   head.update(options);
   head.update(options_);
-  Json monitor{{"do", "findings"}, {"expect", {{"errors", 0}}}, {"why", "the monitor found an error"}};
-  if (judges_port_) monitor["expect"]["findings"] = {{"lacks", "port-not-configured"}};
-  if (judges_port_) monitor["why"] = "the monitor found the port set up wrongly";
-  if (!judges_port_) monitor["except"] = allowed_rules_;
-
-  std::vector<Json> steps = steps_;
-  steps.push_back(monitor);
+  Pattern clean{{"errors", 0}};
+  Words allowed = allowed_rules_;
+  for (const Rule* rule : policy::port_rules) {
+    if (!judges_port_) allowed.push_back(rule->name);
+    if (judges_port_ && rule->severity != Severity::error)
+      clean.emplace_back("findings", TextMatcher{.lacks = std::string(rule->name)});
+  }
+  std::vector<Step> steps = steps_;
+  steps.push_back(
+      {command::ListFindings{allowed.empty() ? std::nullopt : std::optional(joined(allowed, ","))},
+       Expectation(clean),
+       judges_port_ ? "the monitor found the port set up wrongly" : "the monitor found an error"});
   return scenario_text(head, steps);
 }
 
@@ -113,15 +113,6 @@ Case& Suite::add(std::string_view name, std::string_view cause, std::string_view
                  std::string_view source) {
   return cases_.emplace_back(fmt::format("{}/{}", lower_case(model_.protocol->name), name), cause,
                              fmt::format("{} Source: {}.", rule, source), model_);
-}
-
-Json op_call(std::string_view op, int id) { return {{"op", op}, {"id", id}}; }
-Json read_call(std::string_view name, int id) { return {{"op", "read"}, {"id", id}, {"register", name}}; }
-Json write_call(std::string_view name, int value, int id) {
-  return {{"op", "write"}, {"id", id}, {"register", name}, {"value", value}};
-}
-Json near(double value, double within) {
-  return {{"near", std::round(value * 1e6) / 1e6}, {"within", within}};
 }
 
 std::vector<int> telling_values(const Register& row) {

@@ -2,26 +2,16 @@
 
 #include <deque>
 #include <functional>
-#include <nlohmann/json.hpp>
 
-#include "emulator/fields/json.hpp"
-#include "emulator/devices/model.hpp"
+#include "scenarios/conformance/policy.hpp"
+#include "scenarios/runner/steps.hpp"
 
 namespace servosim::conformance {
 
-/// What failures have in common; the report groups them by this.
-namespace cause {
-inline constexpr std::string_view port = "sets the port up wrongly";
-inline constexpr std::string_view decoding = "reads or decodes a value wrongly";
-inline constexpr std::string_view writing = "writes the wrong value, or to the wrong place";
-inline constexpr std::string_view addressing = "reaches the wrong servo";
-inline constexpr std::string_view trust = "trusts a reply that it should not";
-inline constexpr std::string_view recovery = "loses step after a fault";
-inline constexpr std::string_view timing = "ignores timing";
-inline constexpr std::string_view adapter = "assumes one kind of adapter";
-inline constexpr std::string_view status = "mishandles a servo's status";
-inline constexpr std::string_view settings = "destroys settings";
-}  // namespace cause
+using Kind = Fault::Kind;
+using On = FaultRequest::On;
+using Op = Call::Op;
+using To = command::Power::To;
 
 /// A scenario under construction. The `expect` methods and those after them apply to the last step.
 class Case {
@@ -33,22 +23,38 @@ class Case {
 
   /// Each is the part of a DEVICE after the model, such as "1,baud=9600". By default there is one, with ID 1.
   Case& devices(const std::vector<std::string>& specs);
-  Case& option(std::string_view key, const Json& value);
+  Case& option(std::string_view key, const Value& value);
 
-  Case& step(std::string_view verb, const Json& fields = Json::object());
-  Case& set(const Json& fields) { return step("set", fields); }
+  Case& step(Step::Action action);
+  /// With no ID, these are for the only servo, or for all.
+  Case& get(std::optional<int> id = {}) { return step(command::Get{servo(id)}); }
+  Case& set(const WorldChange& change, std::optional<int> id = {}) {
+    return step(command::Set{servo(id), change});
+  }
+  Case& peek(std::optional<int> id = {}, std::optional<int> address = {}, std::optional<int> length = {}) {
+    return step(command::Peek{servo(id), address, length});
+  }
+  Case& power(command::Power::To to) { return step(command::Power{.to = to}); }
+  Case& send(Bytes bytes) { return step(command::Send{std::move(bytes)}); }
+  Case& send(std::string_view hex) { return send(parse_hex(hex)); }
+  Case& arm(const FaultRequest& fault) { return step(fault); }
   Case& advance(Duration by);
   Case& poke(int address, ByteView bytes, int id = 1);
   Case& poke(const Register& row, int value, int id = 1);
   /// A call that is to succeed. A short quiet goes before it, so that one call's leftovers spoil no other.
-  Case& call(const Json& request);
+  Case& call(const Call& request);
   /// As `call`, straight after the step before.
-  Case& call_at_once(const Json& request) { return step("call", request); }
+  Case& call_at_once(const Call& request) { return step(request); }
 
-  Case& expect(Json expectation);
-  Case& expect_value(Json value) { return expect({{"value", std::move(value)}}); }
-  Case& expect_error() { return expect({{"ok", false}}); }
-  Case& expect_value_or_error(const Json& value);
+  Case& judge_by(Expectation expectation);
+  Case& expect(Pattern pattern) { return judge_by(Expectation(std::move(pattern))); }
+  Case& expect_value(const Wanted::Choice& value) {
+    return judge_by(policy::right_answer({"value", value}, false));
+  }
+  Case& expect_error() { return judge_by(policy::an_error()); }
+  Case& expect_value_or_error(const Wanted::Choice& value) {
+    return judge_by(policy::right_answer({"value", value}, true));
+  }
   Case& expect_anything();
   Case& why(std::string_view meaning);
   Case& only_warns(bool warns = true);
@@ -58,21 +64,23 @@ class Case {
   /// Makes the findings about the port's settings count here. They would fail every case otherwise.
   Case& judges_port();
   /// The call itself demands what this rule forbids.
-  Case& allows(std::string_view rule);
+  Case& allows(const Rule& rule);
 
   /// The scenario's text, a step a line. `options` are bus options, which give way to the case's own.
-  std::string text(const Json& options) const;
+  std::string text(const Record& options) const;
 
  private:
+  static Target servo(std::optional<int> id) { return id ? Target{.device = std::to_string(*id)} : Target{}; }
+
   std::string name_;
   std::string_view cause_;
   std::string description_;
   const Model* model_;
-  Json devices_;
-  Json options_ = Json::object();
-  std::vector<Json> steps_;
+  std::vector<std::string> devices_;
+  Record options_;
+  std::vector<Step> steps_;
   bool judges_port_ = false;
-  std::string allowed_rules_ = "port-not-raw";
+  Words allowed_rules_;
 };
 
 /// The cases for one model.
@@ -95,10 +103,11 @@ class Suite {
   std::deque<Case> cases_;
 };
 
-Json read_call(std::string_view name, int id = 1);
-Json write_call(std::string_view name, int value, int id = 1);
-Json op_call(std::string_view op, int id = 1);
-Json near(double value, double within);
+/// What a protocol family supplies to the conformance suite.
+struct Family {
+  const Protocol* protocol;
+  void (&add_cases)(Suite& suite);
+};
 
 /// Values that show a register's ends, its sign, and the carry between its bytes.
 std::vector<int> telling_values(const Register& row);

@@ -1,47 +1,17 @@
 #include "scenarios/conformance/conformance.hpp"
 
-#include "emulator/control/values.hpp"
 #include "emulator/io/os/files.hpp"
-#include "scenarios/conformance/futaba/cases.hpp"
-#include "scenarios/conformance/ics/cases.hpp"
 
 namespace servosim::conformance {
-namespace {
 
-void add_futaba_cases(Suite& suite) {
-  using namespace futaba_cases;
-  const std::string line = source(suite, "line settings and packet formats");
-  for (const Json& request : {torque_call("on"), move_call(100, 100), read_call("position"), op_call("ping")})
-    add_port_case(suite, request, line);
-  add_read_cases(suite);
-  add_write_cases(suite);
-  add_operation_cases(suite);
-  add_line_cases(suite, position_probe(suite), line);
-  add_reply_cases(suite);
-}
-
-void add_ics_cases(Suite& suite) {
-  using namespace ics_cases;
-  const std::string line = source("line settings and multi-drop");
-  for (const Json& request : {move_call(7500), read_call("stretch"), write_call("speed", 100)})
-    add_port_case(suite, request, line);
-  add_command_cases(suite);
-  add_eeprom_cases(suite);
-  add_line_cases(suite, move_probe(), line);
-  add_line_cases(suite, parameter_probe(suite.model().parameters.front()), line);
-  add_reply_cases(suite);
-}
-
-}  // namespace
-
-std::vector<WrittenCase> cases_for(const Model& model, const Json& options) {
+std::vector<WrittenCase> cases_for(const Model& model, const Family& family, const Record& options) {
   if (!model.has_motor()) throw InputError("{} is not a servo, and has no conformance suite", model.name);
-  Suite suite(model, member_or<std::string>(options, "echo", model.protocol->echoes ? "on" : "off") == "on");
-  model.protocol == &futaba::protocol ? add_futaba_cases(suite) : add_ics_cases(suite);
+  Suite suite(model, options.get_or<std::string>("echo", model.protocol->echoes ? "on" : "off") == "on");
+  family.add_cases(suite);
   std::vector<WrittenCase> cases;
   for (const Case& test : suite.cases()) {
     std::string text = test.text(options);
-    cases.push_back({parse_scenario(text, test.name() + ".json", Json::object()), std::move(text)});
+    cases.push_back({parse_scenarios(text, test.name() + ".json").front(), std::move(text)});
   }
   return cases;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "scenarios/conformance/case_builder.hpp"
 #include "scenarios/runner/scenario.hpp"
 
 namespace servosim::conformance {
@@ -10,9 +11,9 @@ struct WrittenCase {
   std::string text;
 };
 
-/// The whole suite for a servo model. `options` are checked bus options, which hold wherever a case is not
-/// about them. Throws InputError for a model that is no servo.
-std::vector<WrittenCase> cases_for(const Model& model, const Json& options);
+/// The whole suite for a servo model. `options` are checked bus options. Each applies to all cases, except
+/// those that test that option. Throws InputError for a model that is no servo.
+std::vector<WrittenCase> cases_for(const Model& model, const Family& family, const Record& options);
 
 /// The globs of a `--known` file: one a line, and # starts a comment. Throws InputError.
 std::vector<std::string> read_known_failures(const std::string& path);

@@ -5,19 +5,17 @@
 namespace servosim::conformance {
 namespace {
 
-/// A fault has passed once the line has been idle for 100 ms; the rest is for the bytes themselves.
-constexpr Duration calm_after_fault = 150ms;
 constexpr std::string_view line_source = "what serial lines and adapters do";
 
 /// The times are odd, so that they never meet a driver's own round time-out and its retry.
-Damage held_back(std::string name, Json what, Duration by, std::string rule) {
-  what["by"] = format_duration(by);
+Damage held_back(std::string name, FaultRequest what, Duration by, std::string rule) {
+  what.by = by;
   return {std::move(name), {std::move(what)}, std::move(rule), by};
 }
 
 Damage from_another_id(std::string name, int asked, int answering) {
   return {.name = std::move(name),
-          .faults = {fault("wrong-id", {{"on", "request"}, {"id", answering}})},
+          .faults = {FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = answering}},
           .rule = "A well-formed reply from another ID is not the answer.",
           .neighbour = answering,
           .id = asked};
@@ -88,8 +86,8 @@ void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
   absent.call(probe.request(2))
       .expect_error()
       .why("success from a servo that is not there")
-      .advance(calm_after_fault);
-  absent.call(probe.request(1)).expect_anything();
+      .advance(policy::time_to_pass());
+  for (int call = 0; call < policy::calls_forgiven; ++call) absent.call(probe.request(1)).expect_anything();
   probe.check(absent, 1, probe.values[2]).why("still out of step after a call that got no reply");
 }
 
@@ -97,7 +95,7 @@ void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
 
 Case& begin(Case& test, const Probe& probe, int id) {
   if (!probe.value_is_optional) return test;
-  const Json any_value{{"min", -1e9}};
+  const NumberMatcher any_value{.min = -1e9};
   return test.call(probe.request(id))
       .expect_value_or_error(any_value)
       .why("the adapter gives no value for this call")
@@ -109,14 +107,8 @@ Case& Probe::check(Case& test, int id, int value) const {
   return test.call(request(id)).expect_value(value).why("a wrong value, or an error on a clean line");
 }
 
-Json fault(std::string_view kind, const Json& fields) {
-  Json command{{"kind", kind}};
-  command.update(fields);
-  return command;
-}
-
-Json flip(int at, int mask, std::string_view on) {
-  return fault("corrupt", {{"at", at}, {"mask", mask}, {"on", on}});
+FaultRequest flip(int at, int mask, On on) {
+  return {.kind = Kind::corrupt, .on = on, .at = at, .mask = mask};
 }
 
 void add_damage_case(Suite& suite, const Probe& probe, const Damage& damage, std::string_view name) {
@@ -133,14 +125,14 @@ void add_damage_case(Suite& suite, const Probe& probe, const Damage& damage, std
       .or_skip();
   if (damage.neighbour != 0) probe.prepare(test, damage.neighbour, probe.values[1]);
   probe.prepare(test, id, probe.values[0]);
-  for (const Json& armed : damage.faults) test.step("fault", armed);
+  for (const FaultRequest& armed : damage.faults) test.arm(armed);
   test.call(probe.request(id))
       .expect_value_or_error(probe.values[0])
       .why("a wrong value was taken from a bad reply")
       .only_warns(damage.only_warns);
-  test.step("clear").advance(damage.lateness + calm_after_fault);
+  test.step(command::Clear{}).advance(policy::time_to_pass(damage.lateness));
   probe.prepare(test, id, probe.values[2]);
-  test.call(probe.request(id)).expect_anything();
+  for (int call = 0; call < policy::calls_forgiven; ++call) test.call(probe.request(id)).expect_anything();
   probe.check(test, id, probe.values[3])
       .why("still out of step on the second call after the fault has passed")
       .blames(cause::recovery);
@@ -148,37 +140,46 @@ void add_damage_case(Suite& suite, const Probe& probe, const Damage& damage, std
 
 std::vector<Damage> line_damage(int shortest_reply) {
   std::vector<Damage> all{
-      {"lost", {fault("drop")}, "Silence gives an error, in bounded time."},
-      {"lost-again-and-again", {fault("drop", {{"times", 1000}})}, "Retries come to an end."},
-      {"lost-request", {fault("drop", {{"on", "request"}})}, "Silence gives an error, in bounded time."},
-      {"twice", {fault("duplicate")}, "Bytes left over from one call are not the reply to the next."},
+      {"lost", {FaultRequest{.kind = Kind::drop}}, "Silence gives an error, in bounded time."},
+      {"lost-again-and-again", {FaultRequest{.kind = Kind::drop, .times = 1000}}, "Retries come to an end."},
+      {"lost-request",
+       {FaultRequest{.kind = Kind::drop, .on = On::request}},
+       "Silence gives an error, in bounded time."},
+      {"twice",
+       {FaultRequest{.kind = Kind::duplicate}},
+       "Bytes left over from one call are not the reply to the next."},
       from_another_id("wrong-id", 1, 2),
       from_another_id("wrong-id/a-lower-one", 5, 4),
       from_another_id("wrong-id/16-higher", 1, 17),
-      {"garbage", {fault("replace", {{"hex", std::string(80, 'E')}})}, "Bytes with no header are no reply."},
-      {"zeros", {fault("replace", {{"hex", std::string(80, '0')}})}, "Bytes with no header are no reply."},
+      {"garbage",
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex(std::string(80, 'E'))}},
+       "Bytes with no header are no reply."},
+      {"zeros",
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex(std::string(80, '0'))}},
+       "Bytes with no header are no reply."},
       {"noise/00",
-       {fault("noise", {{"hex", "00"}})},
+       {FaultRequest{.kind = Kind::noise, .hex = parse_hex("00")}},
        "A line that turns round may give a stray byte before the reply."},
       {"noise/ff",
-       {fault("noise", {{"hex", "FF"}})},
+       {FaultRequest{.kind = Kind::noise, .hex = parse_hex("FF")}},
        "A line that turns round may give a stray byte before the reply."},
       {"noise/burst",
-       {fault("noise", {{"hex", std::string(600, '5')}})},
+       {FaultRequest{.kind = Kind::noise, .hex = parse_hex(std::string(600, '5'))}},
        "Any amount of noise may come before the reply."},
-      held_back("late/slightly", fault("delay"), 7300us, "A late reply gives its value or an error."),
-      held_back("late/much", fault("delay"), 337ms,
+      held_back("late/slightly", FaultRequest{.kind = Kind::delay}, 7300us,
+                "A late reply gives its value or an error."),
+      held_back("late/much", FaultRequest{.kind = Kind::delay}, 337ms,
                 "A reply that comes after the time-out is not the answer to the next call."),
-      held_back("late/very", fault("delay"), 1531ms,
+      held_back("late/very", FaultRequest{.kind = Kind::delay}, 1531ms,
                 "A reply that comes after the time-out is not the answer to the next call.")};
   for (int at = 1; at < shortest_reply; ++at) {
     all.push_back({fmt::format("cut/{}", at),
-                   {fault("truncate", {{"keep", at}})},
+                   {FaultRequest{.kind = Kind::truncate, .keep = at}},
                    "Half a reply gives an error, in bounded time."});
-    all.push_back(held_back(fmt::format("split/{}", at), fault("split", {{"at", at}}), 3100us,
+    all.push_back(held_back(fmt::format("split/{}", at), FaultRequest{.kind = Kind::split, .at = at}, 3100us,
                             "A reply may pause at any byte."));
-    all.push_back(held_back(fmt::format("stalled/{}", at), fault("split", {{"at", at}}), 1531ms,
-                            "The rest of a reply that was given up on does not spoil later calls."));
+    all.push_back(held_back(fmt::format("stalled/{}", at), FaultRequest{.kind = Kind::split, .at = at},
+                            1531ms, "The rest of a reply that was given up on does not spoil later calls."));
   }
   return all;
 }
@@ -194,7 +195,7 @@ void add_line_cases(Suite& suite, const Probe& probe, std::string_view source) {
   add_id_cases(suite, probe, source);
 }
 
-void add_bystander_case(Suite& suite, std::string_view name, const std::function<Json(int id)>& request,
+void add_bystander_case(Suite& suite, std::string_view name, const std::function<Call(int id)>& request,
                         const std::function<void(Case&, int id, bool was_called)>& check) {
   const int high = suite.model().protocol->highest_id;
   const std::array ids{high, 15, 2};
@@ -209,20 +210,20 @@ void add_bystander_case(Suite& suite, std::string_view name, const std::function
   }
 }
 
-void add_no_hang_case(Suite& suite, std::string_view name, const std::function<Json(int id)>& request) {
+void add_no_hang_case(Suite& suite, std::string_view name, const std::function<Call(int id)>& request) {
   Case& test =
       suite.add(fmt::format("absent/returns/{}", name), cause::trust,
                 "A call returns in bounded time, also if no reply or acknowledgement comes.", line_source);
   test.call(request(2))
       .expect_anything()
-      .step("fault", fault("drop", {{"times", 1000}}))
+      .arm({.kind = Kind::drop, .times = 1000})
       .call(request(1))
       .expect_anything();
 }
 
-void add_port_case(Suite& suite, const Json& request, std::string_view source) {
+void add_port_case(Suite& suite, const Call& request, std::string_view source) {
   suite
-      .add("port/settings/" + request["op"].get<std::string>(), cause::port,
+      .add("port/settings/" + std::string(request.op_name()), cause::port,
            "The driver makes its port raw, and sets the baud rate and the parity.", source)
       .judges_port()
       .call(request)

@@ -7,7 +7,7 @@ namespace servosim::conformance {
 /// A call whose answer the back door can decide. The cases about the line are written once, against this.
 struct Probe {
   std::string name;
-  std::function<Json(int id)> request;
+  std::function<Call(int id)> request;
   /// Makes that device answer with `value`.
   std::function<void(Case&, int id, int value)> prepare;
   /// All different, and none like a header. A fault hits the first, and the second is a neighbour's.
@@ -25,7 +25,7 @@ Case& begin(Case& test, const Probe& probe, int id = 1);
 /// How a damaged reply is judged.
 struct Damage {
   std::string name;
-  std::vector<Json> faults;  ///< `fault` commands that are armed together
+  std::vector<FaultRequest> faults;  ///< they are armed together
   std::string rule;
   Duration lateness{};  ///< by how much the faults hold the last byte back
   int neighbour = 0;    ///< the ID of a second servo, which would give another value
@@ -33,10 +33,8 @@ struct Damage {
   int id = 1;  ///< of the servo that is asked
 };
 
-Json fault(std::string_view kind, const Json& fields = Json::object());
-
 /// Flips these bits of the byte at this place.
-Json flip(int at, int mask, std::string_view on = "reply");
+FaultRequest flip(int at, int mask, On on = On::reply);
 
 /// The call that the damage hits may give an error or the right value. The second call after it has passed
 /// must be right again, with a new value.
@@ -49,12 +47,12 @@ std::vector<Damage> line_damage(int shortest_reply);
 void add_line_cases(Suite& suite, const Probe& probe, std::string_view source);
 
 /// Makes the call to two of three servos in turn, and has `check` add the steps that look at each.
-void add_bystander_case(Suite& suite, std::string_view name, const std::function<Json(int id)>& request,
+void add_bystander_case(Suite& suite, std::string_view name, const std::function<Call(int id)>& request,
                         const std::function<void(Case&, int id, bool was_called)>& check);
 /// A call that needs no reply may still wait for one.
-void add_no_hang_case(Suite& suite, std::string_view name, const std::function<Json(int id)>& request);
+void add_no_hang_case(Suite& suite, std::string_view name, const std::function<Call(int id)>& request);
 
 /// The port is raw, and at the right rate and parity, by the time that `request` is sent.
-void add_port_case(Suite& suite, const Json& request, std::string_view source);
+void add_port_case(Suite& suite, const Call& request, std::string_view source);
 
 }  // namespace servosim::conformance

@@ -1,39 +1,45 @@
 #include "scenarios/replay/draft.hpp"
 
-#include "emulator/control/device_spec.hpp"
-#include "emulator/control/values.hpp"
-#include "scenarios/runner/scenario_text.hpp"
+#include "emulator/control/answers.hpp"
+#include "emulator/rig/rig_file.hpp"
 
 namespace servosim::capture {
-namespace {
-
-Settings settings_in(const Json& head) {
-  Settings settings{.devices = parse_devices(head["devices"].get<std::vector<std::string>>())};
-  apply_bus_options(head, settings);
-  return settings;
-}
-
-}  // namespace
-
-Draft::Draft(Json head) : head_(std::move(head)), simulation_(settings_in(head_)) {}
 
 void Draft::wait_until(Time time) {
-  const Duration by = time - bus().now();
-  if (by > 0s) take({{"do", "advance"}, {"by", format_exact_duration(by)}});
+  while (rig_.now() < time && is_ok(take(command::Advance{std::min(time - rig_.now(), longest_duration)})))
+    continue;
 }
 
-Json Draft::take(const Json& request) {
-  Json answer = simulation_.execute(request);
-  if (answer["ok"] != true) return answer;
-  if (request["do"] == "advance" && !steps_.empty() && last_step()["do"] == "advance") {
-    last_step()["by"] =
-        format_exact_duration(member_or<Duration>(last_step(), "by") + member_or<Duration>(request, "by"));
+Record Draft::take(const Command& command) {
+  Record answer = execute(command, rig_);
+  if (!is_ok(answer)) return answer;
+  const auto* advance = std::get_if<command::Advance>(&command);
+  const auto* before = steps_.empty() ? nullptr : last_step().if_command<command::Advance>();
+  if (advance != nullptr && before != nullptr && before->by + advance->by <= longest_duration) {
+    last_step() = {command::Advance{before->by + advance->by}};
   } else {
-    append(request);
+    append({command});
   }
   return answer;
 }
 
-std::string Draft::text() const { return scenario_text(head_, steps_); }
+std::string Draft::text() const {
+  Record head = about_;
+  head.update(rig_members(rig_.settings()));
+  return scenario_text(head, steps_);
+}
+
+Target target_for(const RigBus& bus) { return bus.name().empty() ? Target{} : Target{.bus = bus.name()}; }
+Target target_for(const DeviceRef& device) { return {target_for(*device.bus).bus, device.spec().name}; }
+
+std::optional<Command> command_in(const TrafficEntry& note) {
+  try {
+    Command command = read_command(parse_record(note.text));
+    if (!note.bus.empty()) target_of(command).bus = note.bus;
+    return command;
+  } catch (const FieldError&) {
+    return std::nullopt;
+  }
+}
 
 }  // namespace servosim::capture

@@ -1,10 +1,11 @@
 #include "scenarios/replay/source.hpp"
 
-#include "emulator/control/device_spec.hpp"
-#include "emulator/control/values.hpp"
+#include <map>
+
 #include "emulator/models/catalog.hpp"
+#include "protocol/families.hpp"
 #include "protocol/text/text_encoding.hpp"
-#include "scenarios/report/recorder.hpp"
+#include "scenarios/replay/recording.hpp"
 
 namespace servosim::capture {
 namespace {
@@ -36,113 +37,64 @@ std::optional<std::string> text_in(std::string_view contents) {
   return std::nullopt;
 }
 
-template <typename Value>
-Value checked_member(const Json& object, const Field& field) {
-  if (!object.is_object() || !object.contains(field.name)) throw InputError("'{}' is missing", field.name);
-  check_value(field, object[std::string(field.name)]);
-  return member_or<Value>(object, field.name);
-}
-
-void read_start(const Json& start, Source& source) {
-  const int format = checked_member<int>(start, field::integer("format", 1, 1e9, ""));
-  if (format > recording_format)
-    throw InputError("its format is {}, from a later servosim; this one reads format {}", format,
-                     recording_format);
-  if (!start.value("devices", Json()).is_array()) throw InputError("'devices' must be a list");
-  std::vector<std::string> texts;
-  for (const Json& device : start["devices"]) {
-    texts.push_back(fmt::format("{}:{}", checked_member<std::string>(device, field::text("model", "")),
-                                checked_member<int>(device, field::integer("id", 0, 127, ""))));
-    const auto name = checked_member<std::string>(device, field::text("device", ""));
-    if (device.contains("spec")) {
-      texts.back() = checked_member<std::string>(device, field::text("spec", ""));
-    } else if (!parse_integer(name)) {
-      texts.back() += ",name=" + name;
-    }
-  }
-  source.devices = parse_devices(texts);
-  const Bus can_share(source.devices);
-}
-
-void read_recorded_line(const Json& line, int number, Source& source) {
-  const auto event = checked_member<std::string>(line, field::text("event", ""));
-  if (event == "start") return read_start(line, source);
-  if (event == "finding" || event == "fault") {
-    const auto text = checked_member<std::string>(line, field::text("text", ""));
-    const bool spoilt_request = text.starts_with(rule::baud_mismatch.label()) ||
-                                text.starts_with(rule::parity_mismatch.label()) ||
-                                (event == "fault" && text.ends_with("request"));
-    const std::vector<Piece>& pieces = source.capture.pieces;
-    if (spoilt_request && !pieces.empty()) source.unheard.insert(pieces.back().offset);
-  }
-  if (event != "host" && event != "device" && event != "note") return;
-  const Time time = from_seconds(checked_member<double>(line, field::number("time", 0, 4e9, "")));
-  if (event == "note") {
-    const auto text = checked_member<std::string>(line, field::text("text", ""));
-    if (text.starts_with('{')) source.commands.push_back({source.capture.bytes.size(), time, text});
-    return;
-  }
-  source.capture.add(
-      {.line = number, .sender = event == "host" ? Sender::host : Sender::device, .time = time},
-      checked_member<Bytes>(line, field::hex("hex", "")));
-}
-
-void read_recording(std::string_view text, Source& source) {
-  int number = 0;
-  for (const std::string_view line : split(text, '\n')) {
-    ++number;
-    if (trimmed(line).empty()) continue;
-    try {
-      read_recorded_line(parse_json(line), number, source);
-    } catch (const InputError& error) {
-      throw InputError("{}:{}: {}", printable(source.name), number, error.what());
-    }
-  }
-}
-
-void choose_model(Source& source, const Model* given) {
-  const Protocol& seen =
-      source.devices.empty() ? guess_protocol(source.capture.bytes) : source.devices.front().protocol();
-  const bool is_sbus = &seen == &sbus::protocol;
+void choose_model(Track& track, const Model* given, const Source& source) {
+  const bool is_recorded = !track.devices.empty();
+  const Protocol& seen = is_recorded ? track.devices.front().protocol() : guess_protocol(track.capture.bytes);
   const auto speaks_it = [&](const Model* model) {
-    return is_sbus ? model->takes_sbus : model->protocol == &seen;
+    return model->protocol == &seen || model->channel_protocol == &seen;
   };
-  if (given != nullptr && !source.devices.empty() && !speaks_it(given))
-    throw InputError("{} is a recording of {}, which the {} does not speak", printable(source.name),
-                     seen.name, given->name);
-  source.model_is_guessed = given == nullptr && source.devices.empty();
-  source.model = given != nullptr         ? given
-                 : source.devices.empty() ? *std::ranges::find_if(all_models(), speaks_it)
-                                          : source.devices.front().model;
-  source.protocol = is_sbus && source.model->takes_sbus ? &seen : source.model->protocol;
+  if (given != nullptr && is_recorded && !speaks_it(given)) {
+    if (source.tracks.size() == 1)
+      throw InputError("{} is a recording of {}, which the {} does not speak", printable(source.name),
+                       seen.name, given->name);
+    given = nullptr;
+  }
+  track.model_is_guessed = given == nullptr && !is_recorded;
+  track.model = given != nullptr ? given
+                : is_recorded    ? track.devices.front().model
+                                 : *std::ranges::find_if(all_models(), speaks_it);
+  track.protocol = speaks_it(track.model) ? &seen : track.model->protocol;
 }
 
 }  // namespace
 
-const Model& Source::model_of(int id) const {
+const Model& Track::model_of(int id) const {
   const auto device = std::ranges::find(devices, id, &DeviceSpec::id);
   return device == devices.end() ? *model : *device->model;
 }
 
-void Source::decode(const OnItem& on_item) const {
-  capture::decode(capture, *protocol,
+void Track::decode(const OnItem& on_item) const {
+  capture::decode(capture, dialect_of(*protocol),
                   {[this](int id) -> const RegisterMap& { return *model_of(id).map; }, model_is_guessed},
                   on_item);
+}
+
+void Source::decode(const std::function<void(const Track&, const Item&)>& on_item) const {
+  // A capture can be huge, and one track needs no sorting.
+  if (tracks.size() == 1)
+    return tracks.front().decode([&](const Item& item) { on_item(tracks.front(), item); });
+  std::multimap<int, std::pair<const Track*, Item>> by_line;
+  for (const Track& track : tracks)
+    track.decode(
+        [&](const Item& item) { by_line.emplace(track.piece_of(item).line, std::pair(&track, item)); });
+  for (const auto& [line, found] : by_line) on_item(*found.first, found.second);
 }
 
 Source read_source(std::string_view contents, std::string name, const Model* model) {
   Source source{.name = std::move(name)};
   const std::optional<std::string> text = text_in(contents);
   if (!text) {
-    source.capture.add({}, {reinterpret_cast<const Byte*>(contents.data()), contents.size()});
+    source.tracks.emplace_back().capture.add(
+        {}, {reinterpret_cast<const Byte*>(contents.data()), contents.size()});
   } else if (trimmed(*text).find_first_of("{[") == 0 && text->find("\"event\"") != std::string::npos) {
     read_recording(*text, source);
   } else {
-    source.capture = read_pasted_hex(*text, source.name);
+    source.tracks.emplace_back().capture = read_pasted_hex(*text, source.name, starts_with_header);
   }
-  if (source.capture.bytes.empty() && source.devices.empty())
-    throw InputError("no bytes were found in {}", printable(source.name));
-  choose_model(source, model);
+  std::erase_if(source.tracks,
+                [](const Track& track) { return track.capture.bytes.empty() && track.devices.empty(); });
+  if (source.tracks.empty()) throw InputError("no bytes were found in {}", printable(source.name));
+  for (Track& track : source.tracks) choose_model(track, model, source);
   return source;
 }
 

@@ -31,8 +31,9 @@ std::string traffic_table(const Timeline& timeline) {
     const TrafficEntry& entry = timeline.traffic[i];
     const std::string bytes =
         entry.bytes.empty() ? R"(<td colspan="2">)" : fmt::format("<td>{}<td>", to_hex(entry.bytes));
-    rows += fmt::format("<tr class=\"{0}\"><td>{1:.6f}<td>{0}{2}{3}\n", entry.kind_name(),
-                        to_seconds(entry.time), bytes, escape_html(entry.text));
+    rows += fmt::format("<tr class=\"{0}\"><td>{1:.6f}<td>{4}{0}{2}{3}\n", entry.kind_name(),
+                        to_seconds(entry.time), bytes, escape_html(entry.text),
+                        entry.bus.empty() ? "" : fmt::format("<b>{}</b>&nbsp;", escape_html(entry.bus)));
   }
   return "<table>" + rows + "</table>";
 }
@@ -76,15 +77,16 @@ std::string results_page(std::string_view title, const std::vector<CaseResult>& 
   return page(title, Tally(results).line(), body);
 }
 
-std::string session_page(std::string_view title, const Findings& findings, const Timeline& timeline) {
+std::string session_page(std::string_view title, const std::vector<Finding>& findings,
+                         const Timeline& timeline) {
   std::string list;
-  for (const Finding& finding : findings.all()) {
+  for (const Finding& finding : findings) {
     list +=
         fmt::format(R"(<p class="{}">{}</p>)", finding.rule->severity == Severity::error ? "fail" : "warn",
                     escape_html(describe_finding(finding)));
   }
-  const std::string summary = fmt::format("{}, {}", counted(findings.count(Severity::error), "error"),
-                                          counted(findings.count(Severity::warning), "warning"));
+  const std::string summary = fmt::format("{}, {}", counted(count_of(findings, Severity::error), "error"),
+                                          counted(count_of(findings, Severity::warning), "warning"));
   return page(title, summary, fmt::format("<section>{}{}</section>", list, traffic_beside_plots(timeline)));
 }
 

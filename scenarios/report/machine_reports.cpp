@@ -1,8 +1,9 @@
 #include "scenarios/report/machine_reports.hpp"
 
-#include <nlohmann/json.hpp>
 #include <pugixml.hpp>
 #include <sstream>
+
+#include "emulator/fields/json.hpp"
 
 namespace servosim {
 namespace {

@@ -15,32 +15,32 @@ bool differs(const ServoStatus& one, const ServoStatus& other) {
 
 }  // namespace
 
-MotionSampler::MotionSampler(Simulation& simulation) : bus_(simulation.bus()), tracks_(bus_.size()) {
-  bus_.set_sampler(*this);
-  simulation.traffic().listen([this](const TrafficEntry& entry) {
-    if (entry.kind != TrafficEntry::Kind::note && bus_.now() - last_activity_ < shortest_interval) return;
+MotionSampler::MotionSampler(Rig& rig) : rig_(rig), devices_(rig.devices_of({})), tracks_(devices_.size()) {
+  rig.clock().subscribe(*this);
+  rig.listen([this](const TrafficEntry& entry) {
+    if (entry.kind != TrafficEntry::Kind::note && rig_.now() - last_activity_ < shortest_interval) return;
     // A servo that has rested for long was still at rest just now.
     for (Track& track : tracks_) {
-      if (track.held) track.held->time = bus_.now();
+      if (track.held) track.held->time = rig_.now();
     }
-    last_activity_ = due_ = bus_.now();
+    last_activity_ = due_ = rig_.now();
   });
 }
 
 void MotionSampler::finish() {
-  sample();
+  tick();
   for (std::size_t i = 0; i < tracks_.size(); ++i) {
     if (const auto held = tracks_[i].held) tell(i, *held);
   }
 }
 
-void MotionSampler::sample() {
+void MotionSampler::tick() {
   for (std::size_t i = 0; i < tracks_.size(); ++i) {
-    const auto status = bus_.device(i).status();
+    const auto status = devices_[i].current().status();
     if (!status) continue;
-    if (status->speed != 0) last_activity_ = bus_.now();
+    if (status->speed != 0) last_activity_ = rig_.now();
     Track& track = tracks_[i];
-    const MotionSample latest{bus_.now(), *status};
+    const MotionSample latest{rig_.now(), *status};
     if (track.told && !differs(track.told->status, *status)) {
       track.held = latest;
       continue;
@@ -48,7 +48,7 @@ void MotionSampler::sample() {
     if (const auto held = track.held) tell(i, *held);
     tell(i, latest);
   }
-  due_ = bus_.now() + std::max(shortest_interval, (bus_.now() - last_activity_) / 50);
+  due_ = rig_.now() + std::max(shortest_interval, (rig_.now() - last_activity_) / 50);
 }
 
 void MotionSampler::tell(std::size_t device, const MotionSample& sample) {

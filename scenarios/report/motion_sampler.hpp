@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/control/simulation.hpp"
+#include "emulator/rig/rig.hpp"
 
 namespace servosim {
 
@@ -11,18 +11,19 @@ struct MotionSample {
 
 /// Samples the servos often while they move and ever more rarely while they rest, and passes on only what
 /// has changed, so that an hour of rest costs next to nothing.
-class MotionSampler final : public Sampler {
+class MotionSampler final : public Ticker {
  public:
+  /// `device` counts through the devices of all buses.
   using Listener = std::function<void(std::size_t device, const MotionSample&)>;
 
-  explicit MotionSampler(Simulation& simulation);
+  explicit MotionSampler(Rig& rig);
 
   void listen(Listener listener) { listeners_.push_back(std::move(listener)); }
   /// Passes on where every servo ended.
   void finish();
 
   Time due() const override { return due_; }
-  void sample() override;
+  void tick() override;
 
  private:
   struct Track {
@@ -32,7 +33,8 @@ class MotionSampler final : public Sampler {
 
   void tell(std::size_t device, const MotionSample& sample);
 
-  Bus& bus_;
+  Rig& rig_;
+  std::vector<DeviceRef> devices_;
   std::vector<Listener> listeners_;
   std::vector<Track> tracks_;
   Time due_{};

@@ -112,8 +112,10 @@ std::string plots_of(const Timeline::Series& series, const std::vector<TrafficEn
       {series.unit, {{"goal", &ServoStatus::goal}, {"position", &ServoStatus::position}}, 120, 1});
   drawing.add_panel({"A", {{"current", &ServoStatus::current}}, 60, 0.1});
   drawing.add_panel({"°C", {{"temperature", &ServoStatus::temperature}}, 60, 2});
-  for (const TrafficEntry& mark : marks) drawing.add_mark(mark);
-  return drawing.finish(series.label);
+  for (const TrafficEntry& mark : marks) {
+    if (mark.bus == series.bus) drawing.add_mark(mark);
+  }
+  return drawing.finish(series.bus.empty() ? series.label : series.bus + ": " + series.label);
 }
 
 }  // namespace servosim

@@ -1,14 +1,13 @@
 #include "scenarios/report/recorder.hpp"
 
-#include "emulator/control/values.hpp"
+#include "emulator/control/answers.hpp"
 #include "scenarios/report/html.hpp"
 
 namespace servosim {
 
-Recorder::Recorder(Simulation& simulation, const Settings& settings, bool keeps_timeline)
-    : simulation_(simulation) {
-  if (settings.trace)
-    simulation.traffic().listen([](const TrafficEntry& entry) { write_stderr(entry.line() + "\n"); });
+Recorder::Recorder(Rig& rig, bool keeps_timeline) : rig_(rig) {
+  const Settings& settings = rig.settings();
+  if (settings.trace) rig.listen([](const TrafficEntry& entry) { write_stderr(entry.line() + "\n"); });
   if (!settings.html.empty()) page_.emplace(settings.html);
   if (!settings.record.empty()) start_recording(settings.record);
   if (page_ || keeps_timeline) start_timeline();
@@ -16,43 +15,39 @@ Recorder::Recorder(Simulation& simulation, const Settings& settings, bool keeps_
 
 bool Recorder::finish(const std::string& title) {
   if (sampler_) sampler_->finish();
-  if (page_) write(page_, session_page(title, simulation_.findings(), timeline_));
+  if (page_) write(page_, session_page(title, rig_.findings(), timeline_));
   return !failed_;
 }
 
 void Recorder::start_recording(const std::string& path) {
   record_.emplace(path);
-  const Bus& bus = simulation_.bus();
-  Json devices = Json::array();
-  for (std::size_t i = 0; i < bus.size(); ++i) {
-    const Device& device = bus.lagging_device(i);
-    devices.push_back({{"device", device.name()},
-                       {"model", device.model().name},
-                       {"id", device.spec().id},
-                       {"spec", device.spec().text()}});
-  }
-  write(record_,
-        dump({{"event", "start"}, {"format", recording_format}, {"time", 0}, {"devices", devices}}) + "\n");
-  simulation_.traffic().listen(
-      [this](const TrafficEntry& entry) { write(record_, dump(as_json(entry)) + "\n"); });
-  sampler_.emplace(simulation_).listen([this, &bus](std::size_t device, const MotionSample& sample) {
-    Json line{{"event", "motion"},
-              {"time", to_seconds(sample.time)},
-              {"device", bus.lagging_device(device).name()}};
-    line.update(as_json(sample.status));
-    write(record_, dump(line) + "\n");
+  const auto names_of = [](const DeviceRef& device) {
+    Record names{{"device", device.spec().name}};
+    if (!device.bus->name().empty()) names.add("bus", device.bus->name());
+    return names;
+  };
+  const std::vector<DeviceRef> devices = rig_.devices_of({});
+  Records list;
+  for (const DeviceRef& device : devices)
+    list.emplace_back(names_of(device))
+        .update({{"model", device.model().name}, {"id", device.spec().id}, {"spec", device.spec().text()}});
+  const auto write_line = [this](const Record& line) { write(record_, json_text(line) + "\n"); };
+  write_line({{"event", "start"}, {"format", recording_format}, {"time", 0}, {"devices", list}});
+  rig_.listen([=](const TrafficEntry& entry) { write_line(traffic_line(entry)); });
+  sampler_.emplace(rig_).listen([=](std::size_t device, const MotionSample& sample) {
+    Record line{{"event", "motion"}, {"time", to_seconds(sample.time)}};
+    line.update(names_of(devices[device]));
+    line.update(motion_of(sample.status));
+    write_line(line);
   });
 }
 
 void Recorder::start_timeline() {
-  const Bus& bus = simulation_.bus();
-  for (std::size_t i = 0; i < bus.size(); ++i) {
-    const Device& device = bus.lagging_device(i);
-    timeline_.series.push_back(
-        {fmt::format("{} {}", device.model().name, device.name()), device.model().position_unit()});
-  }
-  simulation_.traffic().listen([this](const TrafficEntry& entry) { timeline_.add(entry); });
-  MotionSampler& sampler = sampler_ ? *sampler_ : sampler_.emplace(simulation_);
+  for (const DeviceRef& device : rig_.devices_of({}))
+    timeline_.series.push_back({fmt::format("{} {}", device.model().name, device.spec().name),
+                                device.bus->name(), device.model().position_unit()});
+  rig_.listen([this](const TrafficEntry& entry) { timeline_.add(entry); });
+  MotionSampler& sampler = sampler_ ? *sampler_ : sampler_.emplace(rig_);
   sampler.listen([this](std::size_t device, const MotionSample& sample) { timeline_.add(device, sample); });
 }
 

@@ -7,11 +7,11 @@ namespace servosim {
 
 inline constexpr int recording_format = 1;
 
-/// Carries out `--trace`, `--record` and `--html` for one bus.
+/// Carries out `--trace`, `--record` and `--html` for a rig.
 class Recorder {
  public:
   /// With `keeps_timeline` it gathers one also for a page that someone else writes. Throws InputError.
-  Recorder(Simulation& simulation, const Settings& settings, bool keeps_timeline = false);
+  Recorder(Rig& rig, bool keeps_timeline = false);
 
   /// Writes what is left. False if anything could not be written, which has then been told on stderr.
   bool finish(const std::string& title);
@@ -22,7 +22,7 @@ class Recorder {
   void start_timeline();
   void write(std::optional<OutputFile>& file, std::string_view text);
 
-  Simulation& simulation_;
+  Rig& rig_;
   std::optional<MotionSampler> sampler_;
   std::optional<OutputFile> record_;
   std::optional<OutputFile> page_;

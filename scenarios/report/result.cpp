@@ -3,7 +3,7 @@
 namespace servosim {
 
 std::string_view verdict_name(Verdict verdict) {
-  constexpr auto names = std::to_array<std::string_view>({"pass", "fail", "warn", "skip"});
+  constexpr auto names = std::to_array<std::string_view>({"fail", "warn", "skip", "pass"});
   return names.at(static_cast<std::size_t>(verdict));
 }
 

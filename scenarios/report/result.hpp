@@ -4,7 +4,7 @@
 
 namespace servosim {
 
-enum class Verdict { pass, fail, warn, skip };
+enum class Verdict { fail, warn, skip, pass };
 
 std::string_view verdict_name(Verdict verdict);
 

@@ -10,6 +10,7 @@ namespace servosim {
 struct Timeline {
   struct Series {
     std::string label;
+    std::string bus;
     std::string_view unit;
     std::vector<MotionSample> samples;
     Duration spacing{};  ///< grows as the series is thinned out

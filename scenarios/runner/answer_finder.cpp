@@ -28,13 +28,13 @@ std::size_t object_length(std::string_view text) {
 }
 
 /// A driver's error text may be in any encoding, and that must not cost it its answer.
-std::optional<Json> parse_answer(std::string_view text) {
+std::optional<Record> parse_answer(std::string_view text) {
   std::string tolerated(text);
   if (!is_utf8(text))
     std::ranges::replace_if(
         tolerated, [](char byte) { return (byte & 0x80) != 0; }, '?');
   try {
-    return parse_json(tolerated);
+    return parse_record(tolerated);
   } catch (const InputError&) {
     return std::nullopt;
   }
@@ -71,9 +71,7 @@ bool AnswerFinder::take_answer_around(std::size_t key_at) {
     auto object = start + length > key_at ? parse_answer(std::string_view(pending_).substr(start, length))
                                           : std::nullopt;
     // An adapter that logs its requests prints the same `seq`, with no `ok`.
-    if (!object || object->value("seq", Json()) != seq_ ||
-        (object->contains("op") && !object->contains("ok")))
-      continue;
+    if (!object || !object->has("seq", seq_) || (object->has("op") && !object->has("ok"))) continue;
     const bool ends_line = start + length < pending_.size() && pending_[start + length] == '\n';
     pending_.erase(start, length + (ends_line ? 1 : 0));
     answer_ = std::move(object);

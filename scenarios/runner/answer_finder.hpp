@@ -1,9 +1,8 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
 #include <optional>
 
-#include "emulator/fields/json.hpp"
+#include "emulator/fields/value.hpp"
 
 namespace servosim {
 
@@ -14,7 +13,7 @@ class AnswerFinder {
   void await(long long seq);
   /// Takes more output, and returns that part of it and of earlier output which is surely not the answer.
   std::string feed(std::string_view output);
-  const std::optional<Json>& answer() const { return answer_; }
+  const std::optional<Record>& answer() const { return answer_; }
   /// The output that is still held back.
   std::string flush() { return std::exchange(pending_, {}); }
 
@@ -23,7 +22,7 @@ class AnswerFinder {
 
   std::string pending_;
   long long seq_ = 0;
-  std::optional<Json> answer_;
+  std::optional<Record> answer_;
 };
 
 }  // namespace servosim

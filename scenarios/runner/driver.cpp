@@ -36,8 +36,8 @@ std::string OutputLog::text() const {
   return head_ + (dropped_ > 0 ? fmt::format("\n[{} bytes left out]\n", dropped_) : "") + tail_;
 }
 
-Driver::Driver(Session& session, const Bus& bus, const std::vector<std::string>& command, bool is_adapter)
-    : session_(session), bus_(bus), is_adapter_(is_adapter) {
+Driver::Driver(Session& session, const std::vector<std::string>& command, bool is_adapter)
+    : session_(session), is_adapter_(is_adapter) {
   Pipe input;
   Pipe output;
   Pipe errors;
@@ -48,35 +48,40 @@ Driver::Driver(Session& session, const Bus& bus, const std::vector<std::string>&
       std::make_unique<Stream>(session.loop(), std::move(errors.reader), [this] { take_output(false); });
 }
 
-Json Driver::call(const Json& request, Duration timeout) {
-  Json line{{"seq", ++seq_}};
+Record Driver::call(const Record& request, Duration timeout) {
+  Record line{{"seq", ++seq_}};
   line.update(request);
   finder_.await(seq_);
   // What came while the adapter was idle must be in its port before it wakes.
   session_.publish();
-  input_->write(dump(line) + "\n");
+  input_->write(json_text(line) + "\n");
   wait(timeout, [this] { return finder_.answer() || child_->status(); });
   take_all_output();
   session_.drain();
-  const std::optional<Json>& answer = finder_.answer();
+  const std::optional<Record>& answer = finder_.answer();
   if (!answer && child_->status())
-    throw DriverFailure(fmt::format("the adapter {} before it answered", ending()));
+    throw DriverFailure(DriverFailure::Kind::crash,
+                        fmt::format("the adapter {} before it answered", ending()));
   if (!answer)
-    throw DriverFailure(fmt::format("the driver hangs: no answer within {}", format_duration(timeout)));
-  if (!answer->value("ok", Json()).is_boolean()) {
-    throw DriverFailure("the adapter's answer needs \"ok\": true or false, and is " + brief(*answer));
+    throw DriverFailure(DriverFailure::Kind::hang,
+                        fmt::format("the driver hangs: no answer within {}", format_duration(timeout)));
+  if (!answer->has("ok", true) && !answer->has("ok", false)) {
+    throw DriverFailure(
+        DriverFailure::Kind::crash,
+        "the adapter's answer needs \"ok\": true or false, and is " + brief(json_text(*answer)));
   }
   return *answer;
 }
 
-Json Driver::await_exit(Duration timeout) {
+Record Driver::await_exit(Duration timeout) {
   input_.reset();
   wait(timeout, [this] { return child_->status().has_value(); });
   take_all_output();
   session_.drain();
   const auto status = child_->status();
   if (!status)
-    throw DriverFailure(fmt::format("the program did not end within {}", format_duration(timeout)));
+    throw DriverFailure(DriverFailure::Kind::hang,
+                        fmt::format("the program did not end within {}", format_duration(timeout)));
   return {{"ok", true}, {"status", *status}, {"stdout", stdout_.text()}, {"stderr", stderr_.text()}};
 }
 
@@ -84,7 +89,7 @@ void Driver::dismiss() {
   if (!input_) return;
   input_.reset();
   session_.run({.done = [this] { return child_->status().has_value(); },
-                .horizon = bus_.now() + 1s,
+                .horizon = session_.rig().now() + 1s,
                 .wall_limit = WallClock::now() + 1s});
 }
 
@@ -127,7 +132,7 @@ void Driver::wait(Duration timeout, std::function<bool()> done) {
   // The manual clock does not move for a host that only waits.
   const bool manual = session_.clock() == ClockKind::manual;
   session_.run({.done = std::move(done),
-                .horizon = manual ? never : bus_.now() + timeout,
+                .horizon = manual ? never : session_.rig().now() + timeout,
                 .wall_limit = WallClock::now() + timeout + (manual ? 0s : wall_guard)});
 }
 

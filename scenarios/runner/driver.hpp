@@ -22,7 +22,11 @@ class OutputLog {
 /// The driver hung, crashed or broke the adapter protocol, which fails a case whatever it expects.
 class DriverFailure : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  enum class Kind { hang, crash };
+
+  DriverFailure(Kind what_kind, const std::string& message) : std::runtime_error(message), kind(what_kind) {}
+
+  Kind kind;
   static constexpr std::string_view cause = "hangs or crashes";
 };
 
@@ -30,12 +34,12 @@ class DriverFailure : public std::runtime_error {
 class Driver {
  public:
   /// Throws StartError.
-  Driver(Session& session, const Bus& bus, const std::vector<std::string>& command, bool is_adapter);
+  Driver(Session& session, const std::vector<std::string>& command, bool is_adapter);
 
   /// The adapter's answer. Throws DriverFailure.
-  Json call(const Json& request, Duration timeout);
+  Record call(const Record& request, Duration timeout);
   /// The answer of an `exit` step. Throws DriverFailure.
-  Json await_exit(Duration timeout);
+  Record await_exit(Duration timeout);
   /// Lets an adapter end by itself, briefly. The session then ends whatever is left.
   void dismiss();
 
@@ -51,7 +55,7 @@ class Driver {
   void wait(Duration timeout, std::function<bool()> done);
 
   Session& session_;
-  const Bus& bus_;
+
   bool is_adapter_;
   std::unique_ptr<Stream> input_;
   std::unique_ptr<Stream> output_;

@@ -2,120 +2,77 @@
 
 #include <filesystem>
 
-#include "emulator/control/device_spec.hpp"
-#include "emulator/control/values.hpp"
+#include "emulator/fields/json.hpp"
 #include "emulator/io/os/files.hpp"
-#include "scenarios/runner/expectation.hpp"
-#include "scenarios/runner/steps.hpp"
+#include "emulator/rig/rig_file.hpp"
+#include "scenarios/runner/for_each.hpp"
 
 namespace servosim {
 namespace {
 
 namespace fs = std::filesystem;
 
-/// Reads one file, and keeps track of where in it an error would be.
-class Reader {
- public:
-  Reader(std::string_view text, const std::string& file) : document_(parse_json(text, file, &lines_)) {
-    scenario_.file = file;
+Settings read_settings(const JsonFile& file, const Record& top, const Record& overrides,
+                       const RigLoader& load_rig) {
+  Words given;
+  for (const std::string_view key : {"devices", "buses", "rig"}) {
+    if (top.has(key)) given.push_back(key);
   }
-
-  Scenario read(const Json& overrides) {
-    try {
-      read_top_level(overrides);
-      read_steps();
-    } catch (const FieldError& error) {
-      fail(error.key().empty() ? place_ : place_ + "/" + error.key(), error.what());
-    } catch (const InputError& error) {
-      fail(place_, error.what());
-    }
-    return std::move(scenario_);
+  if (given.empty())
+    file.fail(
+        "",
+        R"(the scenario key 'devices' is missing: a list such as ["rs305cr:1"]. A rig has 'buses' or 'rig' in its place)");
+  if (given.size() > 1)
+    file.fail(fmt::format("/{}", given[1]),
+              fmt::format("'{}' and '{}' cannot go together", given[0], given[1]));
+  Settings settings{.clock = ClockKind::virtual_time};
+  if (const auto rig = top.get<std::string>("rig")) {
+    const std::string path = (fs::path(file.name()).parent_path() / *rig).string();
+    settings = parse_rig(file.at("/rig", [&] { return load_rig(path); }), path, settings);
   }
+  read_rig(file, top, settings);
+  file.at("", [&] { apply_options(overrides, settings); });
+  return settings;
+}
 
- private:
-  [[noreturn]] void fail(const std::string& place, std::string_view problem) const {
-    throw InputError("{}:{}: {}", printable(scenario_.file), lines_.of(place), problem);
+Step read_checked_step(const JsonFile& file, const std::string& place, const Json& text, Rig& rig) {
+  if (!text.is_object()) refuse_as_no_command(dump(text));
+  const Record given = record_of(text);
+  Step step = read_step(given);
+  step.line = file.line_of(place);
+  if (const Value* expect = given.find("expect")) {
+    const Fields answers = find_verb(step_verbs(), step.verb()).answers + common_answers();
+    step.expect = file.at(place + "/expect", [&] { return read_expectation(*expect, answers); });
   }
+  check_step(step, rig);
+  return step;
+}
 
-  void read_top_level(const Json& overrides) {
-    // A JSON true or false is what anyone would write first.
-    if (document_.is_object() && document_.value("echo", Json()).is_boolean())
-      document_["echo"] = document_["echo"] == true ? "on" : "off";
-    check_object(scenario_fields(), document_, "scenario key");
-    scenario_.name = member_or(document_, "name", fs::path(scenario_.file).stem().string());
-    scenario_.description = member_or<std::string>(document_, "description");
-    scenario_.cause = member_or<std::string>(document_, "cause");
-    scenario_.settings.clock = ClockKind::virtual_time;
-    apply_bus_options(document_, scenario_.settings);
-    apply_bus_options(overrides, scenario_.settings);
-    read_devices();
+Scenario read_scenario(const JsonFile& file, const Record& overrides, const RigLoader& load_rig) {
+  const Record top = top_level_of(file, scenario_fields(), "scenario key");
+  Scenario scenario{top.get_or("name", fs::path(file.name()).stem().string()), file.name(),
+                    top.get_or<std::string>("description"), read_settings(file, top, overrides, load_rig)};
+  const auto rig = file.at("", [&] { return std::make_unique<Rig>(scenario.settings); });
+  const Json& steps = file.root["steps"];
+  if (!steps.is_array() || steps.empty())
+    file.fail("/steps", "the scenario has no steps: 'steps' must be a list of commands");
+  for (const Json& text : steps) {
+    const std::string place = fmt::format("/steps/{}", scenario.steps.size());
+    Step& step = scenario.steps.emplace_back(
+        file.at(place, [&] { return read_checked_step(file, place, text, *rig); }));
+    if (!step.cause) step.cause = top.get<std::string>("cause");
   }
+  return scenario;
+}
 
-  void read_devices() {
-    const Json& devices = document_["devices"];
-    if (!devices.is_array() || !std::ranges::all_of(devices, &Json::is_string)) {
-      throw FieldError("devices", "'devices' must be a list of texts, such as [\"rs305cr:1\"]");
-    }
-    const auto texts = devices.get<std::vector<std::string>>();
-    for (std::size_t i = 0; i < texts.size(); ++i) {
-      place_ = fmt::format("/devices/{}", i);
-      parse_device(texts[i]);
-    }
-    place_ = "/devices";
-    scenario_.settings.devices = parse_devices(texts);
-    const Bus can_share(scenario_.settings.devices);
-    place_ = "";
-  }
-
-  void read_steps() {
-    const Simulation simulation(scenario_.settings);
-    const Json& steps = document_["steps"];
-    if (!steps.is_array() || steps.empty())
-      throw FieldError("steps", "the scenario has no steps: 'steps' must be a list of commands");
-    for (const Json& step : steps) {
-      place_ = fmt::format("/steps/{}", scenario_.steps.size());
-      scenario_.steps.push_back(read_step(step, simulation));
-    }
-  }
-
-  Step read_step(const Json& text, const Simulation& simulation) {
-    const Command& command = check_request(step_commands(), text, step_fields());
-    const auto otherwise = member_or<std::string>(text, "otherwise");
-    Step step{std::string(command.name),
-              text,
-              text.value("expect", Json()),
-              member_or<std::string>(text, "why"),
-              member_or(text, "cause", scenario_.cause),
-              otherwise == "warn"   ? Verdict::warn
-              : otherwise == "skip" ? Verdict::skip
-                                    : Verdict::fail,
-              lines_.of(place_),
-              member_or(text, "repeat", 1)};
-    for (const Field& field : step_fields()) step.request.erase(std::string(field.name));
-    if (step.verb == "call") check_call(step.request, scenario_.settings.devices);
-    if (step.verb == "until") {
-      simulation.one_device(step.request);
-      if (!text.contains("expect")) throw InputError("'until' needs an 'expect' to wait for");
-    }
-    // A step that expects to be refused may ask for what cannot be done.
-    if (!expects_refusal(step.expect)) simulation.check(step.request);
-    if (text.contains("expect")) {
-      place_ += "/expect";
-      check_expectation(step.expect, command.answers + common_answers());
-    }
-    return step;
-  }
-
-  static bool expects_refusal(const Json& expect) {
-    if (expect.is_array()) return std::ranges::any_of(expect, expects_refusal);
-    return expect.is_object() && expect.value("ok", Json()) == false;
-  }
-
-  JsonLines lines_;
-  Json document_;
-  Scenario scenario_;
-  std::string place_;
-};
+/// A scenario whose 'steps' is misspelt must not be taken for one.
+bool is_rig_file(std::string_view text, const std::string& name) {
+  const Json root = parse_json(text, name);
+  const Words keys = names_of(rig_fields());
+  return root.contains("buses") && std::ranges::all_of(record_of(root), [&](const Record::Member& member) {
+           return std::ranges::count(keys, member.name) > 0;
+         });
+}
 
 std::vector<std::string> scenario_files_below(const std::string& folder) {
   std::vector<std::string> files;
@@ -130,30 +87,54 @@ std::vector<std::string> scenario_files_below(const std::string& folder) {
     }
   }
   if (error) throw InputError("cannot read the folder {}: {}", in_quotes(folder), error.message());
-  if (files.empty()) throw InputError("the folder {} holds no scenario (*.json)", in_quotes(folder));
   std::ranges::sort(files);
   return files;
 }
 
 }  // namespace
 
-const Step* Scenario::find_step(std::string_view verb) const {
-  const auto found = std::ranges::find(steps, verb, &Step::verb);
-  return found == steps.end() ? nullptr : &*found;
+Fields scenario_fields() {
+  return Fields{field::text("$schema", "for editors"),
+                field::integer("format", 1, 1, "the format's version"),
+                field::text("name", "by default, the file's name"),
+                field::text("description", "the rule that it checks, and its source"),
+                field::text("cause", "failures with the same cause are reported together"),
+                field::any("for_each",
+                           "a list of models, or of objects with a model and other values, to run it on"),
+                field::any("devices", R"(a list such as ["rs305cr:1"])"),
+                field::any("buses", "in place of devices: a list of buses, each with a name and devices"),
+                field::text("rig", "in place of devices: a rig file, relative to this file"),
+                field::any("steps", "a list of commands").needed()} +
+         all_options();
 }
 
-Scenario parse_scenario(std::string_view text, const std::string& file, const Json& overrides) {
-  return Reader(text, file).read(overrides);
+std::string read_rig_file(const std::string& path) { return read_text_file(path, largest_rig_file); }
+
+std::vector<Scenario> parse_scenarios(std::string_view text, const std::string& file, const Record& overrides,
+                                      const RigLoader& load_rig) {
+  JsonFile document(text, file);
+  if (!document.root.contains("for_each")) return {read_scenario(document, overrides, load_rig)};
+  std::vector<Scenario> scenarios;
+  for_each_variant(document, [&] {
+    scenarios.push_back(read_scenario(document, overrides, load_rig));
+    scenarios.back().is_one_of_several = true;
+  });
+  return scenarios;
 }
 
-std::vector<Scenario> load_scenarios(const std::vector<std::string>& paths, const Json& overrides) {
+std::vector<Scenario> load_scenarios(const std::vector<std::string>& paths, const Record& overrides) {
   std::vector<Scenario> scenarios;
   for (const std::string& path : paths) {
     std::error_code ignored;
-    for (const std::string& file :
-         fs::is_directory(path, ignored) ? scenario_files_below(path) : std::vector{path}) {
-      scenarios.push_back(parse_scenario(read_text_file(file, largest_scenario), file, overrides));
+    const bool is_folder = fs::is_directory(path, ignored);
+    const std::size_t before = scenarios.size();
+    for (const std::string& file : is_folder ? scenario_files_below(path) : std::vector{path}) {
+      const std::string text = read_text_file(file, largest_scenario);
+      if (is_folder && is_rig_file(text, file)) continue;
+      std::ranges::move(parse_scenarios(text, file, overrides), std::back_inserter(scenarios));
     }
+    if (scenarios.size() == before)
+      throw InputError("the folder {} holds no scenario (*.json)", in_quotes(path));
   }
   return scenarios;
 }

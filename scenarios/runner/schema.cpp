@@ -1,9 +1,8 @@
 #include "scenarios/runner/schema.hpp"
 
-#include <nlohmann/json.hpp>
-
-#include "scenarios/runner/expectation.hpp"
-#include "scenarios/runner/steps.hpp"
+#include "emulator/fields/json.hpp"
+#include "emulator/rig/rig_file.hpp"
+#include "scenarios/runner/scenario.hpp"
 
 namespace servosim {
 namespace {
@@ -29,6 +28,13 @@ Json value_schema(const Field& field) {
   }
 }
 
+/// In a step, "{name}" may stand for a value of `for_each`.
+Json step_value_schema(const Field& field) {
+  const bool takes_any_text = field.type == Type::text || field.type == Type::hex ||
+                              field.type == Type::device || field.type == Type::any;
+  return takes_any_text ? value_schema(field) : any_of({value_schema(field), reference("mark")});
+}
+
 Json object_schema(const Fields& fields, SchemaOf schema_of) {
   Json object{{"type", "object"}, {"additionalProperties", false}, {"properties", Json::object()}};
   for (const Field& field : fields) {
@@ -40,39 +46,58 @@ Json object_schema(const Fields& fields, SchemaOf schema_of) {
 }
 
 Json wanted_schema(const Field& field) {
-  if (field.type == Type::boolean) return any_of({value_schema(field), list_of(value_schema(field))});
+  if (field.type == Type::boolean) return any_of({step_value_schema(field), list_of(value_schema(field))});
   if (field.type == Type::number || field.type == Type::integer)
     return any_of({reference("number"), list_of(reference("number"))});
   if (field.type == Type::any) return any_of({{{"type", "array"}}, reference("contains")});
-  const Json one = any_of({value_schema(field), reference("contains")});
+  const Json one = any_of({step_value_schema(field), reference("contains")});
   return any_of({one, list_of(one)});
 }
 
-Json step_schema(const Command& command) {
-  Json step = object_schema(command.fields + step_fields(), value_schema);
+Json step_schema(const Verb& command) {
+  Json step = object_schema(command.fields + step_fields(), step_value_schema);
   step["properties"]["do"] = {{"const", command.name}, {"description", command.help}};
   const Json expect = reference(fmt::format("{}-expect", command.name));
   step["properties"]["expect"].update(any_of({expect, list_of(expect)}));
   return {{"if", {{"properties", {{"do", {{"const", command.name}}}}}}}, {"then", step}};
 }
 
+Json top_level_schema(std::string_view title, const Fields& fields) {
+  const auto with_devices = [](const Fields& own) {
+    Json object = object_schema(own, value_schema);
+    object["properties"]["echo"]["enum"].insert(object["properties"]["echo"]["enum"].end(), {true, false});
+    if (object["properties"].contains("devices"))
+      object["properties"]["devices"].update(list_of({{"type", "string"}}));
+    return object;
+  };
+  Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", title}};
+  schema.update(with_devices(fields));
+  schema["properties"]["buses"].update(list_of(with_devices(bus_fields())));
+  schema["properties"]["buses"]["maxItems"] = Clock::most_buses;
+  return schema;
+}
+
 }  // namespace
 
+std::string rig_schema() { return dump(top_level_schema("servosim rig", rig_fields()), 1) + "\n"; }
+
 std::string scenario_schema() {
-  Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "servosim scenario"}};
-  schema.update(object_schema(scenario_fields(), value_schema));
-  Json definitions{
-      {"number", any_of({{{"type", "number"}}, object_schema(number_matcher_fields(), value_schema)})},
-      {"contains", object_schema(text_matcher_fields(), value_schema)}};
+  Json schema = top_level_schema("servosim scenario", scenario_fields());
+  Json definitions{{"number", any_of({{{"type", "number"}},
+                                      reference("mark"),
+                                      object_schema(fields_of<NumberMatcher>(), step_value_schema)})},
+                   {"mark", {{"type", "string"}, {"pattern", R"(^\{.+\}$)"}}},
+                   {"contains", object_schema(fields_of<TextMatcher>(), value_schema)}};
   Json step{{"type", "object"}, {"required", Json::array({"do"})}};
-  for (const Command& command : step_commands()) {
-    step["properties"]["do"]["enum"].push_back(command.name);
-    step["allOf"].push_back(step_schema(command));
-    definitions[fmt::format("{}-expect", command.name)] =
-        object_schema(command.answers + common_answers(), wanted_schema);
+  for (const Verb& verb : step_verbs()) {
+    step["properties"]["do"]["enum"].push_back(verb.name);
+    step["allOf"].push_back(step_schema(verb));
+    definitions[fmt::format("{}-expect", verb.name)] =
+        object_schema(verb.answers + common_answers(), wanted_schema);
   }
-  schema["properties"]["echo"]["enum"].insert(schema["properties"]["echo"]["enum"].end(), {true, false});
-  schema["properties"]["devices"].update(list_of({{"type", "string"}}));
+  for (const char* key : {"devices", "buses", "rig"})
+    schema["oneOf"].push_back({{"required", Json::array({key})}});
+  schema["properties"]["for_each"].update(list_of({{"type", Json::array({"string", "object"})}}));
   schema["properties"]["steps"].update(list_of(step));
   schema["definitions"] = definitions;
   return dump(schema, 1) + "\n";

@@ -1,20 +1,62 @@
 #pragma once
 
 #include "emulator/control/commands.hpp"
-#include "emulator/devices/model.hpp"
+#include "scenarios/report/result.hpp"
+#include "scenarios/runner/call.hpp"
+#include "scenarios/runner/expectation.hpp"
 
 namespace servosim {
 
-/// The control commands, and `until`, `exit` and `call`.
-const Commands& step_commands();
-/// What any step may have beside its command's fields.
-const Fields& step_fields();
-/// The top level of a scenario, bus options included.
-const Fields& scenario_fields();
+struct Until {
+  Target target;
+  std::optional<Duration> timeout;
 
-/// The registers that an adapter's `read` and `write` can name on this model.
-Words register_names(const Model& model);
-/// Throws FieldError unless a checked `call` step has just the fields that its `op` takes.
-void check_call(const Json& call, const std::vector<DeviceSpec>& devices);
+  Duration patience() const { return timeout.value_or(10s); }
+};
+
+struct Exit {
+  std::optional<Duration> timeout;
+
+  Duration patience() const { return timeout.value_or(60s); }
+};
+
+struct Step {
+  using Action = std::variant<Command, Until, Exit, Call>;
+
+  Action action;
+  Expectation expect;
+  std::optional<std::string> why;
+  std::optional<std::string> cause;
+  std::optional<Verdict> otherwise;
+  std::optional<int> repeat;
+  int line = 0;
+  std::optional<Record> as_given;  ///< the action, if it was read from a file
+
+  template <typename Type>
+  const Type* if_is() const {
+    return std::get_if<Type>(&action);
+  }
+  template <typename Type>
+  const Type* if_command() const {
+    return std::get_if<Type>(if_is<Command>());
+  }
+  /// The verb and its fields, without the keys that any step may have.
+  Record request() const;
+  std::string verb() const { return request().get_or<std::string>("do"); }
+};
+
+/// The control commands, and `until`, `exit` and `call`.
+const Verbs& step_verbs();
+
+/// What any step may have beside its verb's fields.
+Fields step_fields();
+
+/// All but the expectation, whose errors have another place. Throws FieldError.
+Step read_step(const Record& given);
+/// Throws FieldError if the step cannot be taken on this rig.
+void check_step(const Step& step, Rig& rig);
+
+/// A scenario file as a person would lay it out: each key of `head` and each step on a line of its own.
+std::string scenario_text(const Record& head, const std::vector<Step>& steps);
 
 }  // namespace servosim

@@ -1,6 +1,6 @@
 """Measures each figure beside its baseline, and prints a table. Called by tools/dev bench.
 
-Usage: bench.py [PART]...   with PART among pty, start, wire, process, virtual, memory and build; all by default
+Usage: bench.py [PART]...   with PART among pty, start, wire, process, rig, virtual, memory and build; all by default
 """
 
 import json
@@ -81,7 +81,7 @@ def wire() -> Iterator[Figure]:
 
 
 def process() -> Iterator[Figure]:
-    results = json.loads(output_of(TOOLS / "in_process", "--benchmark_format=json", "--benchmark_repetitions=5"))["benchmarks"]
+    results = json.loads(output_of(TOOLS / "in_process", "--benchmark_format=json", "--benchmark_repetitions=5", "--benchmark_filter=-one_bus_of"))["benchmarks"]
     if errors := {result["error_message"] for result in results if "error_message" in result}:
         sys.exit(f"bench: {errors}")
     runs = {result["run_name"]: result for result in results if result.get("aggregate_name") == "median"}
@@ -94,6 +94,21 @@ def process() -> Iterator[Figure]:
         allocations = sum(result["allocations"] for result in results if result["name"] == name)
         result = f"{rate:,.0f}/s, {allocations:.0f} allocations"
         yield Figure(f"request and reply in one process, pacing {pacing}", f"{1e9 / rate:.0f} ns", "", result, "1,000,000/s, none", rate >= 1e6 and allocations == 0)
+
+
+def rig() -> Iterator[Figure]:
+    options = ["--benchmark_format=json", "--benchmark_repetitions=25", "--benchmark_min_time=0.05", "--benchmark_enable_random_interleaving"]
+    results = json.loads(output_of(TOOLS / "in_process", *options, "--benchmark_filter=one_bus_of"))["benchmarks"]
+    alone, among = (median(result["real_time"] for result in results if result["name"] == f"one_bus_of/{buses}") for buses in (1, 8))
+    yield Figure("an exchange on one of eight buses, in one process", f"{among:.0f} ns", f"a bus alone, {alone:.0f} ns", f"{among / alone - 1:+.0%}", "at most +10%", among <= 1.1 * alone)
+    with tempfile.NamedTemporaryFile("w") as file:
+        json.dump({"buses": [{"name": f"b{index}", "devices": ["rs305cr:1"], "pacing": "off"} for index in range(8)]}, file)
+        file.flush()
+        servers = serve(1), [SERVOSIM, "serve", "--rig", file.name, "--json"]
+        turns = [[median(times_of(server, 3000)["round_trips"]) * 1e6 for server in servers] for _ in range(25)]
+    alone, among = (median(turn[side] for turn in turns) for side in (0, 1))
+    share = median(turn[1] / turn[0] for turn in turns)
+    yield Figure("the same through the PTY", f"{among:.1f} µs", f"a bus alone, {alone:.1f} µs", f"{share - 1:+.0%}", "at most +10%", share <= 1.1)
 
 
 def virtual() -> Iterator[Figure]:
@@ -122,7 +137,7 @@ def build() -> Iterator[Figure]:
     yield Figure("building the program from cold, two jobs", f"{seconds:.0f} s", "", f"{seconds / 60:.1f} min", "under 3 min", seconds < 180)
 
 
-PARTS: dict[str, Callable[[], Iterator[Figure]]] = {part.__name__: part for part in (pty, start, wire, process, virtual, memory, build)}
+PARTS: dict[str, Callable[[], Iterator[Figure]]] = {part.__name__: part for part in (pty, start, wire, process, rig, virtual, memory, build)}
 
 
 def main() -> None:

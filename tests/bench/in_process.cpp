@@ -4,7 +4,7 @@
 
 #include <array>
 #include <cmath>
-#include <servosim/virtual_bus.hpp>
+#include <servosim/virtual_rig.hpp>
 
 using namespace std::chrono_literals;
 
@@ -20,8 +20,7 @@ void send(servosim::VirtualBus& bus, std::initializer_list<std::uint8_t> body) {
   bus.write(packet);
 }
 
-void request_and_reply(benchmark::State& state, const char* options) {
-  servosim::VirtualBus bus("rs305cr:1", options);
+void time_exchanges(benchmark::State& state, servosim::VirtualBus& bus) {
   const std::array<std::uint8_t, 8> request{0xFA, 0xAF, 0x01, 0x0F, 0x2A, 0x02, 0x00, 0x26};
   std::array<std::uint8_t, 10> reply{};
   const auto exchange = [&] {
@@ -39,6 +38,21 @@ void request_and_reply(benchmark::State& state, const char* options) {
   state.counters["allocations"] = static_cast<double>(own);
 }
 
+void request_and_reply(benchmark::State& state, const char* options) {
+  servosim::VirtualBus bus("rs305cr:1", options);
+  time_exchanges(state, bus);
+}
+
+/// The exchanges are on the last bus.
+void one_bus_of(benchmark::State& state) {
+  std::string buses;
+  for (int i = 0; i < state.range(0); ++i)
+    buses += std::string(i == 0 ? "" : ",") + R"({"name": "b)" + std::to_string(i) +
+             R"(", "devices": ["rs305cr:1"], "pacing": "wire"})";
+  servosim::VirtualRig rig(R"({"buses": [)" + buses + "]}");
+  time_exchanges(state, rig.bus(rig.buses().back()));
+}
+
 /// An iteration is one simulated second. Each move would take two, so no servo ever arrives.
 void always_moving(benchmark::State& state) {
   servosim::VirtualBus bus("rs305cr:1-" + std::to_string(state.range(0)));
@@ -54,6 +68,7 @@ void always_moving(benchmark::State& state) {
 
 BENCHMARK_CAPTURE(request_and_reply, off, "pacing=off");
 BENCHMARK_CAPTURE(request_and_reply, wire, "pacing=wire");
+BENCHMARK(one_bus_of)->Arg(1)->Arg(8);
 BENCHMARK(always_moving)->Arg(1)->Arg(127);
 
 }  // namespace

@@ -52,7 +52,7 @@ def test_a_sketch_that_uses_another_port_is_told():
 
 def test_a_misnamed_function_is_an_error_at_its_own_line(tmp_path):
     (tmp_path / "typo.ino").write_text("void setup() {\n  set_torque(1);\n}\nvoid loop() {}\nvoid set_torque_mode(int) {}\n", "utf-16")
-    subprocess.run([BUILD / "tools/clients/servosim-ino", tmp_path / "typo.cpp", tmp_path / "typo.ino"], check=True)
+    subprocess.run([BUILD / "tools/arduino/servosim-ino", tmp_path / "typo.cpp", tmp_path / "typo.ino"], check=True)
     result = subprocess.run(["g++", "-fsyntax-only", "-I", ROOT / "tools/arduino/include", tmp_path / "typo.cpp"], capture_output=True, text=True)
     assert result.returncode == 1 and "typo.ino:2:3: error" in result.stderr
 

@@ -108,3 +108,11 @@ def test_only_a_dead_servers_link_or_socket_is_replaced(serve, tmp_path, option)
     first.process.kill()
     first.process.wait()
     assert serve("rs305cr", option, taken).do("get")["id"] == 1
+
+
+@pytest.mark.parametrize("line", ["get 1", "GET device=1", "peek 1 address=4", "set 1 jam", "send hex=FA AF 01 01 00 00 01 01", "advance 0s", '{"do":"clear"}'])
+def test_ctl_and_the_console_take_the_same_words(serve, line):
+    control = serve("rs305cr:1-2", "--clock", "manual").ready["control"]
+    from_ctl = servosim("ctl", "--control", control, *line.split())
+    from_console = servosim("console", "--control", control, input=line, stdin=None)
+    assert (from_ctl.returncode, from_console.returncode) == (0, 0) and from_console.stdout.endswith(from_ctl.stdout)

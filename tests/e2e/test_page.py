@@ -188,3 +188,17 @@ def test_take_the_screenshot_for_the_readme(browser, serve):
             wire.read_word(port, 1, 42)
         assert browser.save_screenshot(str(ROOT / "build/live-page.png"))
     assert server.rules() == ["goal-while-torque-off"]
+
+
+def test_a_rig_shows_all_buses_and_controls_the_chosen_one(browser, serve):
+    server = serve("--rig", ROOT / "scenarios/examples/robot.rig.jsonc", "--web", 0, "--clock", "manual")
+    page = Page(browser, server)
+    assert "hand: Futaba" in page.text("#bus") and "legs: ICS" in page.text("#bus")
+    page.find("#servos > :nth-child(3)").click()
+    eventually(lambda: "on legs" in page.text("#chosen"))
+    page.find("#power").click()
+    eventually(lambda: not server.do("get", bus="legs", device=1)["powered"])
+    assert server.do("get", bus="hand", device=1)["powered"]
+    server.do("send", bus="hand", hex=wire.move(1, 100).hex())
+    eventually(lambda: "on hand" in page.text("#findings") and "hand" in page.text("#traffic"))
+    browser.save_screenshot(str(ROOT / "build/live-page-rig.png"))

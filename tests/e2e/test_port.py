@@ -230,3 +230,12 @@ def test_sbus_frames_through_the_port():
     """
     result = host("lj9da41:1,input=sbus lj9da41:2,input=sbus,channel=3 --clock virtual", program)
     assert (result.stdout, result.stderr) == ("-12.5 25.0\n", "")
+
+
+def test_traffic_cannot_take_the_clock_past_its_end(serve):
+    server = serve("rs305cr", "--clock", "manual", "--fault", "delay,by=10000h,probability=1")
+    with serial.Serial(server.port, 115200) as port:
+        port.write(wire.ping(1) * 300)
+        assert server.do("get")["time"] == 1_000_000 * 3600
+    assert "ends at a million hours" in server.ask(b'{"do":"advance","by":"1s"}')["error"]
+    assert server.stop() == 0 and server.errors.count("ends at a million hours") == 1

@@ -89,3 +89,12 @@ def test_by_parameter(bus, request):
     output = subprocess.run([sys.executable, "-m", "pytest", "-p", "servosim.pytest_plugin"], cwd=tmp_path, capture_output=True, text=True, timeout=PATIENCE).stdout
     assert "1 failed, 3 passed" in output
     assert "goal_position=900 (90°)" in output.split("servosim traffic")[1] and "goal-while-torque-off" in output
+
+
+def test_a_rig_gives_a_port_for_each_bus():
+    with Bus(rig=ROOT / "scenarios/examples/robot.rig.jsonc", clock="manual") as robot:
+        assert list(robot.ports) == ["hand", "legs"] and robot.port == robot.ports["hand"]
+        serial.Serial(robot.ports["hand"], 115200).write(wire.move(1, 100))
+        robot.set(1, bus="legs", position=5)
+        assert [(status.bus, status.position) for status in (robot.get(1, bus="hand"), robot.get(1, bus="legs"))] == [("hand", 0), ("legs", 5)]
+        assert [(finding.bus, finding.rule) for finding in robot.findings()] == [("hand", "goal-while-torque-off")]

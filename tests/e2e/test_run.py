@@ -182,3 +182,24 @@ def test_progress_and_colour_only_on_a_terminal(scenario, no_colour):
     while not shown.endswith(b"$"):
         shown += os.read(screen, 1000)
     assert b"1/1 cases" in shown and (b"\x1b[32m" in shown) == (no_colour == "")
+
+
+def test_a_killed_host_fails_whatever_text_is_expected_of_it(scenario):
+    path = scenario({"do": "exit", "expect": {"stdout": {"contains": "status"}}})
+    result = servosim("run", path, "--", "sh", "-c", "echo status; kill -TERM $$")
+    assert result.returncode == 1 and "signal 15" in result.stdout
+
+
+def test_a_call_is_skipped_as_unsupported_whatever_text_is_expected_of_it(scenario):
+    path = scenario({"do": "call", "op": "save", "id": 1, "expect": {"error": "unsupported"}}, devices=["ics35"])
+    assert "1 skipped" in servosim("run", path, "--", sys.executable, ROOT / "tools/adapters/reference/python/adapter.py").stdout
+
+
+def test_a_scenario_runs_on_a_list_of_models(scenario):
+    step = {"do": "get", "expect": {"model": "{model}", "voltage": "{volts}"}}
+    models = [{"model": "rs305cr", "volts": 7.4}, {"model": "rs405cb", "volts": 7.4}]
+    result = servosim("run", scenario(step, devices=["{model}"], for_each=models))
+    assert "pass  rs305cr: case" in result.stdout and "FAIL  rs405cb: case" in result.stdout and "--only 'rs405cb: case'" in result.stdout
+    for entries, problem in [([], "1 to 64"), ([models[0], "rs405cb"], "lacks 'volts'"), ([{**models[0], "vlots": 1}], "used nowhere")]:
+        result = servosim("run", scenario(step, devices=["{model}"], for_each=entries))
+        assert result.returncode == 2 and "case.json:1: " in result.stderr and problem in result.stderr

@@ -12,13 +12,13 @@ struct Delivery {
 
 std::vector<Delivery> deliveries(TestBus& bench, std::string_view request) {
   std::vector<Delivery> all;
-  Bus& bus = bench.bus();
+  RigBus& bus = bench.bus();
   bus.write(parse_hex(request));
   while (true) {
     if (!bus.readable().empty()) all.push_back({to_seconds(bus.now()), to_hex(bus.readable())});
     bus.consume();
     if (bus.next_event() == never) return all;
-    bus.advance_to(bus.next_event());
+    bus.clock().advance_to(bus.next_event());
   }
 }
 
@@ -82,7 +82,7 @@ TEST_CASE("a device hears a host that is up to 3 % off, and one that set no rate
                                     {38400, false},
                                     {std::nullopt, true}}) {
     TestBus bench("rs305cr");
-    bench.bus().set_host_line({baud});
+    bench.bus().change_host_line({baud});
     CHECK(deliveries(bench, read_position).size() == (heard ? 1 : 0));
   }
 }

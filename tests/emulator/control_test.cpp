@@ -1,4 +1,4 @@
-#include "emulator/control/stored_state.hpp"
+#include "emulator/rig/stored_state.hpp"
 #include "tests/support/test_bus.hpp"
 
 using namespace servosim;
@@ -88,11 +88,11 @@ TEST_CASE(
     {"model": "from-the-future", "device": "x", "stored": "01 02"}]})";
   StoredState state(released, "state");
   TestBus bench("rs305cr:1,baud=9600 rs405cb:1,name=other");
-  state.restore(bench.bus());
+  state.restore(bench.rig());
   CHECK(bench.get("id", 0) == 5);
   CHECK(bench.bus().device(0).baud() == 38400);
   CHECK(bench.get("id", 1) == 1);
-  state.update(bench.bus().device(1));
+  state.update({&bench.bus(), 1});
   const Json saved = parse_json(state.text());
   CHECK(saved["devices"].size() == 3);
   CHECK(saved["devices"][1] == parse_json(released)["devices"][1]);

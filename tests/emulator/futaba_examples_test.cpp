@@ -230,7 +230,8 @@ TEST_CASE("RS405CB notes") {
     bench.send(torque_on);
     bench.send("FA AF 01 00 04 01 01 02 07");
     CHECK(position_after(bench, "FA AF 02 00 1E 02 01 99 03 85", 1s) == at_rest_at(92.1));
-    CHECK(position_after(bench, "FA AF 02 00 1E 04 01 02 FC EB 00 0C", 1175ms) == Near{(92.1 - 102.2) / 2, 1});
+    CHECK(position_after(bench, "FA AF 02 00 1E 04 01 02 FC EB 00 0C", 1175ms) ==
+          Near{(92.1 - 102.2) / 2, 1});
     bench.advance(1500ms);
     CHECK(bench.get("position") == at_rest_at(-102.2));
     bench.send("FA AF 02 00 23 01 01 4B 6A");

@@ -98,7 +98,7 @@ TEST_CASE("rules about the device's state") {
 TEST_CASE("rules about the line") {
   const auto findings_with = [](const char* device, const HostLine& line, const char* request) {
     TestBus bench(device);
-    bench.bus().set_host_line(line);
+    bench.bus().change_host_line(line);
     bench.bus().write(parse_hex(request));
     return bench.findings();
   };

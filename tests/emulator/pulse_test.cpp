@@ -1,7 +1,7 @@
 // The motion itself is in the scenario library; these are the edges.
-#include "emulator/control/device_spec.hpp"
-#include "protocol/text/hex.hpp"
+#include "emulator/models/device_spec.hpp"
 #include "protocol/sbus/frame.hpp"
+#include "protocol/text/hex.hpp"
 #include "tests/support/test_bus.hpp"
 
 namespace servosim {
@@ -23,12 +23,12 @@ TEST_CASE("an S.BUS frame takes 3 ms, and is heard only at 100000 baud with even
   frame.channels.fill(1984);
   TestBus bench("lj9da41,input=sbus");
   for (const HostLine& wrong : {HostLine{115200, true, Parity::even}, HostLine{100000, true, Parity::none}}) {
-    bench.bus().set_host_line(wrong);
+    bench.bus().change_host_line(wrong);
     bench.bus().exchange(sbus::encode(frame));
   }
   CHECK(bench.torque() == "off");
   CHECK(bench.findings() == "baud-mismatch parity-mismatch");
-  bench.bus().set_host_line({100000, true, Parity::even, 8, 2});
+  bench.bus().change_host_line({100000, true, Parity::even, 8, 2});
   const Time before = bench.bus().now();
   bench.bus().exchange(sbus::encode(frame));
   CHECK(bench.bus().now() - before == 3ms);
@@ -73,7 +73,9 @@ TEST_CASE("an ICS servo ignores a pulse that is none of those in the reference")
 }
 
 TEST_CASE("an input that a device lacks is refused") {
-  const auto refusal = [](const char* device, const char* request) { return TestBus(device).refusal(request); };
+  const auto refusal = [](const char* device, const char* request) {
+    return TestBus(device).refusal(request);
+  };
   const char* pulse = R"({"do":"pulse","width":"1500us"})";
   CHECK(refusal("rs305cr", pulse) == "the rs305cr has no PWM input");
   CHECK(refusal("ics35", pulse).ends_with("input=pwm"));

@@ -2,8 +2,8 @@
 #include <rapidcheck.h>
 
 #include "protocol/futaba/packet.hpp"
-#include "protocol/text/hex.hpp"
 #include "protocol/ics/packet.hpp"
+#include "protocol/text/hex.hpp"
 
 using namespace servosim;
 

@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 
+#include "emulator/control/answers.hpp"
 #include "scenarios/runner/answer_finder.hpp"
 #include "scenarios/runner/scenario.hpp"
 
@@ -9,11 +10,15 @@ using namespace servosim;
 
 namespace {
 
-bool holds(const char* expect, const char* answer) { return meets(parse_json(expect), parse_json(answer)); }
+bool holds(const char* expect, const char* answer) {
+  const Fields answers =
+      status_fields() + findings_fields() + call_answers() + common_answers() + Fields{field::hex("hex", "")};
+  return (expect == nullptr ? Expectation() : read_expectation(Value::Other{expect}, answers))
+      .is_met_by(parse_record(answer));
+}
 
 void parse_step(const std::string& step) {
-  parse_scenario("{\"devices\": [\"rs305cr\"], \"steps\": [\n{\"do\": \"get\"},\n" + step + "]}", "f",
-                 Json::object());
+  parse_scenarios("{\"devices\": [\"rs305cr\"], \"steps\": [\n{\"do\": \"get\"},\n" + step + "]}", "f");
 }
 
 }  // namespace
@@ -40,7 +45,7 @@ TEST_CASE("each kind of matcher can pass and can fail") {
 }
 
 TEST_CASE("unless expect names ok, it must be true") {
-  CHECK_FALSE(holds("null", R"({"ok":false})"));
+  CHECK_FALSE(holds(nullptr, R"({"ok":false})"));
   CHECK_FALSE(holds(R"({"value":1})", R"({"ok":false,"value":1})"));
   CHECK(holds(R"([{"ok":false},{"value":1}])", R"({"ok":false})"));
 }
@@ -80,7 +85,7 @@ TEST_CASE("an answer is found in any litter, however the output is cut") {
     finder.await(7);
     std::string litter = finder.feed(output.substr(0, cut));
     litter += finder.feed(output.substr(cut));
-    CHECK(dump(finder.answer().value_or(Json())) == R"({"error":"}","seq":7,"ok":true})");
+    CHECK(json_text(finder.answer().value_or(Record())) == R"({"error":"}","seq":7,"ok":true})");
     CHECK(litter + finder.flush() ==
           "{\"seq\":7,\"op\":\"ping\"}\n{\"seq\":6,\"ok\":false}\nlog {{ \"  tail");
   }

@@ -1,7 +1,7 @@
 #include "tests/support/test_bus.hpp"
 
-#include "emulator/control/commands.hpp"
-#include "emulator/control/device_spec.hpp"
+#include "emulator/control/command_line.hpp"
+
 #include "protocol/text/hex.hpp"
 
 namespace servosim {
@@ -9,10 +9,9 @@ namespace {
 
 Settings settings_for(std::string_view devices, std::string_view options) {
   const Words texts = split(devices, ' ');
-  Settings settings{.devices = parse_devices({texts.begin(), texts.end()})};
-  Json given = Json::object();
-  if (!options.empty()) add_assignments(bus_options(), split(options, ' '), "option", given);
-  apply_bus_options(given, settings);
+  Settings settings{.buses = {bus_of({texts.begin(), texts.end()})}};
+  if (!options.empty())
+    apply_options(read_assignments(all_options(), split(options, ' '), "option"), settings);
   return settings;
 }
 
@@ -20,28 +19,31 @@ std::string word_hex(int value) { return fmt::format("{:02X} {:02X}", value & 0x
 
 }  // namespace
 
-TestBus::TestBus(std::string_view devices, std::string_view options) : simulation_(settings_for(devices, options)) {}
+TestBus::TestBus(std::string_view devices, std::string_view options) : rig_(settings_for(devices, options)) {}
 
 Json TestBus::run(std::string_view words) {
-  const Words parts = split(words, ' ');
-  Json answer = simulation_.execute(request_from_words(parts[0], {parts.begin() + 1, parts.end()}));
+  Json answer = as_json(execute(read_command(request_from_line(words)), rig_));
   REQUIRE_MESSAGE(answer["ok"] == true, dump(answer));
   return answer;
 }
 
 std::string TestBus::refusal(std::string_view json) {
-  const Json answer = simulation_.execute(parse_json(json));
-  REQUIRE(answer["ok"] == false);
-  return answer["error"];
+  try {
+    const Record answer = execute(read_command(request_from_json(json)), rig_);
+    REQUIRE(!is_ok(answer));
+    return answer.get_or<std::string>("error");
+  } catch (const InputError& error) {
+    return error.what();
+  }
 }
 
 std::string TestBus::send(std::string_view hex) { return to_hex(bus().send(parse_hex(hex))); }
 std::string TestBus::futaba(std::string_view body) { return send(framed("FA AF", body)); }
 
 double TestBus::get(std::string_view quantity, std::size_t device) {
-  return simulation_.status(device).at(std::string(quantity));
+  return as_json(status_of({&bus(), device})).at(std::string(quantity));
 }
-std::string TestBus::torque(std::size_t device) { return simulation_.status(device).at("torque"); }
+std::string TestBus::torque(std::size_t device) { return as_json(status_of({&bus(), device})).at("torque"); }
 
 std::string TestBus::peek(int address, int length, std::size_t device) {
   const Bytes memory = bus().device(device).peek();
@@ -68,12 +70,14 @@ int TestBus::ics_move(int position) {
   return heard[4] << 7 | heard[5];
 }
 
-int TestBus::ics_read(int sub_command) { return parse_hex(send(fmt::format("A1 {:02X}", sub_command))).at(4); }
+int TestBus::ics_read(int sub_command) {
+  return parse_hex(send(fmt::format("A1 {:02X}", sub_command))).at(4);
+}
 
 std::string TestBus::findings() {
   bus().finish_host_bytes();
   std::string names;
-  for (const Finding& finding : simulation_.findings().all()) {
+  for (const Finding& finding : rig_.findings()) {
     names += fmt::format("{}{}{}", names.empty() ? "" : " ", finding.rule->name,
                          finding.rule->severity == Severity::warning ? "?" : "");
   }

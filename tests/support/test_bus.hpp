@@ -2,9 +2,8 @@
 
 #include <doctest/doctest.h>
 
-#include <nlohmann/json.hpp>
-
-#include "emulator/control/simulation.hpp"
+#include "emulator/control/answers.hpp"
+#include "emulator/fields/json.hpp"
 
 namespace servosim {
 
@@ -13,9 +12,11 @@ class TestBus {
  public:
   /// `devices` are separated by spaces; `options` are bus options as key=value words.
   explicit TestBus(std::string_view devices, std::string_view options = "");
+  explicit TestBus(const Settings& settings) : rig_(settings) {}
 
-  Bus& bus() { return simulation_.bus(); }
-  Simulation& simulation() { return simulation_; }
+  RigBus& bus() { return rig_.bus(); }
+  Rig& rig() { return rig_; }
+  void advance_to(Time time) { rig_.clock().advance_to(time); }
 
   /// A command that must be accepted, such as "set jam=true".
   Json run(std::string_view words);
@@ -25,7 +26,7 @@ class TestBus {
   std::string send(std::string_view hex);
   /// Sends a Futaba request, given from its ID to its last data byte.
   std::string futaba(std::string_view body);
-  void advance(Duration by) { bus().advance_to(bus().now() + by); }
+  void advance(Duration by) { advance_to(rig_.now() + by); }
 
   double get(std::string_view quantity, std::size_t device = 0);
   std::string torque(std::size_t device = 0);
@@ -44,7 +45,7 @@ class TestBus {
   std::string findings();
 
  private:
-  Simulation simulation_;
+  Rig rig_;
 };
 
 /// A whole Futaba packet: the header, `body`, and a checksum worked out here.

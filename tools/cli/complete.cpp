@@ -17,7 +17,7 @@ Offers model_names() {
 
 Offers offers_for_ctl(const Words& before, bool is_value) {
   Offers offers;
-  for (const Command& command : control_commands()) {
+  for (const Verb& command : control_verbs()) {
     if (std::ranges::count(before, command.name) == 0) {
       offers.emplace_back(command.name);
       continue;

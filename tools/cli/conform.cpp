@@ -1,8 +1,9 @@
 #include <filesystem>
+#include <map>
 
-#include "emulator/control/values.hpp"
 #include "emulator/models/catalog.hpp"
 #include "scenarios/conformance/conformance.hpp"
+#include "scenarios/families.hpp"
 #include "tools/cli/suite_command.hpp"
 
 namespace servosim::cli {
@@ -23,7 +24,7 @@ void save(const std::vector<WrittenCase>& all, const std::vector<Scenario>& chos
 }
 
 std::vector<std::string> known_failures(const Invocation& invocation, const std::vector<Scenario>& all) {
-  const auto path = member<std::string>(invocation.options, "known");
+  const auto path = invocation.options.get<std::string>("known");
   if (!path) return {};
   std::vector<std::string> globs = conformance::read_known_failures(*path);
   for (const std::string& glob : globs) {
@@ -105,15 +106,16 @@ int conform(const Invocation& invocation) {
   if (invocation.arguments.size() > 1)
     throw InputError("'conform' takes one MODEL, and not also {}", in_quotes(invocation.arguments[1]));
   const Model& model = find_model(invocation.arguments.front());
-  const std::vector<WrittenCase> written = conformance::cases_for(model, bus_overrides(invocation));
+  const std::vector<WrittenCase> written =
+      conformance::cases_for(model, conformance::family_for(*model.protocol), bus_overrides(invocation));
   std::vector<Scenario> all;
   all.reserve(written.size());
   for (const WrittenCase& each : written) all.push_back(each.scenario);
   const std::vector<std::string> known = known_failures(invocation, all);
   const std::vector<Scenario> cases = select(std::move(all), selection_of(invocation));
-  if (const auto folder = member<std::string>(invocation.options, "save")) {
+  if (const auto folder = invocation.options.get<std::string>("save")) {
     save(written, cases, *folder);
-  } else if (invocation.options.contains("list")) {
+  } else if (invocation.options.has("list")) {
     for (const Scenario& scenario : cases)
       print(fmt::format("{:<46} {}\n", scenario.name, scenario.description));
   } else {

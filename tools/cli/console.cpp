@@ -1,7 +1,7 @@
 #include <csignal>
 #include <thread>
 
-#include "tools/cli/open_bus.hpp"
+#include "tools/cli/open_rig.hpp"
 #include "tools/console/console.hpp"
 
 namespace servosim::cli {
@@ -35,29 +35,30 @@ int attach(const Invocation& invocation, const Signals& signals) {
   const std::string path = control_path_of(invocation);
   if (path.empty())
     throw InputError(
-        "'console' needs a DEVICE, or the --control PATH of a running bus; see 'servosim console --help'");
-  for (const auto& option : invocation.options.items()) {
-    if (option.key() != "control" && option.key() != "trace")
-      throw InputError("--{} is for a bus of the console's own, and no DEVICE is given", option.key());
+        "'console' needs a DEVICE, --rig, or the --control PATH of a running bus; see 'servosim console "
+        "--help'");
+  for (const Record::Member& option : invocation.options) {
+    if (option.name != "control" && option.name != "trace")
+      throw InputError("--{} is for a bus of the console's own, and no DEVICE is given", option.name);
   }
   return console::run(path, signals) ? all_well : bad_input;
 }
 
 int run_console(const Invocation& invocation) {
   const Signals signals{SIGINT, SIGTERM, SIGHUP};
-  if (invocation.arguments.empty()) return attach(invocation, signals);
+  if (invocation.arguments.empty() && !invocation.options.has("rig")) return attach(invocation, signals);
 
   Settings settings = settings_of(invocation);
   settings.trace = false;  // the console shows the traffic itself
-  OpenBus bus(settings);
-  bus.session.release_time("'console' starts no host to load the shim into");
-  is_terminal(STDIN_FILENO) ? print(bus.announcement(false)) : write_stderr(bus.announcement(false));
+  OpenRig opened(settings);
+  opened.go_without_host(invocation);
+  is_terminal(STDIN_FILENO) ? print(opened.announcement(false)) : write_stderr(opened.announcement(false));
   bool understood = false;
   {
-    const BusThread thread(bus.session);
-    understood = console::run(bus.session.control_path(), signals);
+    const BusThread thread(opened.session);
+    understood = console::run(opened.session.control_path(), signals);
   }
-  return bus.close("servosim console", invocation.arguments) && understood ? all_well : bad_input;
+  return opened.close(invocation) && understood ? all_well : bad_input;
 }
 
 }  // namespace
@@ -69,7 +70,7 @@ Subcommand console_command() {
       .argument_name = "DEVICE",
       .argument_help = "the devices on its own bus; with none, it attaches to --control",
       .needs_argument = false,
-      .options = bus_options_but({"as", "no-shim"}),
+      .options = with_rig_option(options_but({"as", "no-shim"})),
       .more_help =
           R"(Type 'help' at the prompt. Commands can also come from a pipe or a file; the exit status is then 2 if
 any was refused.

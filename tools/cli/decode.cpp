@@ -2,9 +2,8 @@
 
 #include <filesystem>
 
-#include "emulator/control/values.hpp"
-#include "emulator/models/catalog.hpp"
 #include "emulator/io/os/files.hpp"
+#include "emulator/models/catalog.hpp"
 #include "scenarios/replay/replay.hpp"
 #include "scenarios/runner/scenario.hpp"
 #include "tools/cli/subcommand.hpp"
@@ -14,6 +13,7 @@ namespace {
 
 using capture::Item;
 using capture::Source;
+using capture::Track;
 
 bool names_a_file(const std::string& argument) {
   std::error_code ignored;
@@ -25,7 +25,7 @@ bool names_a_file(const std::string& argument) {
 }
 
 std::vector<Source> read_sources(const Invocation& invocation) {
-  const auto name = member<std::string>(invocation.options, "model");
+  const auto name = invocation.options.get<std::string>("model");
   const Model* model = name ? &find_model(*name) : nullptr;
   const std::vector<std::string> arguments =
       invocation.arguments.empty() ? std::vector<std::string>{"-"} : invocation.arguments;
@@ -48,30 +48,32 @@ std::vector<Source> read_sources(const Invocation& invocation) {
   return sources;
 }
 
-std::string as_words(const Source& source, const Item& item) {
+std::string as_words(const Track& track, const Item& item) {
   constexpr auto marks = std::to_array<std::string_view>({"->", "<-", "<-", "??"});
-  const capture::Piece& piece = source.piece_of(item);
-  const std::string lead = piece.time ? fmt::format("{:11.6f} ", to_seconds(*piece.time)) : "";
+  const capture::Piece& piece = track.piece_of(item);
+  std::string lead = piece.time ? fmt::format("{:11.6f} ", to_seconds(*piece.time)) : "";
+  if (!track.bus.empty()) lead += fmt::format("{:<6} ", track.bus);
   const std::string indent(lead.size() + 3, ' ');
   std::string text =
       fmt::format("{}{} {}\n", lead, marks.at(static_cast<std::size_t>(item.kind)), to_hex(item.bytes));
   if (item.bad_byte) text += fmt::format("{}{:{}}^^\n", indent, "", 3 * *item.bad_byte);
   if (!item.text.empty()) text += fmt::format("{}{}\n", indent, item.text);
-  const std::string place = piece.line == 0 ? fmt::format(" (at byte {})", source.offset_of(item))
-                            : source.capture.pieces.back().line > 1 ? fmt::format(" (line {})", piece.line)
-                                                                    : "";
+  const std::string place = piece.line == 0 ? fmt::format(" (at byte {})", track.offset_of(item))
+                            : track.capture.pieces.back().line > 1 ? fmt::format(" (line {})", piece.line)
+                                                                   : "";
   for (const std::string& problem : item.problems) text += fmt::format("{}! {}{}\n", indent, problem, place);
   return text;
 }
 
-std::string as_json_line(const Source& source, const Item& item) {
+std::string as_json_line(const Track& track, const Item& item) {
   constexpr auto kinds = std::to_array<std::string_view>({"request", "reply", "echo", "junk"});
-  const capture::Piece& piece = source.piece_of(item);
-  Json line{{"kind", kinds.at(static_cast<std::size_t>(item.kind))}, {"offset", source.offset_of(item)}};
-  if (piece.line > 0) line["line"] = piece.line;
-  if (piece.time) line["time"] = to_seconds(*piece.time);
-  line.update({{"hex", to_hex(item.bytes)}, {"text", item.text}, {"problems", item.problems}});
-  return dump(line) + "\n";
+  const capture::Piece& piece = track.piece_of(item);
+  Record line{{"kind", kinds.at(static_cast<std::size_t>(item.kind))}, {"offset", track.offset_of(item)}};
+  if (piece.line > 0) line.add("line", piece.line);
+  if (piece.time) line.add("time", to_seconds(*piece.time));
+  if (!track.bus.empty()) line.add("bus", track.bus);
+  line.update({{"hex", to_hex(item.bytes)}, {"text", item.text}, {"problems", list_of_texts(item.problems)}});
+  return json_text(line) + "\n";
 }
 
 /// Gives the number of items that have a problem.
@@ -79,9 +81,9 @@ std::size_t show(const Source& source, bool as_json) {
   constexpr std::size_t block_size = 65536;
   std::size_t faulty = 0;
   std::string output;
-  source.decode([&](const Item& item) {
+  source.decode([&](const Track& track, const Item& item) {
     if (!item.problems.empty()) ++faulty;
-    output += as_json ? as_json_line(source, item) : as_words(source, item);
+    output += as_json ? as_json_line(track, item) : as_words(track, item);
     if (output.size() > block_size) print(std::exchange(output, {}));
   });
   print(output);
@@ -89,8 +91,8 @@ std::size_t show(const Source& source, bool as_json) {
 }
 
 int decode(const Invocation& invocation) {
-  const bool as_json = invocation.options.contains("json");
-  const bool as_scenario = invocation.options.contains("scenario");
+  const bool as_json = invocation.options.has("json");
+  const bool as_scenario = invocation.options.has("scenario");
   if (as_json && as_scenario) throw InputError("--json and --scenario cannot go together");
   const std::vector<Source> sources = read_sources(invocation);
   if (as_scenario && sources.size() > 1)
@@ -109,8 +111,10 @@ int decode(const Invocation& invocation) {
     } else {
       faulty += show(source, as_json);
     }
-    if (source.model_is_guessed && source.protocol->has_replies)
-      say(fmt::format("read as for the {}; --model names another", source.model->name));
+    for (const Track& track : source.tracks) {
+      if (track.model_is_guessed && track.protocol->has_replies)
+        say(fmt::format("read as for the {}; --model names another", track.model->name));
+    }
   }
   return faulty > 0 ? check_failed : all_well;
 }
@@ -126,7 +130,8 @@ Subcommand decode_command() {
       .needs_argument = false,
       .options = {field::text("model", "whose registers and units these are"),
                   field::boolean("json", "print a JSON object for each packet"),
-                  field::boolean("scenario", "print a scenario that holds the model against the capture")},
+                  field::boolean("scenario",
+                                 "print a scenario that compares the simulation with the capture")},
       .more_help =
           R"(The protocol is told from the bytes. The exit status is 1 if a packet is faulty or a byte is stray.
 

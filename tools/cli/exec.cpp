@@ -1,8 +1,7 @@
 #include <csignal>
 
-#include "emulator/control/values.hpp"
 #include "emulator/io/os/signals.hpp"
-#include "tools/cli/open_bus.hpp"
+#include "tools/cli/open_rig.hpp"
 
 namespace servosim::cli {
 namespace {
@@ -24,12 +23,12 @@ int supervise(Session& session, const Child& child, std::optional<Duration> time
   return timed_out;
 }
 
-void summarise(const Findings& findings) {
-  if (findings.all().empty()) return;
-  std::string text = fmt::format("{}, {}", counted(findings.count(Severity::error), "error"),
-                                 counted(findings.count(Severity::warning), "warning"));
+void summarise(const std::vector<Finding>& findings) {
+  if (findings.empty()) return;
+  std::string text = fmt::format("{}, {}", counted(count_of(findings, Severity::error), "error"),
+                                 counted(count_of(findings, Severity::warning), "warning"));
   for (const Severity severity : {Severity::error, Severity::warning}) {
-    for (const Finding& finding : findings.all()) {
+    for (const Finding& finding : findings) {
       if (finding.rule->severity == severity) text += "\n  " + describe_finding(finding);
     }
   }
@@ -39,9 +38,9 @@ void summarise(const Findings& findings) {
 int exec(const Invocation& invocation) {
   const Settings settings = settings_of(invocation);
   const Signals signals{SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
-  OpenBus bus(settings);
-  Session& session = bus.session;
-  if (bus.page) say("the live page is at " + bus.page->url());
+  OpenRig opened(settings);
+  Session& session = opened.session;
+  if (opened.page) say("the live page is at " + opened.page->url());
 
   int status = 0;
   try {
@@ -49,15 +48,15 @@ int exec(const Invocation& invocation) {
     const auto watch = signals.watch(session.loop(), [&](int signal, bool from_terminal) {
       if (!from_terminal || signal == SIGHUP) child.send_signal(signal);
     });
-    status = supervise(session, child, member<Duration>(invocation.options, "timeout"));
+    status = supervise(session, child, invocation.options.get<Duration>("timeout"));
   } catch (const StartError& error) {
     say(error.what());
     return error.status;
   }
-  const bool written = bus.close("", invocation.command);
-  summarise(bus.simulation.findings());
+  const bool written = opened.close(invocation);
+  summarise(opened.rig.findings());
   if (status != 0) return status;
-  if (invocation.options.contains("strict") && bus.simulation.findings().count(Severity::error) > 0)
+  if (invocation.options.has("strict") && count_of(opened.rig.findings(), Severity::error) > 0)
     return check_failed;
   return written ? all_well : bad_input;
 }
@@ -69,20 +68,23 @@ Subcommand exec_command() {
           .summary = "a bus for as long as a command runs",
           .argument_name = "DEVICE",
           .argument_help = "the devices on the bus; then -- COMMAND...",
+          .needs_argument = false,
           .command = Subcommand::Trailing::required,
           .options =
-              bus_options() +
+              with_rig_option(all_options()) +
               Fields{field::boolean("strict", "an error among the findings turns status 0 into 1"),
                      field::duration("timeout", "stop COMMAND after this much wall time, with status 124")},
           .more_help =
               "{port} in COMMAND becomes the port, which is also in SERVOSIM_PORT; SERVOSIM_CONTROL is set "
               "for 'ctl'.\n"
+              "In a rig, {port:legs} and SERVOSIM_PORT_LEGS give the port of the bus named legs.\n"
               "The exit status is COMMAND's.\n\n" +
               device_help() + R"(
 Examples:
   servosim exec rs305cr:1 --trace -- python3 robot.py {port}
   servosim exec rs405cb:1-2 --as /dev/ttyUSB0 --clock virtual --strict -- ./robot
-  servosim exec ics35:1 --fault drop,probability=0.1 --seed 7 -- ./robot {port})",
+  servosim exec ics35:1 --fault drop,probability=0.1 --seed 7 -- ./robot {port}
+  servosim exec --rig robot.json --clock virtual -- ./robot {port:hand} {port:legs})",
           .run = exec};
 }
 

@@ -2,9 +2,8 @@
 #include <csignal>
 #include <filesystem>
 
-#include "emulator/control/device_spec.hpp"
-#include "emulator/control/values.hpp"
 #include "fuzz/driver/campaign.hpp"
+#include "fuzz/families.hpp"
 #include "tools/cli/suite_command.hpp"
 
 namespace servosim::cli {
@@ -15,11 +14,11 @@ constexpr std::size_t default_runs = 200;
 std::atomic<bool> interrupted = false;
 
 void check_devices(const std::vector<DeviceSpec>& devices) {
-  const Bus can_share(devices);
   for (const DeviceSpec& spec : devices) {
     if (!spec.model->has_motor())
       throw InputError("{} is not a servo, and adapters have no operations for it", spec.model->name);
-    if (spec.input != Input::serial) throw InputError("adapters have no operations for PWM or S.BUS");
+    if (spec.input != Input::serial)
+      throw InputError("adapters have no operations for a servo that follows pulses or a radio channel");
     if (spec.baud != devices.front().baud)
       throw InputError("an adapter opens its port at one rate, so all devices need the same baud");
     if (std::ranges::count(devices, spec.id, &DeviceSpec::id) > 1)
@@ -46,38 +45,40 @@ std::string report(const Invocation& invocation, const fuzz::Subject& subject, c
   OutputFile(path).write(text);
   const std::string heading = fmt::format("{}  {} ({})\n", badge(Verdict::fail), failure.discovery.key(),
                                           counted(failure.discovery.steps.size(), "step"));
-  CaseResult result = run_case(parse_scenario(text, path, Json::object()), subject.run);
+  CaseResult result = run_case(parse_scenarios(text, path).front(), subject.run);
   if (result.verdict != Verdict::fail)
     return fmt::format("{}{}: it did not fail again, so it depends on timing\n\n", heading, printable(path));
   Invocation rerun = invocation;
-  for (const Field& option : bus_options()) rerun.options.erase(std::string(option.name));
+  for (const Field& option : all_options()) rerun.options.erase(std::string(option.name));
   result.repeat =
       fmt::format("{} run {}{}", shell_word(invocation.program), shell_word(path), repeated_options(rerun));
   return heading + result.details() + "\n";
 }
 
 int fuzz_driver(const Invocation& invocation) {
-  const Json& options = invocation.options;
-  const std::filesystem::path folder = member_or<std::string>(options, "out", "fuzz-findings");
+  const Record& options = invocation.options;
+  const std::filesystem::path folder = options.get_or<std::string>("out", "fuzz-findings");
   if (std::filesystem::exists(folder) && !std::filesystem::is_directory(folder))
     throw InputError("--out {} is not a folder", in_quotes(folder.string()));
   const Selection selection = selection_of(invocation);
-  const auto time = member<Duration>(options, "time");
+  const auto time = options.get<Duration>("time");
   const auto deadline = time ? WallClock::now() + *time : WallClock::time_point::max();
+  const BusSettings bus = bus_of(invocation.arguments);
+  check_devices(bus.devices);
   Progress progress;
-  const fuzz::Campaign campaign{.subject = {invocation.arguments, parse_devices(invocation.arguments),
+  const fuzz::Campaign campaign{.subject = {bus, fuzz::family_for(bus.devices.front().protocol()),
                                             run_options_of(invocation, progress)},
                                 .options = bus_overrides(invocation),
-                                .seed = member_or<std::uint64_t>(options, "seed", 1),
-                                .runs = member_or(options, "runs", time ? SIZE_MAX : default_runs),
+                                .seed = options.get_or<std::uint64_t>("seed", 1),
+                                .runs = options.get_or("runs", time ? SIZE_MAX : default_runs),
                                 .shard = selection.shard,
                                 .shards = selection.shards,
                                 .jobs = jobs_of(invocation),
-                                .stops_at_first = options.contains("first"),
+                                .stops_at_first = options.has("first"),
                                 .out_of_time = [&] { return WallClock::now() >= deadline; },
                                 .interrupted = [] { return interrupted.load(); },
                                 .show_progress = [&](std::string_view line) { progress.show(line); }};
-  check_devices(campaign.subject.devices);
+
   if (campaign.runs < campaign.shard)
     throw InputError("--shard {}/{} gets none of the {}", campaign.shard, campaign.shards,
                      counted(campaign.runs, "run"));

@@ -16,6 +16,7 @@ namespace {
 constexpr const char* overview = R"(Examples:
   servosim serve rs305cr:1-3 --link /tmp/servos --trace
   servosim exec rs405cb:1-2 --as /dev/ttyUSB0 --clock virtual --strict -- ./robot
+  servosim exec --rig robot.json --clock virtual -- ./robot {port:hand} {port:legs}
   servosim ctl set device=1 jam=true
   servosim run scenarios/library
   servosim conform rs405cb -- python3 adapter.py
@@ -62,11 +63,11 @@ void read_options(const CLI::App& app, const Subcommand& subcommand, Invocation&
     const std::vector<std::string>& given = app.get_option("--" + key)->results();
     if (given.empty()) continue;
     if (field.type == Field::Type::any) {
-      invocation.options[key] = given;
+      for (const std::string& each : given) invocation.options.add(key, each);
     } else if (field.type == Field::Type::boolean) {
-      invocation.options[key] = true;
+      invocation.options.add(key, true);
     } else {
-      invocation.options[key] = at_place("--" + key, [&] { return value_from_text(field, given.back()); });
+      invocation.options.add(key, at_place("--" + key, [&] { return value_from_text(field, given.back()); }));
     }
   }
 }
@@ -85,7 +86,7 @@ void check_shape(const Subcommand& subcommand, const Invocation& invocation) {
 
 int run_subcommand(const Subcommand& subcommand, const std::vector<std::string>& words) {
   const auto dashes = std::ranges::find(words, "--");
-  Invocation invocation{.program = words.front()};
+  Invocation invocation{.program = words.front(), .subcommand = subcommand.name};
   if (dashes != words.end()) invocation.command.assign(dashes + 1, words.end());
   CLI::App app(std::string(subcommand.summary), fmt::format("servosim {}", subcommand.name));
   declare(app, subcommand);
@@ -106,9 +107,9 @@ int run_subcommand(const Subcommand& subcommand, const std::vector<std::string>&
 int dispatch(const std::vector<std::string>& words) {
   if (words.size() < 2) throw InputError("a command is needed; see 'servosim --help'");
   const std::string& first = words[1];
-  std::string help =
-      "servosim: virtual Futaba and Kondo ICS servos behind a serial port\n\nUsage: servosim COMMAND "
-      "...\n\nCommands:\n";
+  std::string help = "servosim: " SERVOSIM_DESCRIPTION
+                     "\n\nUsage: servosim COMMAND "
+                     "...\n\nCommands:\n";
   Words known{"--help", "--version"};
   for (const Subcommand& subcommand : all_subcommands()) {
     if (subcommand.name == first) return run_subcommand(subcommand, words);

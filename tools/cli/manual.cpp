@@ -37,7 +37,7 @@ std::string section_of(const Subcommand& subcommand) {
 int manual(const Invocation& /*invocation*/) {
   std::string text = ".TH SERVOSIM 1 \"\" \"servosim " SERVOSIM_VERSION R"("
 .SH NAME
-servosim \- virtual Futaba and Kondo ICS servos behind a serial port
+servosim \- )" SERVOSIM_DESCRIPTION R"(
 .SH SYNOPSIS
 .B servosim
 .I COMMAND

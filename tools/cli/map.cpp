@@ -1,5 +1,5 @@
-#include "emulator/control/map_json.hpp"
 #include "emulator/models/catalog.hpp"
+#include "emulator/models/map_record.hpp"
 #include "protocol/core/register_text.hpp"
 #include "tools/cli/subcommand.hpp"
 
@@ -46,7 +46,7 @@ int map(const Invocation& invocation) {
   if (invocation.arguments.size() > 1)
     throw InputError("'map' takes one MODEL, and not also {}", in_quotes(invocation.arguments[1]));
   const Model& model = find_model(invocation.arguments.front());
-  print(invocation.options.contains("json") ? dump(map_json(model), 2) + "\n" : map_text(model));
+  print(invocation.options.has("json") ? json_text(map_record(model), 2) + "\n" : map_text(model));
   return all_well;
 }
 

@@ -4,11 +4,10 @@ namespace servosim::cli {
 namespace {
 
 void check_driver_is_given(const Scenario& scenario) {
-  for (const std::string_view verb : {"call", "exit"}) {
-    if (const Step* step = scenario.find_step(verb)) {
-      throw InputError("{}:{}: '{}' needs a driver: give its command after '--'", printable(scenario.file),
-                       step->line, verb);
-    }
+  for (const Step* step : {scenario.first_step<Call>(), scenario.first_step<Exit>()}) {
+    if (step == nullptr) continue;
+    throw InputError("{}:{}: '{}' needs a driver: give its command after '--'", printable(scenario.file),
+                     step->line, step->verb());
   }
 }
 
@@ -16,9 +15,11 @@ int run(const Invocation& invocation) {
   const std::vector<Scenario> cases =
       select(load_scenarios(invocation.arguments, bus_overrides(invocation)), selection_of(invocation));
   if (invocation.command.empty()) std::ranges::for_each(cases, check_driver_is_given);
+  std::size_t told = 0;
   const auto results = run_and_report(invocation, "servosim run", cases, [&](CaseResult& result) {
-    result.repeat = fmt::format("{} run {}{}", shell_word(invocation.program), shell_word(result.file),
-                                repeated_options(invocation));
+    const std::string only = cases[told++].is_one_of_several ? " --only " + shell_word(result.name) : "";
+    result.repeat = fmt::format("{} run {}{}{}", shell_word(invocation.program), shell_word(result.file),
+                                only, repeated_options(invocation));
     const std::string reason = result.verdict == Verdict::skip ? ": " + result.problem : "";
     return fmt::format("{}  {}\n", badge(result.verdict), printable(result.name + reason));
   });

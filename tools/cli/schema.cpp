@@ -5,13 +5,16 @@
 namespace servosim::cli {
 
 Subcommand schema_command() {
-  return {.name = "schema",
-          .summary = "the JSON Schema of scenarios, for editors",
-          .more_help = "Example:\n  servosim schema > scenario.schema.json",
-          .run = [](const Invocation&) -> int {
-            print(scenario_schema());
-            return all_well;
-          }};
+  return {
+      .name = "schema",
+      .summary = "the JSON Schema of scenarios, for editors",
+      .options = {field::boolean("rig", "print the schema of rig files")},
+      .more_help =
+          "Examples:\n  servosim schema > scenario.schema.json\n  servosim schema --rig > rig.schema.json",
+      .run = [](const Invocation& invocation) -> int {
+        print(invocation.options.has("rig") ? rig_schema() : scenario_schema());
+        return all_well;
+      }};
 }
 
 }  // namespace servosim::cli

@@ -1,7 +1,7 @@
 #include <csignal>
 
 #include "emulator/io/os/signals.hpp"
-#include "tools/cli/open_bus.hpp"
+#include "tools/cli/open_rig.hpp"
 
 namespace servosim::cli {
 namespace {
@@ -9,17 +9,18 @@ namespace {
 int serve(const Invocation& invocation) {
   const Settings settings = settings_of(invocation);
   const Signals signals{SIGINT, SIGTERM, SIGHUP};
-  OpenBus bus(settings);
-  bus.session.release_time("'serve' starts no host to load the shim into");
-  if (!settings.trace)
-    bus.simulation.findings().listen_for_first(
-        [](const Finding& finding) { say(describe_finding(finding)); });
+  OpenRig opened(settings);
+  opened.go_without_host(invocation);
+  for (RigBus& bus : opened.rig.buses()) {
+    if (!settings.trace)
+      bus.findings().listen_for_first([](const Finding& finding) { say(describe_finding(finding)); });
+  }
 
   bool stopped = false;
-  const auto watch = signals.watch(bus.session.loop(), [&](int, bool) { stopped = true; });
-  print(bus.announcement(invocation.options.contains("json")));
-  bus.session.run({.done = [&] { return stopped; }});
-  return bus.close("servosim serve", invocation.arguments) ? all_well : bad_input;
+  const auto watch = signals.watch(opened.session.loop(), [&](int, bool) { stopped = true; });
+  print(opened.announcement(invocation.options.has("json")));
+  opened.session.run({.done = [&] { return stopped; }});
+  return opened.close(invocation) ? all_well : bad_input;
 }
 
 }  // namespace
@@ -29,13 +30,15 @@ Subcommand serve_command() {
           .summary = "a bus on a pseudo-terminal, until stopped",
           .argument_name = "DEVICE",
           .argument_help = "the devices on the bus",
-          .options = bus_options_but({"as", "no-shim"}) +
+          .needs_argument = false,
+          .options = with_rig_option(options_but({"as", "no-shim"})) +
                      Fields{field::boolean("json", "say where the port is as one line of JSON")},
           .more_help = device_help() + R"(
 Examples:
   servosim serve rs305cr:1-3 --link /tmp/servos --trace
   servosim serve ics35:0 ics35:1,name=knee --clock manual --json
-  servosim serve lj9da41,position=-10 --state servos.json --tcp 7000)",
+  servosim serve lj9da41,position=-10 --state servos.json --tcp 7000
+  servosim serve --rig robot.json --web 8080)",
           .run = serve};
 }
 

@@ -2,8 +2,9 @@
 
 #include <cstdio>
 
-#include "emulator/control/device_spec.hpp"
 #include "emulator/models/catalog.hpp"
+#include "emulator/rig/rig_file.hpp"
+#include "scenarios/runner/scenario.hpp"
 
 namespace servosim::cli {
 
@@ -22,17 +23,31 @@ std::string value_name(const Field& field) {
   }
 }
 
+Fields with_rig_option(const Fields& options) {
+  return Fields{field::text("rig", "in place of DEVICE: a file with several buses, which share one clock")} +
+         options;
+}
+
 Settings settings_of(const Invocation& invocation) {
-  Settings settings{.devices = parse_devices(invocation.arguments)};
-  apply_bus_options(invocation.options, settings);
-  if (invocation.options.contains("listen") && !settings.tcp && !settings.web)
+  const auto rig = invocation.options.get<std::string>("rig");
+  if (rig && !invocation.arguments.empty())
+    throw InputError("--rig takes the place of DEVICE, so put {} in the rig file",
+                     in_quotes(invocation.arguments.front()));
+  if (!rig && invocation.arguments.empty())
+    throw InputError("'{0}' needs a DEVICE or --rig; see 'servosim {0} --help'", invocation.subcommand);
+  Settings settings =
+      rig ? parse_rig(read_rig_file(*rig), *rig) : Settings{.buses = {bus_of(invocation.arguments)}};
+  apply_options(invocation.options, settings);
+  const bool has_tcp =
+      std::ranges::any_of(settings.buses, [](const BusSettings& bus) { return bus.tcp.has_value(); });
+  if (invocation.options.has("listen") && !has_tcp && !settings.web)
     throw InputError("--listen has no effect without --tcp or --web");
   return settings;
 }
 
 std::string control_path_of(const Invocation& invocation) {
   const char* inherited = std::getenv("SERVOSIM_CONTROL");
-  return invocation.options.value("control", inherited == nullptr ? "" : inherited);
+  return invocation.options.get_or<std::string>("control", inherited == nullptr ? "" : inherited);
 }
 
 std::string device_help() {

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
-
-#include "emulator/control/settings.hpp"
 #include "emulator/io/os/standard_output.hpp"
+#include "emulator/rig/settings.hpp"
 
 namespace servosim::cli {
 
@@ -12,8 +10,9 @@ enum ExitStatus { all_well = 0, check_failed = 1, bad_input = 2, timed_out = 124
 /// A command line, with its options checked against their declarations.
 struct Invocation {
   std::string program;
+  std::string_view subcommand;
   std::vector<std::string> arguments;
-  Json options = Json::object();     ///< an option of any type is a list of all that were given
+  Record options;                    ///< an option of any type has a member for each time that it was given
   std::vector<std::string> command;  ///< all after "--"
 };
 
@@ -49,7 +48,9 @@ std::vector<Subcommand> all_subcommands();
 /// What stands for an option's value in help.
 std::string value_name(const Field& field);
 
-/// The settings of a command line that has DEVICE arguments and bus options.
+/// `options`, and --rig.
+Fields with_rig_option(const Fields& options);
+/// The settings of a command line that has DEVICE arguments or --rig, and options.
 Settings settings_of(const Invocation& invocation);
 /// Of --control, or else of SERVOSIM_CONTROL; empty if neither is given.
 std::string control_path_of(const Invocation& invocation);

@@ -2,7 +2,6 @@
 
 #include <thread>
 
-#include "emulator/control/values.hpp"
 #include "scenarios/report/html.hpp"
 #include "scenarios/report/machine_reports.hpp"
 #include "tools/web/live_page.hpp"
@@ -11,11 +10,11 @@ namespace servosim::cli {
 namespace {
 
 Fields passed_bus_options() {
-  return bus_options_among({"as", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
+  return options_among({"as", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
 }
 
 std::optional<OutputFile> open_report(const Invocation& invocation, std::string_view option) {
-  const auto path = member<std::string>(invocation.options, option);
+  const auto path = invocation.options.get<std::string>(option);
   return path ? std::optional<OutputFile>(std::in_place, *path) : std::nullopt;
 }
 
@@ -23,8 +22,9 @@ std::optional<OutputFile> open_report(const Invocation& invocation, std::string_
 bool can_run_side_by_side(const std::vector<Scenario>& cases) {
   return std::ranges::all_of(cases, [](const Scenario& scenario) {
     const Settings& settings = scenario.settings;
-    return settings.link.empty() && settings.control.empty() && settings.state.empty() &&
-           settings.tcp.value_or(0) == 0 && settings.web.value_or(0) == 0 && !settings.trace;
+    const auto has_fixed_port = [](const BusSettings& bus) { return !bus.link.empty() || bus.tcp > 0; };
+    return std::ranges::none_of(settings.buses, has_fixed_port) && settings.control.empty() &&
+           settings.state.empty() && settings.web.value_or(0) == 0 && !settings.trace;
   });
 }
 
@@ -49,35 +49,34 @@ Fields suite_options() {
 std::size_t jobs_of(const Invocation& invocation) {
   // Some serial libraries lock a port by its name, which --as makes the same in every case.
   const std::size_t usual =
-      invocation.options.contains("as") ? 1 : std::clamp(std::thread::hardware_concurrency(), 1U, 16U);
-  return invocation.options.contains("trace") ? 1 : member_or(invocation.options, "jobs", usual);
+      invocation.options.has("as") ? 1 : std::clamp(std::thread::hardware_concurrency(), 1U, 16U);
+  return invocation.options.has("trace") ? 1 : invocation.options.get_or("jobs", usual);
 }
 
 RunOptions run_options_of(const Invocation& invocation, Progress& progress) {
   RunOptions options{.driver = invocation.command,
-                     .keeps_timeline = invocation.options.contains("html"),
+                     .keeps_timeline = invocation.options.has("html"),
                      .notify = [&progress](std::string_view message) { progress.say_once(message); }};
-  options.offer_page = [&progress](Session& session, Simulation& simulation, const Settings& settings) {
-    auto page = std::make_shared<LivePage>(session, simulation, settings);
+  options.offer_page = [&progress](Session& session) {
+    auto page = std::make_shared<LivePage>(session);
     progress.say_once("the live page is at " + page->url());
     return page;
   };
-  options.call_timeout = member_or(invocation.options, "call-timeout", options.call_timeout);
+  options.call_timeout = invocation.options.get_or("call-timeout", options.call_timeout);
   return options;
 }
 
-Json bus_overrides(const Invocation& invocation) {
-  Json overrides = Json::object();
+Record bus_overrides(const Invocation& invocation) {
+  Record overrides;
   for (const Field& field : passed_bus_options()) {
-    if (invocation.options.contains(field.name))
-      overrides[std::string(field.name)] = invocation.options[std::string(field.name)];
+    if (const Value* given = invocation.options.find(field.name)) overrides.add(field.name, *given);
   }
   return overrides;
 }
 
 Selection selection_of(const Invocation& invocation) {
-  Selection selection{member_or<std::vector<std::string>>(invocation.options, "only")};
-  const auto shard = member_or<std::string>(invocation.options, "shard", "1/1");
+  Selection selection{invocation.options.all_texts("only")};
+  const auto shard = invocation.options.get_or<std::string>("shard", "1/1");
   const Words parts = split(shard, '/');
   const long long index = parse_integer(parts.front()).value_or(0);
   const long long count = parse_integer(parts.back()).value_or(0);
@@ -89,15 +88,12 @@ Selection selection_of(const Invocation& invocation) {
 }
 
 std::string repeated_options(const Invocation& invocation) {
-  Json options = bus_overrides(invocation);
-  if (invocation.options.contains("call-timeout"))
-    options["call-timeout"] = invocation.options["call-timeout"];
+  Record options = bus_overrides(invocation);
+  if (const Value* timeout = invocation.options.find("call-timeout")) options.add("call-timeout", *timeout);
   std::string text;
-  for (const auto& item : options.items()) {
-    text += " --" + item.key();
-    if (!item.value().is_boolean())
-      text +=
-          " " + shell_word(item.value().is_string() ? item.value().get<std::string>() : dump(item.value()));
+  for (const auto& [name, value] : options) {
+    text += " --" + name;
+    if (value.if_is<bool>() == nullptr) text += " " + shell_word(value.as<std::string>());
   }
   if (!invocation.command.empty()) text += " --";
   for (const std::string& word : invocation.command) text += " " + shell_word(word);
@@ -105,7 +101,7 @@ std::string repeated_options(const Invocation& invocation) {
 }
 
 std::string badge(Verdict verdict) {
-  constexpr std::array colours{Colour::green, Colour::red, Colour::yellow, Colour::grey};
+  constexpr std::array colours{Colour::red, Colour::yellow, Colour::grey, Colour::green};
   return coloured(verdict == Verdict::fail ? "FAIL" : verdict_name(verdict),
                   colours.at(static_cast<std::size_t>(verdict)));
 }

@@ -15,7 +15,7 @@ Fields suite_options();
 std::size_t jobs_of(const Invocation& invocation);
 RunOptions run_options_of(const Invocation& invocation, Progress& progress);
 /// The bus options among the invocation's, which win over those of each case.
-Json bus_overrides(const Invocation& invocation);
+Record bus_overrides(const Invocation& invocation);
 Selection selection_of(const Invocation& invocation);
 /// The options and the driver with which one case runs again as it did, for the end of a command line.
 std::string repeated_options(const Invocation& invocation);

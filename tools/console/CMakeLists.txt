@@ -1,3 +1,4 @@
 servosim_layer(servosim_console tools/console)
 target_link_libraries(servosim_console PUBLIC servosim_scenarios)
 servosim_link_statically_if_possible(servosim_console edit edit tinfo bsd md)
+servosim_unite(servosim_console console tools/console)

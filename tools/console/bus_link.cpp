@@ -1,21 +1,25 @@
 #include "tools/console/bus_link.hpp"
 
-#include "emulator/control/device_spec.hpp"
-#include "emulator/control/values.hpp"
 #include "emulator/io/server/control_socket.hpp"
+#include "emulator/rig/rig_file.hpp"
 
 namespace servosim::console {
 
 BusLink::BusLink(const std::string& path) : socket_(reach_bus(path)) {
-  description_ = ask({{"do", "watch"}});
-  if (description_["ok"] != true)
+  const Record description = ask({{"do", "watch"}});
+  if (!is_ok(description) || !description.has("options"))
     throw InputError("the bus at '{}' is from an older servosim", printable(path));
-  began_ = from_seconds(description_["time"]);
-  devices_ = parse_devices(description_["devices"]);
+  began_ = from_seconds(description.get_or("time", 0.0));
+  clock_ = description.get_or<std::string>("clock");
+  Record members = parse_record(json_text(*description.find("options")));
+  for (const std::string_view key : {"devices", "buses"}) {
+    if (const Value* contents = description.find(key)) members.add(key, *contents);
+  }
+  settings_ = read_rig_members(members);
 }
 
-Json BusLink::ask(const Json& request) {
-  const std::string line = dump(request) + "\n";
+Record BusLink::ask(const Record& request) {
+  const std::string line = json_text(request) + "\n";
   if (::write(fd(), line.data(), line.size()) != std::ssize(line)) throw BusGone();
   while (!answer_) take_input();
   return *std::exchange(answer_, std::nullopt);
@@ -31,26 +35,21 @@ void BusLink::take_input() {
 }
 
 void BusLink::take_line(std::string_view line) {
-  Json message = parse_json(line);
-  if (!message.contains("event")) {
+  Record message = parse_record(line);
+  const Time time = from_seconds(message.get_or("time", 0.0));
+  if (!message.has("event")) {
     in_command_ = false;
     answer_ = std::move(message);
-    return;
-  }
-  TrafficEntry entry{.time = from_seconds(message["time"]),
-                     .bytes = member_or<Bytes>(message, "hex"),
-                     .text = message.value("text", "")};
-  if (message["event"] == "command") {
+  } else if (message.has("event", "command")) {
     in_command_ = true;
-    began_ = entry.time;
-    return;
+    began_ = time;
+  } else if (message.has("event", "missed")) {
+    on_traffic_(
+        {.time = time, .text = counted(message.get_or("count", 0), "line") + " came too fast to be shown"},
+        in_command_);
+  } else if (const auto entry = read_traffic_line(message)) {
+    on_traffic_(*entry, in_command_);
   }
-  if (message["event"] == "missed")
-    entry.text = counted(message["count"], "line") + " came too fast to be shown";
-  const auto kind = std::ranges::find(TrafficEntry::kind_names, message["event"].get<std::string>());
-  if (kind != TrafficEntry::kind_names.end())
-    entry.kind = static_cast<TrafficEntry::Kind>(kind - TrafficEntry::kind_names.begin());
-  on_traffic_(entry, in_command_);
 }
 
 }  // namespace servosim::console

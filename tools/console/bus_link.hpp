@@ -1,7 +1,5 @@
 #pragma once
 
-#include <nlohmann/json.hpp>
-
 #include "emulator/control/answers.hpp"
 #include "emulator/io/os/stream.hpp"
 
@@ -23,12 +21,12 @@ class BusLink {
   explicit BusLink(const std::string& path);
 
   void listen(OnTraffic on_traffic) { on_traffic_ = std::move(on_traffic); }
-  /// The answer to `watch`.
-  const Json& description() const { return description_; }
-  const std::vector<DeviceSpec>& devices() const { return devices_; }
+  /// They make a rig that acts as the running one does.
+  const Settings& settings() const { return settings_; }
+  const std::string& clock() const { return clock_; }
 
   /// Both throw BusGone.
-  Json ask(const Json& request);
+  Record ask(const Record& request);
   /// Call when `fd` is readable.
   void take_input();
   int fd() const { return socket_.get(); }
@@ -41,11 +39,11 @@ class BusLink {
   Fd socket_;
   LineSplitter lines_{64 << 20};
   OnTraffic on_traffic_ = [](const TrafficEntry&, bool) {};
-  std::optional<Json> answer_;
+  std::optional<Record> answer_;
   bool in_command_ = false;
   Time began_{};
-  Json description_;
-  std::vector<DeviceSpec> devices_;
+  Settings settings_;
+  std::string clock_;
 };
 
 }  // namespace servosim::console

@@ -4,9 +4,9 @@
 
 #include <csignal>
 
-#include "emulator/io/server/control_socket.hpp"
 #include "emulator/io/os/files.hpp"
 #include "emulator/io/os/standard_output.hpp"
+#include "emulator/io/server/control_socket.hpp"
 #include "protocol/text/text_encoding.hpp"
 #include "tools/console/forms.hpp"
 #include "tools/console/interpreter.hpp"
@@ -50,10 +50,15 @@ void converse(BusLink& link, const Signals& signals) {
       return Wake::end;
     }
   };
-  prompt.emplace(await, [&](std::string_view line) { return completions(line, link.devices()); });
+  prompt.emplace(
+      await, [&](std::string_view line) { return completions(Interpreter::forms(), line, link.settings()); });
   Interpreter interpreter(link, true, [&](std::string_view text) { output += text; });
-  print(fmt::format("{} on the {} clock. 'help' lists the commands, and Tab completes them.\n",
-                    counted(link.devices().size(), "device"), link.description().value("clock", "")));
+  std::string contents;
+  for (const BusSettings& bus : link.settings().buses)
+    contents += fmt::format("{}{}{}{}", contents.empty() ? "" : ", ", counted(bus.devices.size(), "device"),
+                            bus.name.empty() ? "" : " in ", bus.name);
+  print(fmt::format("{} on the {} clock. 'help' lists the commands, and Tab completes them.\n", contents,
+                    link.clock()));
 
   while (const auto line = prompt->read_line()) {
     try {

@@ -7,23 +7,10 @@
 namespace servosim::console {
 namespace {
 
-constexpr auto forms = std::to_array<Form>({
-    {"torque", "ID on|off|brake", "switch the torque"},
-    {"move", "ID POSITION [DURATION]", "set a goal, in degrees or mm"},
-    {"read", "ID REGISTER", "read a register; Tab lists them"},
-    {"write", "ID REGISTER VALUE", "write a register, in its own unit"},
-    {"ping", "ID", "ask whether a servo is there"},
-    {"scan", "", "ping every ID"},
-    {"flash", "ID", "save a Futaba servo's settings"},
-    {"reboot", "ID", "restart a Futaba servo"},
-    {"reset", "ID", "give a Futaba servo its factory settings"},
-    {"hex", "BYTES...", "send bytes, with a checksum that is left out filled in; 'hex' is optional"},
-    {"wait", "DURATION", "let time pass"},
-    {"trace", "on|off", "show other programs' traffic, or only their findings"},
-    {"save", "FILE...", "write what has been done as a scenario"},
-    {"help", "[VERB]", "this, or one verb's fields"},
-    {"quit", "", "leave; so does Ctrl-D"},
-});
+const Form* find_form(const Forms& forms, std::string_view name) {
+  const auto form = std::ranges::find(forms, name, &Form::name);
+  return form == forms.end() ? nullptr : &*form;
+}
 
 std::string help_of(const Form& form) {
   return fmt::format("  {:<28} {}\n", fmt::format("{} {}", form.name, form.arguments), form.help);
@@ -31,33 +18,37 @@ std::string help_of(const Form& form) {
 
 using Candidates = std::set<std::string>;
 
-void add_argument(std::string_view argument, const std::vector<DeviceSpec>& devices, Candidates& candidates) {
-  for (const DeviceSpec& spec : devices) {
-    if (argument == "ID") candidates.insert(spec.name + " ");
-    for (const Register* row :
-         argument == "REGISTER" ? spec.model->named_registers() : std::vector<const Register*>{})
-      candidates.insert(fmt::format("{} ", row->name));
+/// What can stand for an argument of a form, or for the value of a field.
+Words values_of(std::string_view argument, const Forms& forms, const Settings& rig) {
+  Words values = argument == "[VERB]"                           ? all_verbs(forms)
+                 : argument.find('|') != std::string_view::npos ? split(argument, '|')
+                                                                : Words{};
+  for (const BusSettings& bus : rig.buses) {
+    if (argument == "[BUS]" && !bus.name.empty()) values.push_back(bus.name);
+    for (const DeviceSpec& spec : bus.devices) {
+      if (argument == "ID") values.push_back(spec.name);
+      if (argument != "REGISTER") continue;
+      for (const Register* row : spec.model->named_registers()) values.push_back(row->name);
+    }
   }
-  const bool is_choice = argument.find('|') != std::string_view::npos;
-  for (const std::string_view word : argument == "[VERB]" ? all_verbs()
-                                     : is_choice          ? split(argument, '|')
-                                                          : Words{})
-    candidates.insert(fmt::format("{} ", word));
+  return values;
 }
 
-void add_fields(const Command& command, std::string_view word, const std::vector<DeviceSpec>& devices,
-                Candidates& candidates) {
-  for (const Field& field : command.fields) {
+void add_words(std::string_view prefix, const Words& words, Candidates& candidates) {
+  for (const std::string_view word : words) candidates.insert(fmt::format("{}{} ", prefix, word));
+}
+
+void add_fields(const Verb& verb, std::string_view word, const Settings& rig, Candidates& candidates) {
+  for (const Field& field : verb.fields) {
     const std::string key = fmt::format("{}=", field.name);
+    if (field.name == "bus" && !rig.has_names()) continue;
     if (!word.starts_with(key)) {
       candidates.insert(key);
-      continue;
+    } else if (field.type == Field::Type::device) {
+      add_words(key, values_of("ID", {}, rig), candidates);
+    } else {
+      add_words(key, field.type == Field::Type::boolean ? Words{"true", "false"} : field.choices, candidates);
     }
-    Words values = field.type == Field::Type::boolean ? Words{"true", "false"} : field.choices;
-    for (const DeviceSpec& spec : devices) {
-      if (field.type == Field::Type::device) values.push_back(spec.name);
-    }
-    for (const std::string_view value : values) candidates.insert(fmt::format("{}{} ", key, value));
   }
 }
 
@@ -75,56 +66,45 @@ void Form::check(const Words& given) const {
   if (!fits) throw InputError("the form is: {}", trimmed(fmt::format("{} {}", name, arguments)));
 }
 
-const Form* find_form(std::string_view name) {
-  const auto form = std::ranges::find(forms, name, &Form::name);
-  return form == forms.end() ? nullptr : &*form;
-}
-
-Words all_verbs() {
+Words all_verbs(const Forms& forms) {
   Words verbs;
   for (const Form& form : forms) verbs.push_back(form.name);
-  for (const Command& command : control_commands()) verbs.push_back(command.name);
+  for (const Verb& command : control_verbs()) verbs.push_back(command.name);
   return verbs;
 }
 
-std::string help_text(std::string_view verb) {
-  if (const Form* form = find_form(verb)) return help_of(*form);
-  if (!verb.empty()) return servosim::help_of(find_command(control_commands(), verb));
+std::string help_text(const Forms& forms, std::string_view verb) {
+  if (const Form* form = find_form(forms, verb)) return help_of(*form);
+  if (!verb.empty()) return servosim::help_of(find_verb(control_verbs(), verb));
   std::string text = "Play the host, and see the bytes:\n";
   for (const Form& form : forms) text += (form.name == "wait" ? "The console:\n" : "") + help_of(form);
   text += "Change the world, or look by the back door, as VERB key=value...:\n";
-  for (const Command& command : control_commands())
+  for (const Verb& command : control_verbs())
     text += fmt::format("  {:<28} {}\n", command.name, command.help);
   return text;
 }
 
-std::vector<std::string> completions(std::string_view line, const std::vector<DeviceSpec>& devices) {
+std::vector<std::string> completions(const Forms& forms, std::string_view line, const Settings& rig) {
   Words words = split(line, ' ');
   const std::string_view unfinished = words.back();
   words.pop_back();
-  std::erase(words, "");
+  std::erase_if(words, [](std::string_view word) { return word.empty() || word.starts_with("bus="); });
   Candidates candidates;
-  if (words.empty()) {
-    add_argument("[VERB]", devices, candidates);
-  } else if (const Form* form = find_form(words.front())) {
+  if (unfinished.starts_with("bus=")) {
+    add_words("bus=", values_of("[BUS]", forms, rig), candidates);
+  } else if (words.empty()) {
+    add_words("", all_verbs(forms), candidates);
+  } else if (const Form* form = find_form(forms, words.front())) {
     const Words arguments = split(form->arguments, ' ');
-    if (words.size() <= arguments.size()) add_argument(arguments[words.size() - 1], devices, candidates);
-  } else if (std::ranges::count(all_verbs(), words.front()) > 0) {
-    add_fields(find_command(control_commands(), words.front()), unfinished, devices, candidates);
+    if (words.size() <= arguments.size())
+      add_words("", values_of(arguments[words.size() - 1], forms, rig), candidates);
+  } else if (std::ranges::count(all_verbs(forms), words.front()) > 0) {
+    add_fields(find_verb(control_verbs(), words.front()), unfinished, rig, candidates);
   }
   std::erase_if(candidates, [&](const std::string& word) {
     return !word.starts_with(unfinished) || printable(word) != word;
   });
   return {candidates.begin(), candidates.end()};
-}
-
-const Register& find_register(const Model& model, std::string_view name) {
-  Words known;
-  for (const Register* row : model.named_registers()) {
-    if (row->name == lower_case(name)) return *row;
-    known.push_back(row->name);
-  }
-  throw InputError("{}", unknown_word(fmt::format("{} register", model.name), name, known));
 }
 
 }  // namespace servosim::console

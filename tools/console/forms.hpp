@@ -1,7 +1,7 @@
 // The words that the console knows beside the control commands, for checking, help and completion.
 #pragma once
 
-#include "emulator/devices/model.hpp"
+#include "emulator/rig/settings.hpp"
 #include "protocol/text/text.hpp"
 
 namespace servosim::console {
@@ -15,14 +15,13 @@ struct Form {
   void check(const Words& given) const;
 };
 
-const Form* find_form(std::string_view name);
-Words all_verbs();
-/// Of all verbs, or of one. Throws InputError.
-std::string help_text(std::string_view verb);
-/// What the last, unfinished word of `line` may become.
-std::vector<std::string> completions(std::string_view line, const std::vector<DeviceSpec>& devices);
+using Forms = std::vector<Form>;
 
-/// By its name in `map`. Throws InputError.
-const Register& find_register(const Model& model, std::string_view name);
+/// The names of the forms and of the control commands.
+Words all_verbs(const Forms& forms);
+/// Of all verbs, or of one. Throws InputError.
+std::string help_text(const Forms& forms, std::string_view verb);
+/// What the last, unfinished word of `line` may become.
+std::vector<std::string> completions(const Forms& forms, std::string_view line, const Settings& rig);
 
 }  // namespace servosim::console

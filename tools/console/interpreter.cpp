@@ -3,30 +3,85 @@
 #include <filesystem>
 
 #include "emulator/control/command_line.hpp"
-#include "emulator/control/values.hpp"
 #include "emulator/io/os/files.hpp"
 #include "emulator/io/os/standard_output.hpp"
-#include "protocol/core/register_text.hpp"
-#include "tools/console/forms.hpp"
 
 namespace servosim::console {
 namespace {
 
-std::unique_ptr<Host> host_for(const Protocol& protocol, Host::Exchange exchange) {
-  return (&protocol == &futaba::protocol ? futaba_host
-          : &protocol == &ics::protocol  ? ics_host
-                                         : sbus_host)(std::move(exchange));
+/// Takes `bus=NAME` out of the words, and gives the name.
+std::optional<std::string> take_bus_word(Words& words) {
+  constexpr std::string_view key = "bus=";
+  const auto found =
+      std::ranges::find_if(words, [&](std::string_view word) { return lower_case(word).starts_with(key); });
+  if (found == words.end()) return std::nullopt;
+  std::string name(found->substr(key.size()));
+  words.erase(found);
+  return name;
 }
 
 }  // namespace
 
-Interpreter::Interpreter(BusLink& link, bool for_people, Show show)
+struct Interpreter::Row {
+  Form form;
+  void (*take)(Interpreter& self, const Words& arguments);
+};
+
+const std::vector<Interpreter::Row>& Interpreter::rows() {
+  using Self = Interpreter;
+  static const std::vector<Row> table{
+      {{"torque", "ID on|off|brake", "switch the torque"},
+       [](Self& self, const Words& words) { self.player_.torque(words); }},
+      {{"move", "ID POSITION [DURATION]", "set a goal, in degrees or mm"},
+       [](Self& self, const Words& words) { self.player_.move(words); }},
+      {{"read", "ID REGISTER", "read a register; Tab lists them"},
+       [](Self& self, const Words& words) { self.player_.read(words); }},
+      {{"write", "ID REGISTER VALUE", "write a register, in its own unit"},
+       [](Self& self, const Words& words) { self.player_.write(words); }},
+      {{"ping", "ID", "ask whether a servo is there"},
+       [](Self& self, const Words& words) { self.player_.ping(words); }},
+      {{"scan", "", "ping every ID"}, [](Self& self, const Words&) { self.player_.scan(); }},
+      {{"flash", "ID", "save a servo's settings, if its protocol has that"},
+       [](Self& self, const Words& words) { self.player_.act(words, Act::flash); }},
+      {{"reboot", "ID", "restart a servo, if its protocol has that"},
+       [](Self& self, const Words& words) { self.player_.act(words, Act::reboot); }},
+      {{"reset", "ID", "restore the factory settings, if its protocol has that"},
+       [](Self& self, const Words& words) { self.player_.act(words, Act::reset); }},
+      {{"hex", "BYTES...", "send bytes, with a checksum that is left out filled in; 'hex' is optional"},
+       [](Self& self, const Words& words) { self.player_.send_hex(joined(words, " ")); }},
+      {{"wait", "DURATION", "let time pass"},
+       [](Self& self, const Words& words) { self.ask(command::Advance{parse_duration(words[0])}); }},
+      {{"bus", "[BUS]", "in a rig: use this bus for all later lines, or none. bus=BUS chooses for one line"},
+       [](Self& self, const Words& words) { self.use_bus(words); }},
+      {{"trace", "on|off", "show other programs' traffic, or only their findings"},
+       [](Self& self, const Words& words) { self.traces_ = lower_case(words[0]) == "on"; }},
+      {{"save", "FILE...", "write what has been done as a scenario"},
+       [](Self& self, const Words& words) { self.save(joined(words, " ")); }},
+      {{"help", "[VERB]", "this, or one verb's fields"},
+       [](Self& self, const Words& words) {
+         self.show_(help_text(forms(), words.empty() ? "" : lower_case(words[0])));
+       }},
+      {{"quit", "", "leave; so does Ctrl-D"}, [](Self& self, const Words&) { self.has_quit_ = true; }},
+  };
+  return table;
+}
+
+const Forms& Interpreter::forms() {
+  static const Forms all = [] {
+    Forms list;
+    for (const Row& row : rows()) list.push_back(row.form);
+    return list;
+  }();
+  return all;
+}
+
+Interpreter::Interpreter(BusLink& link, bool for_people, const HostPlayer::Show& show)
     : link_(link),
       for_people_(for_people),
-      show_(std::move(show)),
+      show_(show),
       journal_(link),
-      protocol_(link.devices().front().protocol()),
-      host_(host_for(protocol_, [this](const Bytes& bytes) { return exchange(bytes); })) {
+      player_(
+          link, [this](const Command& command) { return ask(command); }, show) {
   link.listen([this](const TrafficEntry& entry, bool own) {
     if (!own) journal_.add(entry);
     show_traffic(entry, own);
@@ -34,102 +89,51 @@ Interpreter::Interpreter(BusLink& link, bool for_people, Show show)
 }
 
 bool Interpreter::take(std::string_view line) {
-  scanning_ = false;  // a scan may have ended in an error
-  if (trimmed(line).starts_with('{')) {
-    show_answer(command(parse_json(line)));
-    return true;
-  }
-  const std::vector<std::string> words = shell_like_words(line);
+  const std::vector<std::string> typed =
+      trimmed(line).starts_with('{') ? std::vector{std::string(line)} : shell_like_words(line);
+  Words words(typed.begin(), typed.end());
+  const std::optional<std::string> own_bus = take_bus_word(words);
+  if (words.empty() && own_bus) use_bus({*own_bus});
   if (words.empty()) return true;
-  const std::string verb = words[0] == "?" ? "help" : lower_case(words[0]);
+  player_.choose_bus(own_bus ? own_bus : usual_bus_);
+  const std::string verb = words[0] == "?"                  ? "help"
+                           : lower_case(words[0]) == "exit" ? "quit"
+                                                            : lower_case(words[0]);
   const Words arguments(words.begin() + 1, words.end());
-  if (verb == "quit" || verb == "exit") return false;
-
-  if (const Form* form = find_form(verb)) {
-    form->check(arguments);
-    take_form(verb, arguments);
-  } else if (verb == "send" && !arguments.empty() && line.find('=') == std::string_view::npos) {
-    send_hex(joined(arguments, " "));
-  } else if (std::ranges::count(all_verbs(), verb) > 0) {
-    show_answer(command(request_from_line(line)));
+  const auto row = std::ranges::find(rows(), verb, [](const Row& each) { return each.form.name; });
+  if (row != rows().end()) {
+    row->form.check(arguments);
+    row->take(*this, arguments);
+  } else if (verb == "send" && !arguments.empty() && joined(arguments).find('=') == std::string::npos) {
+    player_.send_hex(joined(arguments, " "));
+  } else if (std::ranges::count(all_verbs(forms()), verb) > 0 || trimmed(verb).starts_with('{')) {
+    Record request = request_from_words(words);
+    if (own_bus) request.set("bus", *own_bus);
+    take_command(std::move(request));
   } else if (try_parse_hex(verb)) {
-    send_hex(joined({words.begin(), words.end()}, " "));
+    player_.send_hex(joined(words, " "));
   } else {
-    throw InputError("{}", unknown_word("command", words[0], all_verbs()));
+    throw InputError("{}", unknown_word("command", words[0], all_verbs(forms())));
   }
-  return true;
+  return !has_quit_;
 }
 
-void Interpreter::take_form(std::string_view verb, const Words& arguments) {
-  if (verb == "help") return show_(help_text(arguments.empty() ? "" : lower_case(arguments[0])));
-  if (verb == "hex") return send_hex(joined(arguments, " "));
-  if (verb == "scan") return scan();
-  if (verb == "save") return save(joined(arguments, " "));
-  if (verb == "wait") return void(command({{"do", "advance"}, {"by", arguments[0]}}));
-  if (verb == "trace") return void(traces_ = lower_case(arguments[0]) == "on");
-  take_servo_form(verb, arguments);
+void Interpreter::take_command(Record request) {
+  if (usual_bus_ && !request.has("bus")) request.add("bus", *usual_bus_);
+  show_answer(ask(read_command(request), &request));
 }
 
-void Interpreter::take_servo_form(std::string_view verb, const Words& arguments) {
-  const Addressee servo = addressee(arguments[0]);
-  if (verb == "torque") return host_->torque(servo, lower_case(arguments[1]));
-  if (verb == "ping")
-    return host_->ping(servo) ? show_(fmt::format("ID {} is there\n", servo.id))
-                              : throw_bad_reply(servo.id, {});
-  if (verb == "move") {
-    std::string_view text = arguments[1];
-    if (text.ends_with(servo.spec.model->position_unit()))
-      text.remove_suffix(servo.spec.model->position_unit().size());
-    const auto position = parse_number(text);
-    if (!position)
-      throw InputError("the position must be a number of degrees or mm, not {}", in_quotes(arguments[1]));
-    if (servo.spec.input != Input::pwm)
-      return host_->move(servo, *position,
-                         arguments.size() > 2 ? std::optional(parse_duration(arguments[2])) : std::nullopt);
-    throw InputError("ID {} takes pulses: try 'pulse device={} width={}'", servo.id,
-                     printable(servo.spec.name), format_duration(servo.spec.model->pulses->centre()));
-  }
-  if (verb != "read" && verb != "write") return host_->act(servo, verb);
-
-  const Register& row = find_register(*servo.spec.model, arguments[1]);
-  if (verb == "read") return show_(describe_value(row, host_->read(servo, row)) + "\n");
-  const auto value = parse_integer(arguments[2]);
-  if (!value)
-    throw InputError("the value must be a whole number in the register's unit, not {}",
-                     in_quotes(arguments[2]));
-  check_fits(row, static_cast<double>(*value));
-  host_->write(servo, row, static_cast<int>(*value));
-}
-
-Json Interpreter::command(const Json& request) {
-  Json answer = link_.ask(request);
-  if (answer["ok"] != true) throw InputError("{}", answer.value("error", "the command was refused"));
-  if (!scanning_) journal_.add(request, answer);
+Record Interpreter::ask(const Command& command, const Record* as_given) {
+  Record answer = link_.ask(as_given != nullptr ? *as_given : written(command));
+  if (!is_ok(answer)) throw InputError("{}", answer.get_or<std::string>("error", "the command was refused"));
+  if (!player_.is_probing()) journal_.add(command, answer);
   return answer;
 }
 
-Bytes Interpreter::exchange(const Bytes& bytes) {
-  auto heard = member_or<Bytes>(command({{"do", "send"}, {"hex", to_hex(bytes)}}), "hex");
-  if (link_.description()["options"].value("echo", protocol_.echoes ? "on" : "off") == "on")
-    heard.erase(heard.begin(), heard.begin() + std::min(std::ssize(bytes), std::ssize(heard)));
-  return heard;
-}
-
-void Interpreter::send_hex(std::string_view hex) { exchange(host_->completed(hex)); }
-
-/// IDs that no device has are tried unseen, or their findings would fill the screen.
-void Interpreter::scan() {
-  const std::vector<int> ids = present_ids();
-  std::vector<int> found;
-  for (int id = protocol_.lowest_id; id <= protocol_.highest_id; ++id) {
-    const auto index = static_cast<std::size_t>(std::ranges::find(ids, id) - ids.begin());
-    scanning_ = index == ids.size();
-    if (host_->ping({id, link_.devices()[index % ids.size()]})) found.push_back(id);
-    scanning_ = false;
-  }
-  show_(found.empty()
-            ? "no servo answers\n"
-            : fmt::format("found {}: ID {}\n", counted(found.size(), "device"), fmt::join(found, ", ")));
+void Interpreter::use_bus(const Words& arguments) {
+  const auto name = arguments.empty() ? std::nullopt : std::optional<std::string>(arguments[0]);
+  player_.choose_bus(name);
+  usual_bus_ = name;
 }
 
 void Interpreter::save(const std::string& path) {
@@ -143,48 +147,31 @@ void Interpreter::save(const std::string& path) {
   if (saved.is_cut_short) show_("the rest is left out: a scenario has room for no more\n");
 }
 
-std::vector<int> Interpreter::present_ids() {
-  std::vector<int> ids;
-  for (const DeviceSpec& spec : link_.devices())
-    ids.push_back(link_.ask({{"do", "get"}, {"device", spec.name}}).value("id", spec.id));
-  return ids;
-}
-
-Addressee Interpreter::addressee(std::string_view word) {
-  const std::vector<int> ids = present_ids();
-  const auto id = parse_integer(word);
-  for (std::size_t i = 0; i < ids.size(); ++i) {
-    if (id ? *id == ids[i] : lower_case(word) == lower_case(link_.devices()[i].name))
-      return {ids[i], link_.devices()[i]};
-  }
-  if (id && *id >= protocol_.lowest_id && *id <= protocol_.widest_id)
-    return {static_cast<int>(*id), link_.devices().front()};
-  throw InputError("{} is no ID or name; the devices have ID {}", in_quotes(word), fmt::join(ids, ", "));
-}
-
-void Interpreter::show_answer(const Json& answer) {
-  if (!for_people_) return show_(dump(answer) + "\n");
-  if (answer.contains("findings")) {
-    for (const Json& finding : answer["findings"]) {
-      show_(fmt::format("{} {} ({}): {}\n", finding.value("severity", ""), finding.value("rule", ""),
-                        counted(finding["count"], "time"), printable(finding.value("message", ""))));
+void Interpreter::show_answer(const Record& answer) {
+  if (!for_people_) return show_(json_text(answer) + "\n");
+  if (const auto findings = answer.get<Records>("findings")) {
+    for (const Record& finding : *findings) {
+      const auto text = [&](std::string_view key) { return printable(finding.get_or<std::string>(key)); };
+      show_(fmt::format("{} {}{}{} ({}): {}\n", text("severity"), text("rule"),
+                        finding.has("bus") ? " on " : "", text("bus"),
+                        counted(finding.get_or<std::size_t>("count"), "time"), text("message")));
     }
-    return show_(answer["findings"].empty() ? "no findings\n" : "");
+    return show_(findings->empty() ? "no findings\n" : "");
   }
-  for (const auto& item : answer.items()) {
-    const Json& value = item.value();
-    if (item.key() == "ok") continue;
-    show_(fmt::format("  {:<20} {}\n", item.key(),
-                      value.is_string()   ? printable(value.get<std::string>())
-                      : value.is_number() ? fmt::format("{:.6g}", value.get<double>())
-                                          : dump(value)));
+  for (const auto& [name, value] : answer) {
+    if (name == "ok") continue;
+    show_(fmt::format("  {:<20} {}\n", name,
+                      value.if_is<std::string>() ? printable(value.as<std::string>())
+                      : value.number()           ? fmt::format("{:.6g}", value.as<double>())
+                                                 : json_text(value)));
   }
 }
 
 void Interpreter::show_traffic(const TrafficEntry& entry, bool own) {
   using Kind = TrafficEntry::Kind;
-  if (own && (scanning_ || entry.kind == Kind::note)) return;
-  const bool is_new_finding = entry.kind == Kind::finding && rules_shown_.emplace(entry.rule_label()).second;
+  if (own && (player_.is_probing() || entry.kind == Kind::note)) return;
+  const bool is_new_finding =
+      entry.kind == Kind::finding && rules_shown_.emplace(entry.rule, entry.bus).second;
   if (!own && !traces_ && !is_new_finding) return;
   constexpr std::array colours{Colour::green, Colour::cyan, Colour::magenta, Colour::yellow, Colour::grey};
   show_(coloured(entry.line(), colours.at(static_cast<std::size_t>(entry.kind))) + "\n");

@@ -1,9 +1,6 @@
 #include "tools/console/journal.hpp"
 
-#include "emulator/control/values.hpp"
 #include "scenarios/replay/draft.hpp"
-#include "scenarios/conformance/case_builder.hpp"
-#include "scenarios/runner/expectation.hpp"
 
 namespace servosim::console {
 namespace {
@@ -11,83 +8,101 @@ namespace {
 /// Twice as many steps still fit the largest scenario.
 constexpr std::size_t most_entries = 50'000;
 
-/// Null if the answer says nothing but that all is well.
-Json expectation_from(const Json& answer) {
-  Json expect;
+/// Empty if the answer says nothing but that all is well.
+Pattern pattern_from(const Record& answer) {
+  Pattern pattern;
   for (const char* key : {"hex", "reply_us", "errors", "warnings", "id", "powered", "torque"}) {
-    if (answer.contains(key)) expect[key] = answer[key];
+    if (const Value* value = answer.find(key)) pattern.emplace_back(key, *value);
   }
-  if (answer.contains("position")) expect["position"] = conformance::near(answer["position"], 0.5);
-  if (answer.contains("temperature")) expect["temperature"] = conformance::near(answer["temperature"], 1);
-  return expect;
+  if (const auto position = answer.get<double>("position"))
+    pattern.emplace_back("position", near(*position, 0.5));
+  if (const auto temperature = answer.get<double>("temperature"))
+    pattern.emplace_back("temperature", near(*temperature, 1));
+  return pattern;
 }
 
-/// Brings a fresh device to where the real one was: a bus may be attached to late, or start from a state
+/// Brings a fresh device to where the real one was: a rig may be attached to late, or start from a state
 /// file.
-void add_start(capture::Draft& draft, std::size_t index, const Json& status, ByteView memory) {
-  const Device& device = draft.bus().device(index);
-  const Json fresh = draft.simulation().status(index);
-  Json set{{"do", "set"}, {"device", device.name()}};
+void add_start(capture::Draft& draft, const DeviceRef& device, const Record& status, ByteView memory) {
+  const Record fresh = status_of(device);
+  const Target target = capture::target_for(device);
+  Record changes;
   for (const char* key : {"position", "temperature", "voltage"}) {
-    if (std::abs(status.value(key, 0.0) - fresh.value(key, 0.0)) > 0.05) set[key] = status[key];
+    if (std::abs(status.get_or(key, 0.0) - fresh.get_or(key, 0.0)) > 0.05)
+      changes.add(key, status.get_or(key, 0.0));
   }
-  if (set.size() > 2) draft.take(set);
+  if (!changes.empty()) draft.take(command::Set{target, read_fields<WorldChange>(changes)});
   for (const Register& row : *device.model().map) {
     const ByteView bytes = memory.subspan(row.address, row.size);
-    const Bytes now = device.peek();
+    const Bytes now = device.current().peek();
     if (row.access != Access::read_write ||
         std::ranges::equal(bytes, ByteView(now).subspan(row.address, row.size)))
       continue;
-    draft.take({{"do", "poke"}, {"device", device.name()}, {"address", row.address}, {"hex", to_hex(bytes)}});
+    draft.take(command::Poke{target, row.address, {bytes.begin(), bytes.end()}});
   }
+}
+
+Duration wire_time(const command::Send& send, Rig& rig) {
+  RigBus& bus = rig.one_bus(send.target);
+  const LineFormat format{bus.device(0).baud(), bus.protocol().parity, 8, bus.protocol().stop_bits};
+  return bus.settings().line.pacing == Pacing::off ? 0s : std::ssize(send.bytes) * format.byte_time();
 }
 
 }  // namespace
 
+Target target_on(const std::string& bus, std::optional<std::string> device) {
+  return {bus.empty() ? std::nullopt : std::optional(bus), std::move(device)};
+}
+
 Journal::Journal(BusLink& link) : link_(link) {
-  for (const DeviceSpec& spec : link.devices()) {
-    starts_.push_back({link.ask({{"do", "get"}, {"device", spec.name}}),
-                       member_or<Bytes>(link.ask({{"do", "peek"}, {"device", spec.name}}), "hex")});
+  for (const BusSettings& bus : link.settings().buses) {
+    for (const DeviceSpec& spec : bus.devices) {
+      const Target target = target_on(bus.name, spec.name);
+      starts_.push_back({link.ask(written(command::Get{target})),
+                         link.ask(written(command::Peek{target})).get_or<Bytes>("hex")});
+    }
   }
   // The physics runs on a grid, which a replay must keep to.
   origin_ = link.began() / physics_step * physics_step;
 }
 
-void Journal::add(const Json& request, const Json& answer) {
-  if (answer["ok"] == true && entries_.size() < most_entries)
-    entries_.push_back({link_.began(), dump(request), dump(answer)});
+void Journal::add(const Command& command, const Record& answer) {
+  if (entries_.size() < most_entries) entries_.push_back({link_.began(), command, answer});
 }
 
 void Journal::add(const TrafficEntry& entry) {
   if (entries_.size() == most_entries) return;
   if (entry.kind == TrafficEntry::Kind::host)
-    entries_.push_back(
-        {entry.time, dump({{"do", "send"}, {"hex", to_hex(entry.bytes)}}), "", entry.bytes.size()});
-  if (entry.kind == TrafficEntry::Kind::note && entry.text.starts_with('{'))
-    entries_.push_back({entry.time, entry.text});
+    entries_.push_back({.time = entry.time,
+                        .command = command::Send{entry.bytes, target_on(entry.bus)},
+                        .time_is_its_end = true});
+  if (const auto command = entry.is_command ? capture::command_in(entry) : std::nullopt)
+    entries_.push_back({entry.time, *command});
 }
 
 Journal::Saved Journal::scenario(const std::string& name) const {
   if (entries_.empty()) throw InputError("nothing has been done yet, so there is nothing to save");
-  Json head{{"name", name}, {"devices", link_.description()["devices"]}};
-  head.update(link_.description()["options"]);
-  capture::Draft draft(head);
+  capture::Draft draft({{"name", name}}, link_.settings());
+  Rig& rig = draft.rig();
+  const std::vector<DeviceRef> devices = rig.devices_of({});
   for (std::size_t i = 0; i < starts_.size(); ++i) {
     // Devices that share an ID and have no name cannot be asked.
-    if (!starts_[i].memory.empty()) add_start(draft, i, starts_[i].status, starts_[i].memory);
+    if (!starts_[i].memory.empty()) add_start(draft, devices[i], starts_[i].status, starts_[i].memory);
   }
-
   Saved saved{.is_cut_short = entries_.size() == most_entries};
-  const Protocol& protocol = draft.bus().protocol();
-  const LineFormat format{draft.bus().device(0).baud(), protocol.parity, 8, protocol.stop_bits};
-  const Duration byte_time = head.value("pacing", "") == "off" ? 0s : format.byte_time();
   for (const Entry& entry : entries_) {
-    const Duration wait = entry.time - origin_ - entry.bytes_before_time * byte_time - draft.bus().now();
-    draft.wait_until(draft.bus().now() + std::chrono::round<std::chrono::microseconds>(wait));
-    const Json replayed = draft.take(parse_json(entry.request));
-    const Json expect = entry.answer.empty() ? Json() : expectation_from(parse_json(entry.answer));
-    if (expect.is_null()) continue;
-    meets(expect, replayed) ? void(draft.last_step()["expect"] = expect) : void(++saved.unchecked);
+    const Duration length =
+        entry.time_is_its_end ? wire_time(std::get<command::Send>(entry.command), rig) : 0s;
+    draft.wait_until(
+        rig.now() + std::chrono::round<std::chrono::microseconds>(entry.time - origin_ - length - rig.now()));
+    const Record replayed = draft.take(entry.command);
+    const Pattern pattern = entry.answer ? pattern_from(*entry.answer) : Pattern{};
+    if (pattern.empty()) continue;
+    if (Expectation(pattern).is_met_by(replayed)) {
+      draft.last_step().expect = Expectation(pattern);
+    } else {
+      ++saved.unchecked;
+    }
   }
   saved.text = draft.text();
   saved.steps = draft.size();

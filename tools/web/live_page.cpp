@@ -1,9 +1,10 @@
 #include "tools/web/live_page.hpp"
 
-#include "emulator/control/commands.hpp"
-#include "emulator/control/fault_spec.hpp"
-#include "emulator/control/map_json.hpp"
-#include "emulator/control/values.hpp"
+#include <fmt/ranges.h>
+
+#include "emulator/control/command_line.hpp"
+
+#include "emulator/models/map_record.hpp"
 
 namespace servosim {
 namespace {
@@ -20,7 +21,9 @@ std::string_view type_of(std::string_view path) {
                                   : "text/html; charset=utf-8";
 }
 
-WebResponse json_response(const Json& value) { return {.type = "application/json", .body = dump(value)}; }
+WebResponse json_response(const Record& value) {
+  return {.type = "application/json", .body = json_text(value)};
+}
 
 long long number_in(std::string_view query, std::string_view key) {
   for (const std::string_view pair : split(query, '&')) {
@@ -28,6 +31,24 @@ long long number_in(std::string_view query, std::string_view key) {
     if (sides.front() == key) return parse_integer(sides.back()).value_or(0);
   }
   return 0;
+}
+
+/// The fields that each kind of fault takes.
+Record fault_forms() {
+  const Fields all = fields_of<FaultRequest>();
+  Record forms;
+  for (std::size_t kind = 0; kind < Fault::kind_names.size(); ++kind) {
+    Records fields;
+    for (const std::string_view name : own_fields(static_cast<Fault::Kind>(kind))) {
+      const Field& field = find_field(all, name, "field");
+      fields.push_back({{"name", name},
+                        {"help", field.help},
+                        {"choices", list_of_texts({field.choices.begin(), field.choices.end()})},
+                        {"is_number", field.type == Field::Type::integer}});
+    }
+    forms.add(Fault::kind_names.at(kind), fields);
+  }
+  return forms;
 }
 
 std::string url_of(const std::string& address, int port) {
@@ -39,13 +60,14 @@ std::string url_of(const std::string& address, int port) {
 
 }  // namespace
 
-LivePage::LivePage(Session& session, Simulation& simulation, const Settings& settings)
+LivePage::LivePage(Session& session)
     : session_(session),
-      simulation_(simulation),
-      server_(session.loop(), settings.listen, settings.web.value_or(0),
+      rig_(session.rig()),
+      devices_(rig_.devices_of({})),
+      server_(session.loop(), rig_.settings().listen, rig_.settings().web.value_or(0),
               [this](const WebRequest& request) { return answer(request); }),
-      url_(url_of(settings.listen, port())) {
-  simulation.traffic().listen([this](const TrafficEntry& entry) {
+      url_(url_of(rig_.settings().listen, port())) {
+  rig_.listen([this](const TrafficEntry& entry) {
     ++entries_;
     recent_.push_back(entry);
     if (recent_.size() > traffic_kept) recent_.pop_front();
@@ -63,65 +85,68 @@ WebResponse LivePage::answer(const WebRequest& request) {
   return {.status = 404, .body = "there is no such page\n"};
 }
 
-Json LivePage::description() const {
-  const Bus& bus = simulation_.bus();
-  Json description{{"port", session_.lasting_port_path()},
-                   {"protocol", bus.protocol().name},
-                   {"clock", clock_name(session_.clock())}};
-  for (std::size_t i = 0; i < bus.size(); ++i) {
-    const Device& device = bus.lagging_device(i);
+Record LivePage::description() const {
+  Records buses;
+  for (const RigBus& bus : rig_.buses())
+    buses.push_back({{"name", bus.name()},
+                     {"port", session_.ports().serial(bus.index()).lasting_path()},
+                     {"protocol", bus.protocol().name}});
+  Records devices;
+  Record models;
+  for (const DeviceRef& device : devices_) {
     const Model& model = device.model();
-    description["devices"].push_back({{"name", device.name()}, {"model", model.name}});
-    Json& known = description["models"][std::string(model.name)];
-    if (!known.is_null()) continue;
-    known = map_json(model);
+    devices.push_back({{"name", device.spec().name}, {"model", model.name}});
+    if (!device.bus->name().empty()) devices.back().add("bus", device.bus->name());
+    if (models.has(model.name)) continue;
+    Record known = map_record(model);
     known.update({{"unit", model.position_unit()},
                   {"stop", model.motor.stop},
                   {"stall_effort", model.motor.stall_effort},
                   {"rated_voltage", model.motor.rated_voltage}});
+    models.add(model.name, nested(known));
   }
-  for (std::size_t kind = 0; kind < Fault::kind_names.size(); ++kind) {
-    Json& fields = description["faults"][std::string(Fault::kind_names.at(kind))] = Json::array();
-    for (const std::string_view name : own_fields(static_cast<Fault::Kind>(kind))) {
-      const Field& field = find_field(find_command(control_commands(), "fault").fields, name, "field");
-      fields.push_back({{"name", name},
-                        {"help", field.help},
-                        {"choices", field.choices},
-                        {"is_number", field.type == Field::Type::integer}});
-    }
-  }
-  return description;
+  Record answer = buses.front();
+  answer.erase("name");
+  answer.update({{"clock", clock_name(session_.clock())},
+                 {"buses", buses},
+                 {"devices", devices},
+                 {"models", nested(models)},
+                 {"faults", nested(fault_forms())}});
+  return answer;
 }
 
-Json LivePage::frame(std::string_view query) {
+Record LivePage::frame(std::string_view query) {
   session_.catch_up();
-  Bus& bus = simulation_.bus();
-  Json frame{{"time", to_seconds(bus.now())}, {"entries", entries_}, {"armed", bus.faults().is_armed()}};
-  for (std::size_t i = 0; i < bus.size(); ++i) {
-    Json& status = frame["devices"].emplace_back(simulation_.status(i));
-    const Device& device = bus.lagging_device(i);
+  Records statuses;
+  for (const DeviceRef& each : devices_) {
+    const Device& device = each.current();
     const Travel travel = device.travel();
-    status.update({{"lowest", tidy(travel.lowest)},
-                   {"highest", tidy(travel.highest)},
-                   {"dead_zone_from", travel.dead_zone_from},
-                   {"jam", device.world().jam.value_or(false)},
-                   {"load", device.world().load.value_or(0)}});
+    statuses.emplace_back(status_of(each))
+        .update({{"lowest", tidy(travel.lowest)},
+                 {"highest", tidy(travel.highest)},
+                 {"dead_zone_from", travel.dead_zone_from},
+                 {"jam", device.world().jam.value_or(false)},
+                 {"load", device.world().load.value_or(0)}});
   }
-  frame["memory"] =
-      bus.device(std::clamp<long long>(number_in(query, "device"), 0, std::ssize(frame["devices"]) - 1))
-          .peek();
+  const DeviceRef& chosen =
+      devices_[std::clamp<long long>(number_in(query, "device"), 0, std::ssize(devices_) - 1)];
   const long long unseen =
       entries_ - std::clamp(number_in(query, "since"), entries_ - std::ssize(recent_), entries_);
-  frame["traffic"] = Json::array();
-  for (auto entry = recent_.end() - unseen; entry != recent_.end(); ++entry)
-    frame["traffic"].push_back(as_json(*entry));
-  frame["findings"] = as_json(simulation_.findings());
-  return frame;
+  Records traffic;
+  std::transform(recent_.end() - unseen, recent_.end(), std::back_inserter(traffic), traffic_line);
+  return {{"time", to_seconds(rig_.now())},
+          {"entries", entries_},
+          {"armed", chosen.bus->faults().is_armed()},
+          {"devices", statuses},
+          {"memory", Value::Other{fmt::format("[{}]", fmt::join(chosen.current().peek(), ","))}},
+          {"traffic", traffic},
+          {"findings", findings_list(rig_.findings())}};
 }
 
-Json LivePage::command(std::string_view text) {
+Record LivePage::command(std::string_view text) {
   try {
-    return session_.execute(parse_json(text));
+    const Record request = request_from_json(text);
+    return session_.execute(read_command(request), &request);
   } catch (const InputError& error) {
     return refusal_answer(error.what());
   }

@@ -12,19 +12,20 @@ namespace servosim {
 class LivePage {
  public:
   /// Throws InputError.
-  LivePage(Session& session, Simulation& simulation, const Settings& settings);
+  explicit LivePage(Session& session);
 
   int port() const { return server_.port(); }
   const std::string& url() const { return url_; }
 
  private:
   WebResponse answer(const WebRequest& request);
-  Json description() const;
-  Json frame(std::string_view query);
-  Json command(std::string_view text);
+  Record description() const;
+  Record frame(std::string_view query);
+  Record command(std::string_view text);
 
   Session& session_;
-  Simulation& simulation_;
+  Rig& rig_;
+  std::vector<DeviceRef> devices_;
   std::deque<TrafficEntry> recent_;
   long long entries_ = 0;
   WebServer server_;

@@ -11,14 +11,13 @@ class Environment {
   Environment();
 
   void set(std::string_view name, std::string_view value);
-  /// Makes the command load the shim, and find the bus in `folder`. What the user has preloaded stays.
-  void add_shim(const std::string& folder);
+  /// Empty if it is not set.
+  std::string get(std::string_view name) const;
+  /// For a list that is separated by colons.
+  void add_to_list(std::string_view name, std::string_view item);
   const std::vector<std::string>& entries() const { return entries_; }
 
  private:
-  std::string get(std::string_view name) const;
-  void add_to_list(std::string_view name, std::string_view item);
-
   std::vector<std::string> entries_;
 };
 

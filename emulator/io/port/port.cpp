@@ -4,22 +4,27 @@
 
 namespace servosim {
 
-Port::Port(EventLoop& loop, Bus& bus, Pacer& clock, SharedMemory& shared, const std::string& link,
-           Callback on_foreign_open, Callback on_input)
+Port::Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Callback on_foreign_open,
+           Callback on_input)
     : loop_(loop),
       bus_(bus),
-      clock_(clock),
+      pacer_(pacer),
       shared_(shared),
+      shared_port_(shared.port(bus.index())),
       on_foreign_open_(std::move(on_foreign_open)),
       on_input_(std::move(on_input)) {
   plug_in();
-  if (!link.empty()) link_.emplace(link, path());
+  if (!bus.settings().link.empty()) link_.emplace(bus.settings().link, path());
 }
 
 void Port::deliver(ByteView bytes) {
   if (!pty_ || !(pty_->has_host() || unseen_host_)) return;
   if (std::exchange(needs_nudge_, false)) pty_->nudge();
-  clock_.kind() == ClockKind::virtual_time ? pty_->write_through(bytes) : pty_->write(bytes);
+  if (pacer_.kind() == ClockKind::virtual_time) {
+    pty_->write_through(bytes);
+  } else {
+    pty_->write(bytes);
+  }
   shared_.note_output();
 }
 
@@ -35,6 +40,15 @@ void Port::update() {
     }
   }
   if (input_watch_) input_watch_->want_read(bus_.host_backlog() < adapter_backlog);
+  shared_port_->room_at = (bus_.now() + until_room()).count();
+}
+
+Duration Port::until_drained() const { return std::max(bus_.host_done() - bus_.now(), Duration{}); }
+
+Duration Port::until_room() const {
+  const auto backlog = static_cast<double>(bus_.host_backlog());
+  if (backlog <= adapter_backlog) return {};
+  return std::chrono::duration_cast<Duration>(until_drained() * (1 - adapter_backlog / backlog));
 }
 
 void Port::plug_in() {
@@ -44,7 +58,8 @@ void Port::plug_in() {
     on_input_();
   });
   visit_watch_.emplace(loop_, pty.visit_notices(), [this] { take_input(0); });
-  shared_.set_port(pty.path(), pty.device_number());
+  shared_port_.plug_in(pty.path(), pty.device_number());
+  shared_.note_output();
   reported_flags_.reset();
 }
 
@@ -52,7 +67,8 @@ void Port::unplug(Duration length) {
   returns_at_ = bus_.now() + length;
   bus_.unplug();
   if (link_) link_->remove();
-  shared_.set_port("", 0);
+  shared_port_.plug_in("", 0);
+  shared_.note_output();
   input_watch_.reset();
   visit_watch_.reset();
   pty_.reset();
@@ -68,7 +84,7 @@ void Port::take_input(int blocks) {
     visits.opens += pty_->take_visits().opens;
   }
   if (visits.opens > expected_opens_) {
-    shared_->framing_known = 0;
+    shared_port_->framing_known = 0;
     on_foreign_open_();
   }
   expected_opens_ = std::max(expected_opens_ - visits.opens, 0);
@@ -89,17 +105,21 @@ void Port::feed_bus() {
   // If notices were lost, bytes still show that someone is there.
   unseen_host_ = !pty_->has_host();
   TerminalSettings settings = pty_->settings();
-  shared_.complete(settings.line);
+  shared_port_.complete(settings.line);
   needs_nudge_ = settings.needs_nudge && !settings.line.framing_known;
-  clock_.catch_up();
-  if (clock_.kind() == ClockKind::virtual_time) bus_.advance_to(Time(shared_->write_time));
+  pacer_.catch_up();
+  if (pacer_.kind() == ClockKind::virtual_time) bus_.clock().advance_to(Time(shared_->write_time));
   if (!reported_flags_ && !settings.line.baud) bus_.report(event::PortNotConfigured{});
   if (reported_flags_ != settings.cooked_flags && !settings.cooked_flags.empty()) {
     bus_.report(event::PortNotRaw{settings.cooked_flags});
   }
   reported_flags_ = settings.cooked_flags;
-  bus_.set_host_line(settings.line);
-  unclaimed_ ? feed_across_hosts(input_) : clock_.feed(input_);
+  bus_.change_host_line(settings.line);
+  if (unclaimed_) {
+    feed_across_hosts(input_);
+  } else {
+    pacer_.feed(bus_, input_);
+  }
   input_.clear();
 }
 
@@ -109,26 +129,26 @@ void Port::feed_across_hosts(ByteView bytes) {
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     if (parser.in_packet() &&
         bus_.protocol().examine_request(bytes.subspan(at)).kind == Parser::Match::Kind::packet) {
-      clock_.feed(bytes.first(at));
+      pacer_.feed(bus_, bytes.first(at));
       bus_.hang_up();
-      return clock_.feed(bytes.subspan(at));
+      return pacer_.feed(bus_, bytes.subspan(at));
     }
     parser.push(bytes[at]);
     while (parser.next()) continue;
   }
-  clock_.feed(bytes);
+  pacer_.feed(bus_, bytes);
   if (parser.in_packet()) unclaimed_ = parser;
 }
 
 void Port::see_off_host() {
   if (!pty_) return;
-  clock_.catch_up();
+  pacer_.catch_up();
   // A real close waits for the queue to empty; here the queue must not grow from host to host.
   if (bus_.host_backlog() > adapter_backlog) bus_.finish_host_bytes();
   bus_.hang_up();
   bus_.consume();
   pty_->reset_after_host();
-  if (!pty_->has_host() && shared_->framing_known == 0) pty_->nudge();
+  if (!pty_->has_host() && shared_port_->framing_known == 0) pty_->nudge();
   reported_flags_.reset();
   unclaimed_.reset();
   unseen_host_ = false;

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
-#include "emulator/io/port/pacer.hpp"
 #include "emulator/io/port/link.hpp"
+#include "emulator/io/port/pacer.hpp"
 #include "emulator/io/port/pty.hpp"
 #include "emulator/io/shim/shared_memory.hpp"
 
@@ -14,8 +15,8 @@ class Port {
  public:
   /// `on_foreign_open` is called when a host without the shim opens it, and `on_input` when the bus has been
   /// fed.
-  Port(EventLoop& loop, Bus& bus, Pacer& clock, SharedMemory& shared, const std::string& link,
-       Callback on_foreign_open, Callback on_input);
+  Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Callback on_foreign_open,
+       Callback on_input);
 
   /// Of the terminal; empty while unplugged.
   std::string path() const { return pty_ ? pty_->path() : ""; }
@@ -24,10 +25,17 @@ class Port {
 
   /// Gives the bus all that the host has written so far.
   void drain() { take_input(most_blocks); }
+  /// Both are readable when `drain` has something to do; -1 while unplugged.
+  std::array<int, 2> descriptors() const {
+    return {pty_ ? pty_->master() : -1, pty_ ? pty_->visit_notices() : -1};
+  }
   void deliver(ByteView bytes);
   /// Carries out unplug faults, and holds back a host that writes faster than the wire.
   void update();
   Time returns_at() const { return returns_at_; }
+  /// Until the host's last byte is out, and until a USB adapter would take more.
+  Duration until_drained() const;
+  Duration until_room() const;
   void expect_shimmed_open() { ++expected_opens_; }
 
  private:
@@ -43,9 +51,10 @@ class Port {
   void see_off_host();
 
   EventLoop& loop_;
-  Bus& bus_;
-  Pacer& clock_;
+  RigBus& bus_;
+  Pacer& pacer_;
   SharedMemory& shared_;
+  SharedPort shared_port_;
   Callback on_foreign_open_;
   Callback on_input_;
   std::optional<Pty> pty_;

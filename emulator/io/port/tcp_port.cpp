@@ -2,10 +2,10 @@
 
 namespace servosim {
 
-TcpPort::TcpPort(EventLoop& loop, Bus& bus, Pacer& clock, const std::string& address, int port,
+TcpPort::TcpPort(EventLoop& loop, RigBus& bus, Pacer& pacer, const std::string& address, int port,
                  Callback on_client)
     : bus_(bus),
-      clock_(clock),
+      pacer_(pacer),
       listener_(loop, address, port, [this, &loop, on_client = std::move(on_client)](Fd socket) {
         on_client();
         auto& client = clients_.emplace_back();
@@ -38,11 +38,11 @@ void TcpPort::update(bool plugged_in) {
 bool TcpPort::take_input(Stream& client) {
   if (client.at_end()) return false;
   const std::string_view input = client.read();
-  clock_.catch_up();
+  pacer_.catch_up();
   if (client.at_end()) bus_.hang_up();
   if (input.empty()) return false;
-  bus_.set_host_line({});
-  clock_.feed({reinterpret_cast<const Byte*>(input.data()), input.size()});
+  bus_.change_host_line({});
+  pacer_.feed(bus_, {reinterpret_cast<const Byte*>(input.data()), input.size()});
   return true;
 }
 

@@ -2,16 +2,16 @@
 
 #include <list>
 
-#include "emulator/io/port/pacer.hpp"
 #include "emulator/io/os/listener.hpp"
 #include "emulator/io/os/stream.hpp"
+#include "emulator/io/port/pacer.hpp"
 
 namespace servosim {
 
 /// The bus as a raw socket. Each client is a host that all devices hear, and each hears the whole line.
 class TcpPort {
  public:
-  TcpPort(EventLoop& loop, Bus& bus, Pacer& clock, const std::string& address, int port,
+  TcpPort(EventLoop& loop, RigBus& bus, Pacer& pacer, const std::string& address, int port,
           Callback on_client);
 
   int number() const { return listener_.port(); }
@@ -24,8 +24,8 @@ class TcpPort {
  private:
   bool take_input(Stream& client);
 
-  Bus& bus_;
-  Pacer& clock_;
+  RigBus& bus_;
+  Pacer& pacer_;
   std::list<std::unique_ptr<Stream>> clients_;
   Listener listener_;
 };

@@ -1,7 +1,8 @@
 #include "emulator/io/server/control_socket.hpp"
 
 #include <array>
-#include <nlohmann/json.hpp>
+
+#include "emulator/control/command_line.hpp"
 
 namespace servosim {
 namespace {
@@ -10,8 +11,8 @@ std::string reaching(const std::string& path) { return fmt::format("reach a bus 
 
 }  // namespace
 
-ControlServer::ControlServer(EventLoop& loop, const std::string& path, Traffic& traffic, Hooks hooks)
-    : traffic_(traffic), hooks_(std::move(hooks)), listener_(loop, path, [this, &loop](Fd socket) {
+ControlServer::ControlServer(EventLoop& loop, const std::string& path, Rig& rig, Hooks hooks)
+    : rig_(rig), hooks_(std::move(hooks)), listener_(loop, path, [this, &loop](Fd socket) {
         const auto client = clients_.emplace(clients_.end());
         client->stream = std::make_unique<Stream>(loop, std::move(socket), [this, client] { serve(client); });
         client->stream->on_drained([this, client] { forget_if_done(client); });
@@ -26,27 +27,28 @@ void ControlServer::serve(Clients::iterator client) {
 
 void ControlServer::answer(Client& client, std::string_view line, bool whole) {
   if (whole && trimmed(line).empty()) return;
-  Json answer;
+  Record answer;
   try {
     if (!whole) throw InputError("the line is longer than the limit of {} MiB", longest_control_line >> 20);
-    const Json request = parse_json(line);
+    const Record request = request_from_json(line);
     const auto mark_begin = [&](Time time) {
       if (client.watches)
-        client.stream->write(dump({{"event", "command"}, {"time", to_seconds(time)}}) + "\n");
+        client.stream->write(json_text(Record{{"event", "command"}, {"time", to_seconds(time)}}) + "\n");
     };
-    answer = request == Json{{"do", "watch"}} ? start_watching(client) : hooks_.execute(request, mark_begin);
+    answer = request.has("do", "watch") && std::ranges::distance(request) == 1
+                 ? start_watching(client)
+                 : hooks_.execute(request, mark_begin);
   } catch (const InputError& error) {
     answer = refusal_answer(error.what());
   }
-  client.stream->write(dump(answer) + "\n");
+  client.stream->write(json_text(answer) + "\n");
   hooks_.on_output();
 }
 
-Json ControlServer::start_watching(Client& client) {
-  Json description = hooks_.describe();
+Record ControlServer::start_watching(Client& client) {
+  Record description = hooks_.describe();
   client.watches = true;
-  if (!std::exchange(listens_, true))
-    traffic_.listen([this](const TrafficEntry& entry) { broadcast(entry); });
+  if (!std::exchange(listens_, true)) rig_.listen([this](const TrafficEntry& entry) { broadcast(entry); });
   return description;
 }
 
@@ -60,9 +62,9 @@ void ControlServer::broadcast(const TrafficEntry& entry) {
       continue;
     }
     if (const long long missed = std::exchange(client.missed, 0))
-      client.stream->write(dump({{"event", "missed"}, {"time", to_seconds(entry.time)}, {"count", missed}}) +
-                           "\n");
-    if (line.empty()) line = dump(as_json(entry)) + "\n";
+      client.stream->write(
+          json_text(Record{{"event", "missed"}, {"time", to_seconds(entry.time)}, {"count", missed}}) + "\n");
+    if (line.empty()) line = json_text(traffic_line(entry)) + "\n";
     client.stream->write(line);
     hooks_.on_output();
   }
@@ -79,10 +81,10 @@ Fd reach_bus(const std::string& path) {
   return socket;
 }
 
-Json ask_control(const std::string& path, const Json& request) {
+Record ask_control(const std::string& path, const Record& request) {
   const std::string action = reaching(path);
   const Fd socket = reach_bus(path);
-  const std::string line = dump(request) + "\n";
+  const std::string line = json_text(request) + "\n";
   checked(::write(socket.get(), line.data(), line.size()), action);
   std::string answer;
   std::array<char, 4096> block;
@@ -91,7 +93,7 @@ Json ask_control(const std::string& path, const Json& request) {
     if (count == 0) throw InputError("cannot {}: it closed the connection without an answer", action);
     answer.append(block.data(), count);
   }
-  return parse_json(answer);
+  return parse_record(answer);
 }
 
 }  // namespace servosim

@@ -16,14 +16,14 @@ class ControlServer {
  public:
   using OnBegin = std::function<void(Time)>;
   struct Hooks {
-    /// Calls `on_begin` when all that came before the command has happened.
-    std::function<Json(const Json& request, const OnBegin& on_begin)> execute;
+    /// Throws InputError. Calls `on_begin` when all that came before the command has happened.
+    std::function<Record(const Record& request, const OnBegin& on_begin)> execute;
     /// The answer to `watch`.
-    std::function<Json()> describe;
+    std::function<Record()> describe;
     Callback on_output;
   };
 
-  ControlServer(EventLoop& loop, const std::string& path, Traffic& traffic, Hooks hooks);
+  ControlServer(EventLoop& loop, const std::string& path, Rig& rig, Hooks hooks);
 
  private:
   struct Client {
@@ -36,11 +36,11 @@ class ControlServer {
 
   void serve(Clients::iterator client);
   void answer(Client& client, std::string_view line, bool whole);
-  Json start_watching(Client& client);
+  Record start_watching(Client& client);
   void broadcast(const TrafficEntry& entry);
   void forget_if_done(Clients::iterator client);
 
-  Traffic& traffic_;
+  Rig& rig_;
   Hooks hooks_;
   bool listens_ = false;
   Clients clients_;
@@ -50,6 +50,6 @@ class ControlServer {
 /// A blocking connection to a running bus. Throws InputError.
 Fd reach_bus(const std::string& path);
 /// Sends one request to a running bus, and waits for its answer. Throws InputError.
-Json ask_control(const std::string& path, const Json& request);
+Record ask_control(const std::string& path, const Record& request);
 
 }  // namespace servosim

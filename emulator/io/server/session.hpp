@@ -1,18 +1,18 @@
 #pragma once
 
-#include "emulator/control/simulation.hpp"
+#include "emulator/control/commands.hpp"
 #include "emulator/io/os/child.hpp"
-#include "emulator/io/server/control_socket.hpp"
 #include "emulator/io/os/files.hpp"
-#include "emulator/io/port/port.hpp"
 #include "emulator/io/os/sleeper.hpp"
+#include "emulator/io/port/ports.hpp"
+#include "emulator/io/server/control_socket.hpp"
 #include "emulator/io/server/state_file.hpp"
-#include "emulator/io/port/tcp_port.hpp"
-#include "emulator/io/shim/timekeeper.hpp"
+
+#include "emulator/io/shim/host_activity.hpp"
 
 namespace servosim {
 
-/// A simulation open to the world: its port, its sockets, its clock and, if one is started, its host.
+/// A rig open to the world: its ports, its sockets, its clock and, if one is started, its host.
 class Session {
  public:
   using Notify = std::function<void(std::string_view)>;
@@ -29,20 +29,18 @@ class Session {
   enum class Outcome { done, out_of_time, stuck };
 
   /// Throws InputError. `notify` is for what the user should know and is no error.
-  Session(const Settings& settings, Simulation& simulation, Notify notify);
+  Session(Rig& rig, Notify notify);
 
+  Rig& rig() { return rig_; }
+  Ports& ports() { return ports_; }
   EventLoop& loop() { return loop_; }
-  ClockKind clock() const { return clock_.kind(); }
-  std::string port_path() const { return port_.path(); }
-  std::string lasting_port_path() const { return port_.lasting_path(); }
+  ClockKind clock() const { return pacer_.kind(); }
+
   const std::string& control_path() const { return control_path_; }
-  std::optional<int> tcp_port() const { return tcp_ ? std::optional(tcp_->number()) : std::nullopt; }
+
   bool state_is_saved() const { return !state_ || !state_->has_unsaved_changes(); }
 
-  /// `listener` sees every byte that is given to the host.
-  void tap(std::function<void(ByteView)> listener) { tap_ = std::move(listener); }
-
-  /// Starts the host, with {port} and {tcp} replaced in its command. Throws StartError.
+  /// Starts the host, and tells it of its ports. Throws InputError, or StartError.
   Child& start(std::vector<std::string> command, std::array<int, 3> streams = {-1, -1, -1});
   /// Ends the host and all that it started, and lets its last bytes be heard.
   void stop_host();
@@ -50,43 +48,41 @@ class Session {
   void release_time(std::string_view reason);
 
   Outcome run(const Wait& wait);
-  /// Brings a bus on the wall clock up to now.
-  void catch_up() { clock_.catch_up(); }
-  /// Gives the bus all that any host has written so far.
+  /// Brings a rig on the wall clock up to now.
+  void catch_up() { pacer_.catch_up(); }
+  /// Gives the buses all that any host has written so far.
   void drain();
-  /// Lets the outside see all that has happened on the bus.
+  /// Lets the outside see all that has happened in the rig.
   void publish();
   /// A control command, which takes effect after every byte that the host wrote before it.
-  Json execute(const Json& request, const ControlServer::OnBegin& on_begin = {});
+  Record execute(const Command& command, const Record* as_given, const ControlServer::OnBegin& on_begin = {});
   /// As `execute`, for a scenario. On the virtual clock the host sees nothing of it until the next `run`.
-  Json execute_step(const Json& request);
+  Record execute_step(const Command& command, const Record* as_given);
 
  private:
-  Json description();
-  Duration until_drained() const;
-  Duration until_room() const;
+  Record description();
+  Time next_event() { return std::min(rig_.clock().next_event(), ports_.next_return()); }
   ShimReply handle_shim(const ShimRequest& request, const ShimServer::Peer& peer);
   std::optional<Outcome> step_on_wall_clock(const Wait& wait);
   std::optional<Outcome> step_on_virtual_clock(const Wait& wait);
   std::optional<Outcome> jump(const Wait& wait, Time target);
 
-  Settings settings_;
-  Simulation& simulation_;
-  Bus& bus_;
+  Rig& rig_;
   Notify notify_;
-  std::function<void(ByteView)> tap_;
+
   std::optional<StateFile> state_;
   PrivateFolder folder_;
   std::string control_path_;
   EventLoop loop_;
   Sleeper sleeper_;
-  Pacer clock_;
+  Pacer pacer_;
   SharedMemory shared_;
-  Port port_;
-  std::optional<TcpPort> tcp_;
+  Ports ports_;
   ControlServer control_;
   ShimServer shim_;
-  Timekeeper timekeeper_;
+  HostWatcher watcher_;
+  timekeeper::Memory timekeeping_;
+  bool told_of_end_ = false;
   int deferrals_ = 0;
   std::optional<Child> child_;
 };

@@ -15,28 +15,32 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t largest_state_file = 4 << 20;
 
+unsigned store_count(const DeviceRef& device) {
+  return device.bus->lagging_device(device.index).store_count();
+}
+
 std::string folder_of(const std::string& path) { return fs::absolute(path).parent_path().string(); }
 
 }  // namespace
 
-StateFile::StateFile(std::string path, Bus& bus) : path_(std::move(path)), bus_(bus) {
-  check_distinct_in_state(bus);
+StateFile::StateFile(std::string path, Rig& rig) : path_(std::move(path)), devices_(rig.devices_of({})) {
+  check_distinct_in_state(rig);
   try {
-    load().restore(bus);
+    load().restore(rig);
   } catch (const InputError& error) {
     throw InputError("{} (the state file is left as it is; mend or remove it)", error.what());
   }
   const std::string action = fmt::format("keep the state file '{}'", printable(path_));
   checked(::access(folder_of(path_).c_str(), W_OK), action);
-  for (std::size_t i = 0; i < bus.size(); ++i) {
-    saved_counts_.push_back(bus.lagging_device(i).store_count());
+  for (const DeviceRef& device : devices_) {
+    saved_counts_.push_back(store_count(device));
     seen_total_ += saved_counts_.back();
   }
 }
 
 void StateFile::save_changes() {
   unsigned long long total = 0;
-  for (std::size_t i = 0; i < bus_.size(); ++i) total += bus_.lagging_device(i).store_count();
+  for (const DeviceRef& device : devices_) total += store_count(device);
   if (std::exchange(seen_total_, total) == total) return;
   try {
     save();
@@ -56,15 +60,14 @@ StoredState StateFile::load() const {
 }
 
 void StateFile::save() {
-  // Read afresh under a lock, since another bus may keep its devices in the same file.
+  // Read afresh under a lock, since another servosim may keep its devices in the same file.
   const Fd folder(::open(folder_of(path_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   ::flock(folder.get(), LOCK_EX);
   StoredState state = load();
   std::vector<unsigned> counts;
-  for (std::size_t i = 0; i < bus_.size(); ++i) {
-    const Device& device = bus_.lagging_device(i);
-    counts.push_back(device.store_count());
-    if (counts[i] != saved_counts_[i]) state.update(device);
+  for (std::size_t i = 0; i < devices_.size(); ++i) {
+    counts.push_back(store_count(devices_[i]));
+    if (counts[i] != saved_counts_[i]) state.update(devices_[i]);
   }
   replace_file(path_, state.text());
   saved_counts_ = counts;

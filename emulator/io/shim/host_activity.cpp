@@ -25,7 +25,8 @@ bool mentions(const std::string& channel, std::initializer_list<std::string_view
 
 bool reads_outside_input(pid_t pid, const SharedMemory& shared) {
   struct stat input {};
-  return ::stat(fmt::format("/proc/{}/fd/0", pid).c_str(), &input) == 0 && shared.is_outside_pipe(input.st_ino);
+  return ::stat(fmt::format("/proc/{}/fd/0", pid).c_str(), &input) == 0 &&
+         shared.is_outside_pipe(input.st_ino);
 }
 
 /// Of a process that sleeps and has not told the shim why.
@@ -36,7 +37,7 @@ Activity silent_activity(const ProcessState& process, const SharedMemory& shared
     return Activity::elsewhere;
   if (mentions(channel, {"pipe_read"})) {
     return process.has_children || !reads_outside_input(process.pid, shared) ? Activity::waiting
-                                                                           : Activity::idle;
+                                                                             : Activity::idle;
   }
   if (process.has_children) return Activity::waiting;
   // Anything else, such as a full pipe, soon passes.

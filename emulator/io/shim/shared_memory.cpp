@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "emulator/bus/clock.hpp"
 #include "emulator/io/os/fd.hpp"
 
 namespace servosim {
@@ -30,6 +31,20 @@ void list_inherited_pipes(ShimShared& shared) {
   }
 }
 
+std::vector<std::string> absolute_aliases(const Settings& settings) {
+  std::vector<std::string> aliases;
+  for (const BusSettings& bus : settings.buses) {
+    const std::string alias =
+        bus.alias.empty() ? "" : std::filesystem::absolute(bus.alias).lexically_normal().string();
+    if (alias.size() >= SHIM_PATH_SIZE)
+      throw InputError("the path of --as is longer than {} bytes", SHIM_PATH_SIZE - 1);
+    if (!alias.empty() && std::ranges::count(aliases, alias) > 0)
+      throw InputError("two buses have the path {}", in_quotes(alias));
+    aliases.push_back(alias);
+  }
+  return aliases;
+}
+
 Parity parity_of(unsigned framing) {
   const bool odd = (framing & PARODD) != 0;
   if ((framing & PARENB) == 0) return Parity::none;
@@ -40,28 +55,27 @@ Parity parity_of(unsigned framing) {
 }  // namespace
 
 SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) {
-  const std::string alias =
-      settings.alias.empty() ? "" : std::filesystem::absolute(settings.alias).lexically_normal().string();
-  if (alias.size() >= SHIM_PATH_SIZE)
-    throw InputError("the path of --as is longer than {} bytes", SHIM_PATH_SIZE - 1);
+  static_assert(SHIM_MOST_PORTS == Clock::most_buses);
+  const std::vector<std::string> aliases = absolute_aliases(settings);
   const Fd file(checked(::open((folder + SHIM_SHARED_FILE).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600),
                         "make the shim's shared memory"));
-  // Written out, so that a full disk is an error here and not a SIGBUS later.
-  const ShimShared blank{};
-  checked(::write(file.get(), &blank, sizeof blank), "make the shim's shared memory");
+  // Allocated now, so that a full disk is an error here and not a SIGBUS later.
+  errno = ::posix_fallocate(file.get(), 0, sizeof(ShimShared));
+  checked(-errno, "make the shim's shared memory");
   void* memory = ::mmap(nullptr, sizeof(ShimShared), PROT_READ | PROT_WRITE, MAP_SHARED, file.get(), 0);
   checked(memory == MAP_FAILED ? -1 : 0, "map the shim's shared memory");
   shared_ = static_cast<ShimShared*>(memory);
   // Stands for /sys/class/tty/NAME, which some libraries want to be a link.
   checked(::symlink("../../devices/virtual/tty/servosim", (folder + SHIM_SYSFS_FILE).c_str()), "make a link");
 
-  alias.copy(shared_->alias, alias.size());
+  for (const std::string& alias : aliases)
+    alias.copy(shared_->ports[shared_->port_count++].alias, alias.size());
   shared_->server_pid = ::getpid();
   shared_->holds_time = static_cast<int>(settings.clock == ClockKind::virtual_time);
   shared_->on_wall_clock = static_cast<int>(settings.clock != ClockKind::manual);
   shared_->next_event = SHIM_NEVER;
   // Less than a byte at the highest rate.
-  shared_->quiet_after_write = settings.bus.pacing == Pacing::off ? 0 : Duration(8us).count();
+  shared_->quiet_after_write = settings.has_unpaced_bus() ? 0 : Duration(8us).count();
   shared_->monotonic_origin = origin<std::chrono::steady_clock>(15625us);
   shared_->realtime_origin = origin<std::chrono::system_clock>(1s);
   list_inherited_pipes(*shared_);
@@ -69,25 +83,24 @@ SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) 
 
 SharedMemory::~SharedMemory() { ::munmap(shared_, sizeof(ShimShared)); }
 
-void SharedMemory::set_port(const std::string& path, unsigned long long device_number) {
-  shared_->port[path.copy(shared_->port, sizeof shared_->port - 1)] = '\0';
-  shared_->device_number = device_number;
-  shared_->framing_known = 0;
-  shared_->custom_divisor = 0;
-  shared_->serial_flags = 0;
-  shared_->framing = CS8;
-  shared_->modem_lines = TIOCM_DTR | TIOCM_RTS;
-  note_output();
+void SharedPort::plug_in(const std::string& path, unsigned long long device_number) {
+  port_->terminal[path.copy(port_->terminal, sizeof port_->terminal - 1)] = '\0';
+  port_->device_number = device_number;
+  port_->framing_known = 0;
+  port_->custom_divisor = 0;
+  port_->serial_flags = 0;
+  port_->framing = CS8;
+  port_->modem_lines = TIOCM_DTR | TIOCM_RTS;
 }
 
-void SharedMemory::complete(HostLine& line) const {
-  const int divisor = shared_->custom_divisor;
-  if (line.baud == 38400 && (shared_->serial_flags & ASYNC_SPD_MASK) == ASYNC_SPD_CUST && divisor > 0) {
+void SharedPort::complete(HostLine& line) const {
+  const int divisor = port_->custom_divisor;
+  if (line.baud == 38400 && (port_->serial_flags & ASYNC_SPD_MASK) == ASYNC_SPD_CUST && divisor > 0) {
     line.baud = std::max(SHIM_ADAPTER_BASE_BAUD / divisor, 1);
   }
-  line.framing_known = shared_->framing_known != 0;
-  line.parity = parity_of(shared_->framing);
-  line.data_bits = 5 + static_cast<int>((shared_->framing & CSIZE) / CS6);
+  line.framing_known = port_->framing_known != 0;
+  line.parity = parity_of(port_->framing);
+  line.data_bits = 5 + static_cast<int>((port_->framing & CSIZE) / CS6);
 }
 
 bool SharedMemory::is_outside_pipe(unsigned long long inode) const {

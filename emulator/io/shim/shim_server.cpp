@@ -23,6 +23,19 @@ ShimServer::ShimServer(EventLoop& loop, const std::string& folder, Handle handle
         peer->stream = std::make_unique<Stream>(loop, std::move(socket), [this, peer] { serve(peer); });
       }) {}
 
+Time ShimServer::next_deadline() const {
+  Time earliest = never;
+  for (const Peer& peer : peers_) {
+    if (peer.wait) earliest = std::min(earliest, Time(peer.wait->deadline));
+  }
+  return earliest > end_of_time ? never : earliest;
+}
+
+bool ShimServer::is_watched(std::uint32_t watches) const {
+  return std::ranges::any_of(
+      peers_, [&](const Peer& peer) { return peer.wait && (peer.wait->watches & watches) == watches; });
+}
+
 bool ShimServer::end_waits(const std::function<bool(const ShimRequest&)>& is_over) {
   bool any = false;
   for (Peer& peer : peers_) {

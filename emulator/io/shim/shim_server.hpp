@@ -4,8 +4,9 @@
 #include <optional>
 
 #include "emulator/io/os/listener.hpp"
-#include "emulator/io/shim/protocol.h"
 #include "emulator/io/os/stream.hpp"
+#include "emulator/io/shim/protocol.h"
+#include "protocol/text/time.hpp"
 
 namespace servosim {
 
@@ -23,6 +24,10 @@ class ShimServer {
   ShimServer(EventLoop& loop, const std::string& folder, Handle handle);
 
   const std::list<Peer>& peers() const { return peers_; }
+  /// The earliest deadline of any waiting process.
+  Time next_deadline() const;
+  /// Whether any process waits with all of these SHIM_WATCHES bits.
+  bool is_watched(std::uint32_t watches) const;
   /// Answers the waits for which `is_over` holds, and says whether there were any.
   bool end_waits(const std::function<bool(const ShimRequest&)>& is_over);
 

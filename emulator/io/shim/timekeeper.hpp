@@ -1,45 +1,59 @@
+// Decides when the virtual clock may move. Time stands while the host works, and jumps when all of it waits.
+// The wall clock only ever delays a jump, and never decides where it lands, so that load changes no result.
 #pragma once
 
-#include "emulator/io/shim/host_activity.hpp"
+#include <optional>
 
-namespace servosim {
+#include "emulator/io/os/event_loop.hpp"
+#include "protocol/text/time.hpp"
 
-/// Decides when the virtual clock may move. Time stands while the host works, and jumps when all of it waits.
-/// The wall clock only ever delays a jump, and never decides where it lands, so that load changes no result.
-class Timekeeper {
- public:
-  struct Decision {
-    bool jump = false;
-    bool only_next_event = false;  ///< time goes at the wall clock's pace, so no further than the target
-    bool stuck = false;            ///< the host waits for bytes that will never come
-    std::optional<WallClock::time_point> ask_again;
-  };
+namespace servosim::timekeeper {
 
-  Timekeeper(const ShimServer& shim, const SharedMemory& shared) : shim_(shim), shared_(shared) {}
-
-  /// The earliest deadline of any waiting process.
-  Time next_deadline() const;
-  /// Whether time may now move from `now` to `target`, which may be `never`. `keeper` is 0 with no host.
-  Decision decide(pid_t keeper, Time now, Time target);
-  /// Where the wall clock's pace would have brought the bus by now, if it is going at that pace.
-  std::optional<Time> paced_time() const;
-  void restart_pace() { pace_.reset(); }
-  void restart_patience() { running_since_.reset(); }
-
- private:
-  bool is_watched(std::uint32_t watches) const;
-  Decision at_wall_pace(Time now, Time target, WallClock::time_point wall);
-
-  const ShimServer& shim_;
-  const SharedMemory& shared_;
-  HostWatcher watcher_;
-  WallClock::time_point next_look_;
-  std::optional<WallClock::time_point> running_since_;
-  struct Pace {
-    WallClock::time_point wall;
-    Time bus;
-  };
-  std::optional<Pace> pace_;
+/// What a process of the host is doing, as far as virtual time cares; the first of these speaks for the
+/// whole.
+enum class Activity {
+  running,    ///< at work, and time must wait for it
+  elsewhere,  ///< waiting for something that keeps the wall clock's pace
+  blocked,    ///< asleep for a cause that is not known
+  idle,       ///< asleep until a signal or some input comes, however long that takes
+  waiting,    ///< waiting for the bus, or for another process of the host
 };
 
-}  // namespace servosim
+struct Snapshot {
+  WallClock::time_point wall;
+  Time now{};
+  Time target = never;  ///< the next deadline of the host, or event of the rig
+  bool has_host = true;
+  bool anyone_waits = false;         ///< in a call that the shim has told of
+  bool waits_for_port = false;       ///< and no timer of the wall clock can end that
+  std::optional<Activity> activity;  ///< empty until it is asked for, since looking costs time
+};
+
+/// What one decision leaves for the next.
+struct Memory {
+  struct Pace {
+    WallClock::time_point wall;
+    Time rig;
+  };
+
+  std::optional<WallClock::time_point> running_since;
+  std::optional<Pace> pace;  ///< since when time goes at the wall clock's pace
+};
+
+struct Action {
+  enum class Kind {
+    look,          ///< find out the host's activity, and ask again at once
+    sleep,         ///< until `until`, or until anything happens
+    jump,          ///< to the first thing that the host could notice
+    step,          ///< to `target` and no further, since the wall clock has reached it
+    report_stuck,  ///< the host waits for bytes that will never come
+  };
+
+  Kind kind;
+  WallClock::time_point until = WallClock::time_point::max();
+};
+
+/// Reads no clock and no file.
+Action decide(const Snapshot& snapshot, Memory& memory);
+
+}  // namespace servosim::timekeeper

@@ -4,6 +4,8 @@
 
 namespace servosim::conformance::futaba_cases {
 
+extern const Family family;
+
 /// Reads the position, which it sets by hand.
 Probe position_probe(const Suite& suite);
 /// Reads this register, if the back door can give it four values.
@@ -15,8 +17,7 @@ bool has_common_name(const Register& row);
 std::vector<int> plain_values(Register row);
 /// The part of the model's manual or notes that has this title.
 std::string source(const Suite& suite, std::string_view part);
-Json move_call(int position, int time, int id = 1);
-Json torque_call(std::string_view mode, int id = 1);
+Call move_call(int position, int time, int id = 1);
 
 void add_read_cases(Suite& suite);
 void add_write_cases(Suite& suite);

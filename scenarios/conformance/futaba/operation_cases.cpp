@@ -11,13 +11,11 @@ namespace {
 namespace reg = futaba::reg;
 
 Case& expect_listening(Case& test, std::string_view why) {
-  return test.step("send", {{"hex", "FA AF 01 01 00 00 01 01"}})
-      .expect({{"hex", {{"contains", "07"}}}})
-      .why(why);
+  return test.send("FA AF 01 01 00 00 01 01").expect({{"hex", TextMatcher{.contains = "07"}}}).why(why);
 }
 
 Case& expect_byte(Case& test, const Register& row, int value) {
-  return test.step("peek", {{"address", row.address}}).expect({{"hex", fmt::format("{:02X}", value)}});
+  return test.peek({}, row.address).expect({{"hex", fmt::format("{:02X}", value)}});
 }
 
 void add_ping_cases(Suite& suite) {
@@ -25,33 +23,33 @@ void add_ping_cases(Suite& suite) {
   suite.add("ping/present", cause::writing, "A servo that is there is found, and left as it is.", packets)
       .devices({"1", "127"})
       .poke(reg::torque, 2)
-      .call(op_call("ping", 127))
-      .call(op_call("ping", 1))
-      .step("get", {{"device", 1}})
+      .call(op_call(Op::ping, 127))
+      .call(op_call(Op::ping, 1))
+      .get(1)
       .expect({{"torque", "brake"}})
       .why("the ping changed the servo");
   suite.add("ping/absent", cause::trust, "A servo that is not there is not found.", packets)
-      .call(op_call("ping", 1))
+      .call(op_call(Op::ping, 1))
       .expect_anything()
-      .call(op_call("ping", 2))
+      .call(op_call(Op::ping, 2))
       .expect_error()
       .why("success from a servo that is not there");
   suite.add("ping/noise-is-no-ack", cause::trust, "An ACK is the byte 07, and not just any byte.", packets)
-      .step("fault", fault("wrong-id", {{"on", "request"}, {"id", 1}}))
-      .step("fault", fault("replace", {{"hex", "55"}}))
-      .call(op_call("ping", 2))
+      .arm({.kind = Kind::wrong_id, .on = On::request, .id = 1})
+      .arm({.kind = Kind::replace, .hex = parse_hex("55")})
+      .call(op_call(Op::ping, 2))
       .expect_error()
       .why("a stray byte was taken for a servo");
   suite
       .add("ping/after-a-late-reply", cause::recovery,
            "A reply that came after its time-out is not the answer to the next ping.", packets)
-      .step("fault", fault("delay", {{"by", "1531ms"}}))
-      .call(op_call("ping", 1))
+      .arm({.kind = Kind::delay, .by = 1531ms})
+      .call(op_call(Op::ping, 1))
       .expect_anything()
       .advance(2s)
-      .call(op_call("ping", 1))
+      .call(op_call(Op::ping, 1))
       .expect_anything()
-      .call(op_call("ping", 2))
+      .call(op_call(Op::ping, 2))
       .expect_error()
       .why("an old reply was taken for a servo that is not there");
 }
@@ -60,13 +58,13 @@ void add_save_cases(Suite& suite) {
   const std::string flags = source(suite, "flag bit 6");
   Case& lasts = suite.add("save/lasts", cause::writing,
                           "After a flash write, addresses 4 to 29 survive a power cycle.", flags);
-  lasts.poke(reg::cw_margin, 33).call(op_call("save")).advance(1s).step("power", {{"to", "cycle"}});
+  lasts.poke(reg::cw_margin, 33).call(op_call(Op::save)).advance(1s).power(To::cycle);
   expect_byte(lasts, reg::cw_margin, 33).why("the setting was not saved");
   expect_listening(
       suite
           .add("save/waits", cause::timing, "A servo hears nothing for up to 1 s after a flash write.",
                "Futaba LJ9DA41, flag bit 6, and field reports of the other models")
-          .call(op_call("save")),
+          .call(op_call(Op::save)),
       "save returned while the servo was still writing its flash");
 }
 
@@ -74,19 +72,19 @@ void add_reboot_cases(Suite& suite) {
   const std::string flags = source(suite, "flag bit 5");
   Case& restarts =
       suite.add("reboot/restarts", cause::writing, "A reboot resets the RAM and reloads the flash.", flags);
-  restarts.poke(reg::max_torque, 50).poke(reg::cw_margin, 33).call(op_call("reboot")).advance(1s);
+  restarts.poke(reg::max_torque, 50).poke(reg::cw_margin, 33).call(op_call(Op::reboot)).advance(1s);
   expect_byte(restarts, reg::max_torque, 100).why("the servo was not rebooted");
   expect_byte(restarts, reg::cw_margin, suite.row("cw_margin").initial)
       .why("the reboot saved settings that it was not asked to");
   // No manual gives the boot time, but none is zero.
   expect_listening(suite.add("reboot/waits", cause::timing, "A servo hears nothing while it boots.", flags)
-                       .devices({"1,boot_time=4ms"})
-                       .call(op_call("reboot")),
+                       .devices({"1,boot_time=" + format_duration(policy::shortest_boot)})
+                       .call(op_call(Op::reboot)),
                    "reboot returned without waiting for the servo to boot");
   expect_listening(suite
                        .add("reboot/waits-10ms", cause::timing, "Booting takes 10 ms.",
                             "a ruling; the RS405CB notes wait 30 ms")
-                       .call(op_call("reboot")),
+                       .call(op_call(Op::reboot)),
                    "reboot returned within 10 ms")
       .only_warns();
 }
@@ -97,8 +95,8 @@ void add_reset_case(Suite& suite) {
   Case& test = suite.add("factory-reset/restores", cause::writing,
                          "A factory reset restores addresses 4 to 29, so the ID becomes 1.",
                          source(suite, "flag bit 4"));
-  test.devices({"5"}).poke(reg::punch, 0x0321, 5).call(op_call("factory_reset", 5));
-  test.step("peek", {{"address", futaba::rom_start}, {"length", futaba::rom_size}})
+  test.devices({"5"}).poke(reg::punch, 0x0321, 5).call(op_call(Op::factory_reset, 5));
+  test.peek({}, futaba::rom_start, futaba::rom_size)
       .expect({{"hex", to_hex(ByteView(factory).subspan(futaba::rom_start, futaba::rom_size))}})
       .why("the factory values were not restored");
   expect_listening(test, "factory_reset returned before the servo could be spoken to").blames(cause::timing);
@@ -107,12 +105,12 @@ void add_reset_case(Suite& suite) {
 void add_cases_for_each_call(Suite& suite) {
   const auto byte_is = [](Register row, int changed, int unchanged) {
     return [=](Case& test, int id, bool was_called) {
-      test.step("peek", {{"device", id}, {"address", row.address}})
+      test.peek(id, row.address)
           .expect({{"hex", fmt::format("{:02X}", was_called ? changed : unchanged)}})
           .why(was_called ? "the call did not reach its servo" : "the call reached another servo too");
     };
   };
-  const auto torque = [](int id) { return torque_call("brake", id); };
+  const auto torque = [](int id) { return torque_call(Torque::brake, id); };
   const auto move = [](int id) { return move_call(0x23, 0x45, id); };
   const auto write = [](int id) { return write_call("max_torque", 50, id); };
   add_bystander_case(suite, "torque", torque, byte_is(reg::torque, 2, 0));
@@ -122,17 +120,18 @@ void add_cases_for_each_call(Suite& suite) {
   add_no_hang_case(suite, "move", move);
   add_no_hang_case(suite, "write", write);
   add_no_hang_case(suite, "move-many", [](int id) {
-    return Json{{"op", "move_many"}, {"goals", Json::array({{{"id", id}, {"position", 1}, {"time", 1}}})}};
+    return Call{.op = Op::move_many, .goals = std::vector<Call::Goal>{{id, 1, 1}}};
   });
 
-  for (const std::string op : {"save", "reboot", "factory_reset"}) {
-    add_no_hang_case(suite, op, [&](int id) { return op_call(op, id); });
+  for (const Op op : {Op::save, Op::reboot, Op::factory_reset}) {
+    const std::string name = op_call(op).describe();
+    add_no_hang_case(suite, name, [&](int id) { return op_call(op, id); });
     // The bystander has a setting that a save would keep, and that a reboot or a reset would discard.
-    Case& test = suite.add("id/several/" + op, cause::addressing, "It reaches its own servo and no other.",
+    Case& test = suite.add("id/several/" + name, cause::addressing, "It reaches its own servo and no other.",
                            source(suite, "packet formats"));
     test.devices({"127", "9"}).poke(reg::return_delay, 3, 9).call(op_call(op, 127)).advance(1s);
-    if (op == "save") test.step("power", {{"to", "cycle"}});
-    byte_is(reg::return_delay, 0, op == "save" ? 0 : 3)(test, 9, false);
+    if (op == Op::save) test.power(To::cycle);
+    byte_is(reg::return_delay, 0, op == Op::save ? 0 : 3)(test, 9, false);
   }
 }
 
@@ -141,20 +140,20 @@ void add_sequences(Suite& suite) {
       .add("id-change/save-and-reboot", cause::timing,
            "A new ID holds at once, and lasts if it is saved before the reboot.", source(suite, "No. 4"))
       .call(write_call("id", 77))
-      .call_at_once(op_call("save", 77))
-      .call_at_once(op_call("reboot", 77))
+      .call_at_once(op_call(Op::save, 77))
+      .call_at_once(op_call(Op::reboot, 77))
       .advance(1s)
-      .step("power", {{"to", "cycle"}})
-      .step("get")
+      .power(To::cycle)
+      .get()
       .expect({{"id", 77}})
       .why("the new ID did not last");
   suite
       .add("torque/then-move", cause::timing, "A goal that follows torque on at once is obeyed.",
            source(suite, "No. 30 and 36"))
-      .call(torque_call("on"))
+      .call(torque_call(Torque::on))
       .call_at_once(move_call(500, 0))
       .advance(1s)
-      .step("get")
+      .get()
       .expect({{"position", near(500 * suite.row("position").scale, 0.3)}})
       .why("the servo did not move");
 }

@@ -19,7 +19,7 @@ Case& read_case(Suite& suite, const Register& row, std::string_view variant = ""
                    source(suite, "memory map"));
 }
 
-Case& expect_reading(Case& test, const Register& row, const Json& value) {
+Case& expect_reading(Case& test, const Register& row, const Wanted::Choice& value) {
   return test.call(read_call(row.name)).expect_value(value).why(fmt::format("{} is read wrongly", row.name));
 }
 
@@ -50,8 +50,8 @@ void add_temperature(Suite& suite, const Register& row) {
   // All below the lowest alarm, which is another case's matter.
   Case& test = read_case(suite, row);
   for (const int value : {25, 0, 39})
-    expect_reading(test.set({{"temperature", value}, {"ambient", value}}), row, value);
-  Case& frost = read_case(suite, row, "/negative").set({{"temperature", -10}, {"ambient", -10}});
+    expect_reading(test.set({.temperature = value, .ambient = value}), row, value);
+  Case& frost = read_case(suite, row, "/negative").set({.temperature = -10, .ambient = -10});
   expect_reading(frost, row, -10)
       .why("a temperature below 0 °C is read as unsigned; the sign is a ruling")
       .only_warns();
@@ -60,7 +60,7 @@ void add_temperature(Suite& suite, const Register& row) {
 void add_voltage(Suite& suite, const Register& row) {
   Case& test = read_case(suite, row);
   for (const int value : {1110, 767, 768, 1279, 1280})
-    expect_reading(test.set({{"voltage", value * row.scale}}), row, value);
+    expect_reading(test.set({.voltage = value * row.scale}), row, value);
 }
 
 void add_current(Suite& suite, const Register& row) {
@@ -68,7 +68,7 @@ void add_current(Suite& suite, const Register& row) {
   const auto count = [&](double amperes) { return std::lround(amperes * 1000 / row.scale); };
   Case& test = read_case(suite, row);
   expect_reading(test, row, count(motor.rest_current));
-  test.set({{"jam", true}}).poke(reg::torque, 1).poke(reg::goal_position, 1000).advance(1s);
+  test.set({.jam = true}).poke(reg::torque, 1).poke(reg::goal_position, 1000).advance(1s);
   expect_reading(test, row, count(motor.stall_current));
 }
 
@@ -78,12 +78,12 @@ constexpr int ticks_in_a_call = 500;
 void add_time(Suite& suite, const Register& row) {
   Case& test =
       read_case(suite, row).poke(reg::torque, 1).poke(reg::goal_time, 0x3FFF).poke(reg::goal_position, 1000);
-  expect_reading(test.advance(50s), row, {{"min", 5000}, {"max", 5000 + ticks_in_a_call}});
+  expect_reading(test.advance(50s), row, NumberMatcher{.min = 5000, .max = 5000 + ticks_in_a_call});
 }
 
 void add_speed(Suite& suite, const Register& row) {
   for (const int sign : {1, -1}) {
-    Case& test = read_case(suite, row, sign > 0 ? "" : "/negative").set({{"position", -150 * sign}});
+    Case& test = read_case(suite, row, sign > 0 ? "" : "/negative").set({.position = -150 * sign});
     test.poke(reg::torque, 1).poke(reg::goal_time, 1000).poke(reg::goal_position, 1500 * sign).advance(500ms);
     expect_reading(test, row, near(30 * sign, 1));
     if (sign < 0) test.why("a speed towards minus is read as unsigned; the sign is a ruling").only_warns();
@@ -117,7 +117,7 @@ Probe position_probe(const Suite& suite) {
   return {"read",
           [](int id) { return read_call("position", id); },
           [scale](Case& test, int id, int value) {
-            test.set({{"device", id}, {"position", std::round(value * scale * 100) / 100}});
+            test.set({.position = std::round(value * scale * 100) / 100}, id);
           },
           {900, 1200, 450, 340}};
 }
@@ -128,13 +128,11 @@ std::optional<Probe> register_probe(const Suite& suite, const Register& row) {
     probe = position_probe(suite);
   } else if (row.name == reg::temperature.name) {
     probe.prepare = [](Case& test, int id, int value) {
-      test.set({{"device", id}, {"temperature", value}, {"ambient", value}});
+      test.set({.temperature = value, .ambient = value}, id);
     };
     probe.values = {30, 20, 35, 24};
   } else if (row.name == reg::voltage.name) {
-    probe.prepare = [](Case& test, int id, int value) {
-      test.set({{"device", id}, {"voltage", value / 100.0}});
-    };
+    probe.prepare = [](Case& test, int id, int value) { test.set({.voltage = value / 100.0}, id); };
     probe.values = {1110, 1200, 900, 1000};
   } else if (row.access == Access::read_write && row.max - row.min >= 9 && row.name != reg::id.name) {
     probe.prepare = [row](Case& test, int id, int value) { test.poke(row, value, id); };

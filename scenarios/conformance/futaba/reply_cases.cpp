@@ -48,25 +48,33 @@ std::vector<Damage> packet_damage() {
   const std::string header_rule = "Only FD DF, a fitting length and a right checksum make a reply.";
   std::vector<Damage> all{
       bad_checksum(reg::position),
-      {"wrong-address", {flip(4, 0x20, "request"), flip(last_byte, 0x20, "request")}, address_rule},
+      {"wrong-address", {flip(4, 0x20, On::request), flip(last_byte, 0x20, On::request)}, address_rule},
       {"wrong-length",
-       {fault("replace", {{"hex", well_formed_reply(42, 1)}})},
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex(well_formed_reply(42, 1))}},
        "A well-formed reply with too few bytes is not the answer."},
       {"no-data",
-       {fault("replace", {{"hex", well_formed_reply(42, 0)}})},
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex(well_formed_reply(42, 0))}},
        "A well-formed reply with no data is not the answer."},
-      {"zero-checksum", {fault("replace", {{"hex", "FD DF 01 00 2A 02 01 02 02 00"}})}, field_rule},
-      {"ack-instead", {fault("replace", {{"hex", "07"}})}, "An ACK is no return packet."},
+      {"zero-checksum",
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex("FD DF 01 00 2A 02 01 02 02 00")}},
+       field_rule},
+      {"ack-instead",
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex("07")}},
+       "An ACK is no return packet."},
       {"wrong-header",
-       {fault("replace", {{"hex", "FA AF" + well_formed_reply(42, 2).substr(5)}})},
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex("FA AF" + well_formed_reply(42, 2).substr(5))}},
        header_rule},
       {"wrong-header-on-a-block",
-       {fault("replace", {{"hex", "FA AF" + well_formed_reply(42, 18).substr(5)}})},
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex("FA AF" + well_formed_reply(42, 18).substr(5))}},
        header_rule},
-      {"noise/half-a-header", {fault("noise", {{"hex", "FD"}})}, header_rule},
-      {"noise/a-header", {fault("noise", {{"hex", "FD DF"}})}, header_rule},
-      {"noise/a-long-promise", {fault("noise", {{"hex", "FD DF 01 00 2A FF 01"}})}, header_rule},
-      {"cut/25", {fault("truncate", {{"keep", 25}})}, "Half a reply gives an error, in bounded time."},
+      {"noise/half-a-header", {FaultRequest{.kind = Kind::noise, .hex = parse_hex("FD")}}, header_rule},
+      {"noise/a-header", {FaultRequest{.kind = Kind::noise, .hex = parse_hex("FD DF")}}, header_rule},
+      {"noise/a-long-promise",
+       {FaultRequest{.kind = Kind::noise, .hex = parse_hex("FD DF 01 00 2A FF 01")}},
+       header_rule},
+      {"cut/25",
+       {FaultRequest{.kind = Kind::truncate, .keep = 25}},
+       "Half a reply gives an error, in bounded time."},
       {"corrupt/length-up",
        {flip(5, 0xE0)},
        "A damaged Length neither hangs the driver nor overruns its buffer."},
@@ -82,7 +90,7 @@ std::vector<Damage> packet_damage() {
   all.push_back({"corrupt/data-top-bit", {flip(data_offset, 0x80)}, field_rule});
   for (const int length : {2, 18, 30}) {
     all.push_back({fmt::format("wrong-address/{}-bytes", length),
-                   {fault("replace", {{"hex", well_formed_reply(0, length)}})},
+                   {FaultRequest{.kind = Kind::replace, .hex = parse_hex(well_formed_reply(0, length))}},
                    address_rule});
   }
   return all;
@@ -116,28 +124,25 @@ void add_status_cases(Suite& suite, const Probe& probe) {
         .expect_value_or_error(900)
         .why("a wrong value from a reply with a status bit set");
   };
-  const auto heat = [](int celsius) { return Json{{"temperature", celsius}, {"ambient", celsius}}; };
+  const auto heat = [](int celsius) { return WorldChange{.temperature = celsius, .ambient = celsius}; };
   read(add("alarm").set(heat(limit - 5)))
       .call(probe.request(1))
       .expect_value(900)
       .why("good data is refused because the alarm bit is set")
       .only_warns();
   read(add("temperature-error").set(heat(limit + 5)));
-  read(add("flash-error")
-           .step("fault", fault("flash-error"))
-           .step("send", {{"hex", "FA AF 01 40 FF 00 00 BE"}})
-           .advance(1s));
+  read(add("flash-error").arm({.kind = Kind::flash_error}).send("FA AF 01 40 FF 00 00 BE").advance(1s));
   if (model.reports_refusals) {
     Case& refused =
         add("request-error")
-            .step("fault", fault("replace", {{"on", "request"}, {"hex", "FA AF 01 80 00 00 01 80"}}));
-    probe.check(read(refused.step("send", {{"hex", "FA AF 01 00 00 00 01 00"}})), 1, 450);
+            .arm({.kind = Kind::replace, .on = On::request, .hex = parse_hex("FA AF 01 80 00 00 01 80")});
+    probe.check(read(refused.send("FA AF 01 00 00 00 01 00")), 1, 450);
   }
   if (model.dead_zone_from == 0) return;
   Case& dead =
       suite.add("status/dead-zone", cause::status,
                 "In the dead zone the position reads 5555, which is no angle.", source(suite, "No. 42"));
-  dead.set({{"position", 170}})
+  dead.set({.position = 170})
       .call(probe.request(1))
       .expect_value_or_error(futaba::dead_zone_reading)
       .why("the dead zone was passed off as an angle");

@@ -17,7 +17,7 @@ class Expected {
  public:
   Expected(const Suite& suite, Case& test) : map_(*suite.model().map), test_(test), memory_(map_.size()) {
     map_.store_defaults(memory_);
-    test.set({{"jam", true}});
+    test.set({.jam = true});
     for (const auto& [row, value] : {std::pair{reg::reverse, 1},
                                      {reg::return_delay, 1},
                                      {reg::cw_limit, 1411},
@@ -47,7 +47,7 @@ class Expected {
       return (row != nullptr && row->access == Access::measured) ||
              (ram_is_free && address >= reg::goal_position.address);
     };
-    test_.step("peek", {{"device", 1}}).expect({{"hex", memory_pattern(memory_, is_free)}}).why(why);
+    test_.peek(1).expect({{"hex", memory_pattern(memory_, is_free)}}).why(why);
   }
 
  private:
@@ -90,7 +90,7 @@ void add_torque_cases(Suite& suite) {
                   fmt::format("Torque {} is {} at address 36.", mode, value), source(suite, "No. 36"));
     Expected expected(suite, test);
     if (value == 1) expected.prepare(reg::torque, 0);
-    test.call(torque_call(mode));
+    test.call(torque_call(static_cast<Torque>(value)));
     expected.note(reg::torque, value);
     expected.check("the torque was not switched as asked, or something else was changed");
   }
@@ -99,8 +99,8 @@ void add_torque_cases(Suite& suite) {
         .add(fmt::format("baud/{}/torque", baud), cause::port, "Each of the model's baud rates works.",
              source(suite, "No. 6"))
         .devices({fmt::format("1,baud={}", baud)})
-        .call(torque_call("on"))
-        .step("get")
+        .call(torque_call(Torque::on))
+        .get()
         .expect({{"torque", "on"}})
         .why(fmt::format("the servo did not hear the driver at {} baud", baud));
   }
@@ -137,7 +137,7 @@ void add_move_cases(Suite& suite) {
                                               {0x0311, 0x0A13, "11 03 13 0A"},
                                               {0x047F, 0x0D0A, "7F 04 0A 0D"}}) {
     terminal.call(move_call(position, time))
-        .step("peek", {{"address", 30}, {"length", 4}})
+        .peek({}, 30, 4)
         .expect({{"hex", bytes}})
         .why("the terminal driver changed a byte on its way out");
   }
@@ -150,8 +150,8 @@ void add_move_cases(Suite& suite) {
       .poke(reg::torque, 1)
       .call(move_call(limit, 6000))
       .advance(6s)
-      .step("get")
-      .expect({{"position", {{"min", end * 0.09}, {"max", end * 0.2}}}})
+      .get()
+      .expect({{"position", NumberMatcher{.min = end * 0.09, .max = end * 0.2}}})
       .why("the move did not take the time that was asked for");
 }
 
@@ -161,22 +161,19 @@ void add_move_many_case(Suite& suite, int count, bool only_warns) {
                          "In a long packet, Length counts each servo's ID and data, and Count the servos.",
                          source(suite, "long packet"));
   test.devices({fmt::format("1-{}", count + 1)});
-  Json goals = Json::array();
+  std::vector<Call::Goal> goals;
   for (int id = count; id >= 1; --id)
-    goals.push_back(
-        {{"id", id}, {"position", (id % 2 == 0 ? -1 : 1) * (300 + 9 * id)}, {"time", 250 + 3 * id}});
+    goals.push_back({id, (id % 2 == 0 ? -1 : 1) * (300 + 9 * id), 250 + 3 * id});
   Bytes on;
   futaba::encode(futaba::request_header,
                  {futaba::broadcast_id, 0, to_byte(reg::torque.address), 1, 1, Bytes{1}}, on);
-  test.step("send", {{"hex", to_hex(on)}})
-      .call({{"op", "move_many"}, {"goals", goals}})
-      .only_warns(only_warns);
-  goals.push_back({{"id", count + 1}, {"position", 0}, {"time", 0}});
-  for (const Json& goal : goals) {
+  test.send(on).call({.op = Op::move_many, .goals = goals}).only_warns(only_warns);
+  goals.push_back({count + 1, 0, 0});
+  for (const Call::Goal& goal : goals) {
     Bytes memory(futaba::memory_size);
-    suite.model().map->store(reg::goal_position, memory, goal["position"]);
-    suite.model().map->store(reg::goal_time, memory, goal["time"]);
-    test.step("peek", {{"device", goal["id"]}, {"address", 30}, {"length", 4}})
+    suite.model().map->store(reg::goal_position, memory, goal.position);
+    suite.model().map->store(reg::goal_time, memory, goal.time.value_or(0));
+    test.peek(goal.id, 30, 4)
         .expect({{"hex", to_hex(ByteView(memory).subspan(30, 4))}})
         .why("a servo did not get its own goal and time")
         .only_warns(only_warns);
@@ -185,10 +182,9 @@ void add_move_many_case(Suite& suite, int count, bool only_warns) {
 
 }  // namespace
 
-Json move_call(int position, int time, int id) {
-  return {{"op", "move"}, {"id", id}, {"position", position}, {"time", time}};
+Call move_call(int position, int time, int id) {
+  return {.op = Op::move, .id = id, .position = position, .time = time};
 }
-Json torque_call(std::string_view mode, int id) { return {{"op", "torque"}, {"id", id}, {"mode", mode}}; }
 
 void add_write_cases(Suite& suite) {
   for (const Register& row : *suite.model().map) {

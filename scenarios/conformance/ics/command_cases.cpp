@@ -1,24 +1,23 @@
 // The position, read, write and ID commands on a clean line.
 #include <fmt/core.h>
 
-#include "protocol/text/hex.hpp"
 #include "protocol/ics/registers.hpp"
+#include "protocol/text/hex.hpp"
 #include "scenarios/conformance/ics/cases.hpp"
 
 namespace servosim::conformance::ics_cases {
 namespace {
 
-Json free_call(int id = 1) { return {{"op", "torque"}, {"id", id}, {"mode", "off"}}; }
+Call free_call(int id = 1) { return torque_call(Torque::off, id); }
 
 Case& engage(Case& test, int position, int id = 1) {
   Bytes request{ics::first_byte(ics::Command::position, id)};
   ics::encode_position(position, request);
-  return test.step("send", {{"hex", to_hex(request)}});
+  return test.send(request);
 }
 
 Case& expect_goal(Case& test, int position, int id = 1) {
-  return test.step("get", {{"device", id}})
-      .expect({{"torque", "on"}, {"goal", near(degrees_of(position), 0.001)}});
+  return test.get(id).expect({{"torque", "on"}, {"goal", near(degrees_of(position), 0.001)}});
 }
 
 void add_move_cases(Suite& suite) {
@@ -34,7 +33,7 @@ void add_move_cases(Suite& suite) {
                              source("line settings"));
   for (const int low : {0x03, 0x04, 0x0A, 0x0D, 0x11, 0x13, 0x1A, 0x1C, 0x7F}) {
     const int value = 0x3A << 7 | low;
-    expect_goal(terminal.set({{"position", degrees_of(value)}, {"jam", true}})
+    expect_goal(terminal.set({.position = degrees_of(value), .jam = true})
                     .call(move_call(value))
                     .why("the terminal driver spoilt a byte"),
                 value)
@@ -52,7 +51,7 @@ void add_move_cases(Suite& suite) {
     Case& zero =
         suite.add(fmt::format("move/id-0-at-{}", baud), cause::decoding,
                   "The position reply of ID 0 keeps its top bit at 115200 baud, and only there.", position);
-    zero.devices({fmt::format("0,baud={}", baud)}).set({{"jam", true}});
+    zero.devices({fmt::format("0,baud={}", baud)}).set({.jam = true});
     // The first reply is the very bytes of its request.
     for (const int target : {7500, 9000})
       expect_goal(zero.call(move_call(target, 0)).why("the reply of ID 0 is refused"), target, 0);
@@ -60,22 +59,16 @@ void add_move_cases(Suite& suite) {
 
   Case& many = suite.add("move-many/3", cause::writing,
                          "Each servo gets its own goal, and replies before the next is addressed.", position);
-  const std::array<std::pair<int, int>, 3> goals{{{31, 4000}, {0, 11000}, {5, 8192}}};
-  Json list = Json::array();
-  for (const auto& [id, target] : goals) list.push_back({{"id", id}, {"position", target}});
-  many.devices({"0", "5", "6", "31"}).call({{"op", "move_many"}, {"goals", list}});
-  for (const auto& [id, target] : goals)
-    expect_goal(many, target, id).why("a servo did not get its own goal");
-  many.step("get", {{"device", 6}}).expect({{"torque", "off"}}).why("a servo that had no goal was moved");
+  const std::vector<Call::Goal> goals{{31, 4000}, {0, 11000}, {5, 8192}};
+  many.devices({"0", "5", "6", "31"}).call({.op = Op::move_many, .goals = goals});
+  for (const Call::Goal& each : goals)
+    expect_goal(many, each.position, each.id).why("a servo did not get its own goal");
+  many.get(6).expect({{"torque", "off"}}).why("a servo that had no goal was moved");
 
   Case& freed = engage(
       suite.add("torque/off", cause::writing, "Position 0 frees a servo.", position).devices({"1", "2"}),
       9000);
-  engage(freed, 9000, 2)
-      .call(free_call())
-      .step("get", {{"device", 1}})
-      .expect({{"torque", "off"}})
-      .why("the servo was not freed");
+  engage(freed, 9000, 2).call(free_call()).get(1).expect({{"torque", "off"}}).why("the servo was not freed");
   expect_goal(freed, 9000, 2).why("another servo was changed");
 }
 
@@ -93,12 +86,12 @@ void add_read_cases(Suite& suite) {
     // The servo's 1.3 A at a stall, which it keeps up for 14 s.
     Case& test = add(sign > 0 ? "current" : "current/reverse",
                      "Current is 0 to 63, and bit 6 tells that it is in reverse.");
-    engage(test.set({{"jam", true}}), 7500 + sign * 3000).advance(500ms);
+    engage(test.set({.jam = true}), 7500 + sign * 3000).advance(500ms);
     test.call(read_call("current"))
         .expect_value(sign * 13)
         .why(sign > 0 ? "current is read wrongly" : "the direction bit is read as magnitude");
     // The supply at which a stall draws the largest count.
-    test.set({{"voltage", 54.4}})
+    test.set({.voltage = 54.4})
         .advance(5ms)
         .call(read_call("current"))
         .expect_value(sign * 63)
@@ -109,7 +102,7 @@ void add_read_cases(Suite& suite) {
   Case& heat = add("temperature", "Temperature is sub-command 4, as a count that falls as the heat rises.");
   for (const auto& [celsius, count] : has_position ? std::array{std::pair{25, 116}, std::pair{100, 30}}
                                                    : std::array{std::pair{25, 127}, std::pair{125, 25}}) {
-    heat.set({{"temperature", celsius}, {"ambient", celsius}})
+    heat.set({.temperature = celsius, .ambient = celsius})
         .call(read_call("temperature"))
         .expect_value(count)
         .why("temperature is read wrongly");
@@ -118,9 +111,9 @@ void add_read_cases(Suite& suite) {
   for (const int id : {1, 0}) {
     Case& test = add(id == 1 ? "position" : "position/id-0",
                      "Sub-command 5 gives the position, and leaves the servo as it is.");
-    engage(test.devices({std::to_string(id)}).set({{"jam", true}}), 7600, id);
+    engage(test.devices({std::to_string(id)}).set({.jam = true}), 7600, id);
     for (const int value : {8000, 3500, 11500, 8191, 8192}) {
-      test.set({{"position", degrees_of(value)}})
+      test.set({.position = degrees_of(value)})
           .call(read_call("position", id))
           .expect_value(value)
           .why("position is read wrongly");
@@ -143,12 +136,12 @@ void add_write_cases(Suite& suite) {
     for (const int value : telling_values(row)) {
       working.at(row.address - 1) = to_byte(value);
       test.call(write_call(row.name, value))
-          .step("get")
+          .get()
           .expect({{"working_values", to_hex(working)}})
           .why(fmt::format("the write of {} went to the wrong place, or has the wrong value", row.name));
     }
     test.advance(1s)
-        .step("peek")
+        .peek()
         .expect({{"hex",
                   memory_pattern(factory, [](int address) { return address == ics::reg::flags.address; })}})
         .why("a working value was written to the EEPROM");
@@ -170,7 +163,7 @@ void add_write_cases(Suite& suite) {
       .call(write_call("speed", 50))
       .call_at_once(write_call("speed", 60))
       .call_at_once(write_call("speed", 70))
-      .step("get")
+      .get()
       .expect({{"working_values", "1E 46 3F 50"}})
       .why("a command was sent over the reply to the one before");
 }
@@ -179,7 +172,7 @@ void add_cases_for_each_call(Suite& suite) {
   const auto write = [](int id) { return write_call("speed", 50, id); };
   const auto store = [](int id) { return write_call("eeprom.speed", 50, id); };
   const auto speed_is = [](Case& test, int id, bool was_called) {
-    test.step("get", {{"device", id}})
+    test.get(id)
         .expect({{"working_values", was_called ? "1E 32 3F 50" : "1E 7F 3F 50"}})
         .why(was_called ? "the call did not reach its servo" : "the call reached another servo too");
   };
@@ -188,7 +181,7 @@ void add_cases_for_each_call(Suite& suite) {
   add_bystander_case(
       suite, "goal", [](int id) { return move_call(9000, id); },
       [](Case& test, int id, bool was_called) {
-        test.step("get", {{"device", id}})
+        test.get(id)
             .expect({{"torque", was_called ? "on" : "off"}})
             .why("the goal reached the wrong servo, or none");
       });
@@ -197,24 +190,23 @@ void add_cases_for_each_call(Suite& suite) {
   suite
       .add("absent/move-many", cause::trust,
            "Every command has a reply, so silence means that nothing was done.", source("position command"))
-      .call({{"op", "move_many"},
-             {"goals", Json::array({{{"id", 2}, {"position", 7500}}, {{"id", 1}, {"position", 7500}}})}})
+      .call({.op = Op::move_many, .goals = std::vector<Call::Goal>{{2, 7500}, {1, 7500}}})
       .expect_error()
       .why("the driver does not notice that a servo did not answer")
       .only_warns();
   suite
       .add("absent/write-id", cause::trust, "With no servo there, the echo is all that comes back.",
            source("ID command"))
-      .step("power", {{"to", "off"}})
+      .power(To::off)
       .call(write_call("id", 5))
       .expect_error()
       .why("the driver does not notice that no servo took the ID")
       .only_warns();
 
-  const Json every_time{{"times", 1000}};
-  for (auto [name, astray] : {std::pair{"wrong-id", fault("wrong-id", {{"on", "request"}, {"id", 2}})},
-                              {"wrong-sub-command", flip(1, 0x03, "request")}}) {
-    astray.update(every_time);
+  for (auto [name, astray] :
+       {std::pair{"wrong-id", FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = 2}},
+        {"wrong-sub-command", flip(1, 0x03, On::request)}}) {
+    astray.times = 1000;
     suite
         .add(fmt::format("reply/{}/write", name), cause::trust,
              "The reply to a write repeats its ID and its sub-command.", source("parameter write"))
@@ -223,7 +215,7 @@ void add_cases_for_each_call(Suite& suite) {
         .expect_error()
         .why("the driver does not look at the reply to a write")
         .or_skip()
-        .step("fault", astray)
+        .arm(astray)
         .call(write(1))
         .expect_error()
         .why("a write was taken as confirmed by the reply to another");
@@ -245,7 +237,7 @@ void add_id_cases(Suite& suite) {
              "The ID command writes the ID in its first byte.", command)
         .call(write_call("id", id))
         .advance(1s)
-        .step("get")
+        .get()
         .expect({{"id", id}})
         .why("the ID was written wrongly");
   }
@@ -255,11 +247,11 @@ void add_id_cases(Suite& suite) {
       .call(write_call("id", 20))
       .call_at_once(move_call(9000, 20))
       .why("the next call came while the servo was still storing its ID")
-      .step("get")
+      .get()
       .expect({{"torque", "on"}})
       .why("the next call came while the servo was still storing its ID");
   suite.add("absent/id", cause::trust, "With no servo there, the echo is all that comes back.", command)
-      .step("power", {{"to", "off"}})
+      .power(To::off)
       .call(read_call("id"))
       .expect_error()
       .why("the echo was taken for the reply");
@@ -267,15 +259,15 @@ void add_id_cases(Suite& suite) {
   Case& ping = suite.add("ping/present", cause::writing, "A servo that is there is found, and left as it is.",
                          source("parameter read"));
   expect_goal(engage(ping.devices({"0", "1", "31"}), 9000)
-                  .call(op_call("ping", 31))
-                  .call(op_call("ping", 0))
-                  .call(op_call("ping", 1)),
+                  .call(op_call(Op::ping, 31))
+                  .call(op_call(Op::ping, 0))
+                  .call(op_call(Op::ping, 1)),
               9000)
       .why("the ping freed or moved the servo");
   suite
       .add("ping/absent", cause::trust, "With no servo there, the echo is all that comes back.",
            source("loop-back"))
-      .call(op_call("ping", 2))
+      .call(op_call(Op::ping, 2))
       .expect_error()
       .why("success from a servo that is not there");
 }
@@ -283,7 +275,7 @@ void add_id_cases(Suite& suite) {
 }  // namespace
 
 std::string source(std::string_view part) { return fmt::format("ICS3.5 reference, {}", part); }
-Json move_call(int position, int id) { return {{"op", "move"}, {"id", id}, {"position", position}}; }
+Call move_call(int position, int id) { return {.op = Op::move, .id = id, .position = position}; }
 double degrees_of(int position) {
   return std::round((position - ics::centre_position) * ics::degrees_per_count * 1e6) / 1e6;
 }
@@ -291,9 +283,7 @@ double degrees_of(int position) {
 Probe move_probe() {
   return {"move",
           [](int id) { return move_call(7700, id); },
-          [](Case& test, int id, int value) {
-            test.set({{"device", id}, {"position", degrees_of(value)}, {"jam", true}});
-          },
+          [](Case& test, int id, int value) { test.set({.position = degrees_of(value), .jam = true}, id); },
           {8000, 9000, 6000, 7000},
           true};
 }
@@ -302,8 +292,7 @@ Probe parameter_probe(const Register& row) {
   return {std::string(row.name),
           [name = row.name](int id) { return read_call(name, id); },
           [sub_command = to_byte(row.address)](Case& test, int id, int value) {
-            test.step("send", {{"hex", to_hex(Bytes{ics::first_byte(ics::Command::write, id), sub_command,
-                                                    to_byte(value)})}});
+            test.send(Bytes{ics::first_byte(ics::Command::write, id), sub_command, to_byte(value)});
           },
           {50, 100, 70, 90}};
 }

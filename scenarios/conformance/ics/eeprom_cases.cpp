@@ -1,8 +1,8 @@
 // Every EEPROM field is read and written, on a unit whose calibration no driver can know by heart.
 #include <fmt/core.h>
 
-#include "protocol/text/hex.hpp"
 #include "protocol/ics/registers.hpp"
+#include "protocol/text/hex.hpp"
 #include "scenarios/conformance/ics/cases.hpp"
 
 namespace servosim::conformance::ics_cases {
@@ -32,7 +32,7 @@ std::vector<int> values_of(const Register& row) {
 }
 
 Case& expect_image(Case& test, const Bytes& image) {
-  return test.advance(1s).step("peek").expect({{"hex", to_hex(image)}});
+  return test.advance(1s).peek().expect({{"hex", to_hex(image)}});
 }
 
 void add_read_case(Suite& suite, const Register& row) {
@@ -57,7 +57,7 @@ void add_write_case(Suite& suite, const Register& row) {
   for (const int value : values_of(row)) {
     test.call(write_call(row.name, value, id));
     // A driver that reads back what it wrote is cut off by the new rate.
-    if (row.name == reg::baud.name) test.expect_anything().allows("baud-mismatch");
+    if (row.name == reg::baud.name) test.expect_anything().allows(rule::baud_mismatch);
     if (row.name == reg::id.name) id = value;
     suite.model().map->store(row, image, value);
     expect_image(test, image)
@@ -71,10 +71,10 @@ void add_safety_cases(Suite& suite) {
       .call(write_call(reg::flags.name, 0x8E))
       .expect_anything()
       .advance(1s)
-      .step("peek", {{"address", reg::flags.address}})
+      .peek({}, reg::flags.address)
       .expect({{"hex", "8E"}})
       .why("the slave bit was not written");
-  const Json write = write_call(reg::speed.name, 100);
+  const Call write = write_call(reg::speed.name, 100);
   const std::string calibration = memory_pattern(unusual_image(), [&](int address) {
     return suite.model().map->covering(address)->access != Access::calibration;
   });
@@ -83,7 +83,7 @@ void add_safety_cases(Suite& suite) {
       .call(write)
       .expect_anything()
       .advance(1s)
-      .step("peek")
+      .peek()
       .expect({{"hex", calibration}})
       .why("the servo's calibration was overwritten");
 
@@ -107,7 +107,7 @@ void add_safety_cases(Suite& suite) {
       .call_at_once(write_call(reg::speed.name, 90))
       .why("the driver did not wait for the late acknowledgement")
       .advance(1s)
-      .step("peek", {{"address", reg::speed.address}})
+      .peek({}, reg::speed.address)
       .expect({{"hex", "5A"}})
       .why("a write was sent while the servo was busy");
   eeprom_case(suite, "absent/eeprom", cause::trust, "A servo that is not there gives an error.")
@@ -119,7 +119,7 @@ void add_safety_cases(Suite& suite) {
       .why("success from a servo that is not there");
   eeprom_case(suite, "eeprom/write-fails", cause::trust,
               "A write that is not acknowledged has not been made.")
-      .step("fault", fault("flash-error", {{"times", 1000}}))
+      .arm({.kind = Kind::flash_error, .times = 1000})
       .call(write)
       .expect_error()
       .why("success from a write that was never acknowledged")
@@ -127,20 +127,21 @@ void add_safety_cases(Suite& suite) {
 
   const std::string others =
       memory_pattern(unusual_image(), [](int address) { return address == reg::speed.address; });
-  for (const auto& [name, armed] : {std::pair{"lost", fault("drop")},
-                                    {"cut", fault("truncate", {{"keep", 40}})},
-                                    {"wrong-id", fault("wrong-id", {{"on", "request"}, {"id", 2}})}}) {
+  for (const auto& [name, armed] :
+       {std::pair{"lost", FaultRequest{.kind = Kind::drop}},
+        {"cut", FaultRequest{.kind = Kind::truncate, .keep = 40}},
+        {"wrong-id", FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = 2}}}) {
     suite
         .add(fmt::format("eeprom/write-after-a-bad-read/{}", name), cause::settings,
              "An image that was not read whole from this servo is not written to it.", source("EEPROM data"))
         .devices({"1", "2"})
         .poke(0, unusual_image())
-        .step("fault", armed)
+        .arm(armed)
         .call(write)
         .expect_anything()
-        .step("clear")
+        .step(command::Clear{})
         .advance(1s)
-        .step("peek", {{"device", 1}})
+        .peek(1)
         .expect({{"hex", others}})
         .why("settings were overwritten from a bad read");
   }

@@ -1,6 +1,8 @@
 // Replies that are damaged, or not the answer. ICS has no checksum, so a flipped data bit is never tried.
 #include <fmt/core.h>
 
+#include <map>
+
 #include "protocol/ics/registers.hpp"
 #include "protocol/text/text.hpp"
 #include "scenarios/conformance/ics/cases.hpp"
@@ -17,20 +19,21 @@ std::vector<Damage> packet_damage(bool echo, bool has_sub_command) {
       {"corrupt/command", {flip(0, 0x40)}, first_rule},
       {"corrupt/data-top-bit", {flip(2, 0x80)}, "No data byte has its top bit set.", 0s, 0, true},
       {"wrong-command",
-       {fault("replace", {{"hex", "41 01 11"}})},
+       {FaultRequest{.kind = Kind::replace, .hex = parse_hex("41 01 11")}},
        "A reply to another command is not the answer."}};
   if (has_sub_command) {
     all.push_back({"corrupt/sub-command", {flip(1, 0x08)}, "A reply repeats the sub-command."});
     all.push_back({"wrong-sub-command",
-                   {flip(1, 0x03, "request")},
+                   {flip(1, 0x03, On::request)},
                    "A reply about another parameter is not the answer."});
   }
   if (!echo) return all;
   const std::string echo_rule = "The echo can be damaged like any other bytes.";
-  all.push_back({"echo/lost", {fault("drop", {{"on", "echo"}})}, echo_rule});
-  all.push_back({"echo/cut", {fault("truncate", {{"on", "echo"}, {"keep", 1}})}, echo_rule});
-  all.push_back({"echo/corrupt", {flip(0, 0x04, "echo")}, echo_rule});
-  all.push_back({"echo/noise", {fault("noise", {{"on", "echo"}, {"hex", "00"}})}, echo_rule});
+  all.push_back({"echo/lost", {FaultRequest{.kind = Kind::drop, .on = On::echo}}, echo_rule});
+  all.push_back({"echo/cut", {FaultRequest{.kind = Kind::truncate, .on = On::echo, .keep = 1}}, echo_rule});
+  all.push_back({"echo/corrupt", {flip(0, 0x04, On::echo)}, echo_rule});
+  all.push_back(
+      {"echo/noise", {FaultRequest{.kind = Kind::noise, .on = On::echo, .hex = parse_hex("00")}}, echo_rule});
   return all;
 }
 
@@ -48,11 +51,10 @@ Probe temperature_probe(const Suite& suite) {
   const std::map<int, int> celsius = later_scale
                                          ? std::map<int, int>{{60, 80}, {75, 70}, {87, 60}, {95, 50}}
                                          : std::map<int, int>{{25, 125}, {58, 98}, {80, 80}, {91, 71}};
-  Probe probe{
-      "temperature", [](int id) { return read_call("temperature", id); },
-      [celsius](Case& test, int id, int value) {
-        test.set({{"device", id}, {"temperature", celsius.at(value)}, {"ambient", celsius.at(value)}});
-      }};
+  Probe probe{"temperature", [](int id) { return read_call("temperature", id); },
+              [celsius](Case& test, int id, int value) {
+                test.set({.temperature = celsius.at(value), .ambient = celsius.at(value)}, id);
+              }};
   std::ranges::transform(celsius, probe.values.begin(), [](const auto& point) { return point.first; });
   return probe;
 }

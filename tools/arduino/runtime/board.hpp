@@ -7,8 +7,8 @@
 #include <memory>
 #include <optional>
 
-#include "protocol/text/bytes.hpp"
 #include "protocol/core/line_format.hpp"
+#include "protocol/text/bytes.hpp"
 #include "send_buffer.hpp"
 #include "servosim/virtual_bus.hpp"
 

@@ -1,9 +1,10 @@
 #include <cmath>
 
+#include "protocol/futaba/family.hpp"
 #include "protocol/futaba/packet.hpp"
 #include "protocol/futaba/registers.hpp"
 #include "protocol/text/hex.hpp"
-#include "tools/console/host/host.hpp"
+#include "tools/console/futaba/host.hpp"
 
 namespace servosim::console {
 namespace {
@@ -16,8 +17,8 @@ class FutabaHost final : public Host {
     return !send({to_byte(servo.id), futaba::flag::reply_ack, 0, 0, 1}).empty();
   }
 
-  void torque(const Addressee& servo, std::string_view mode) override {
-    write(servo, futaba::reg::torque, mode == "off" ? 0 : mode == "on" ? 1 : 2);
+  void torque(const Addressee& servo, Torque mode) override {
+    write(servo, futaba::reg::torque, static_cast<int>(mode));
   }
 
   void move(const Addressee& servo, double position, std::optional<Duration> length) override {
@@ -42,11 +43,11 @@ class FutabaHost final : public Host {
     write_rows(servo, {{&row, value}});
   }
 
-  void act(const Addressee& servo, std::string_view action) override {
-    const Byte flag = action == "flash"    ? futaba::flag::flash
-                      : action == "reboot" ? futaba::flag::reboot
-                                           : futaba::flag::reset;
-    send({to_byte(servo.id), flag, 0xFF, to_byte(action == "reset" ? 0xFF : 0), 0});
+  void act(const Addressee& servo, Act action) override {
+    const Byte flag = action == Act::flash    ? futaba::flag::flash
+                      : action == Act::reboot ? futaba::flag::reboot
+                                              : futaba::flag::reset;
+    send({to_byte(servo.id), flag, 0xFF, to_byte(action == Act::reset ? 0xFF : 0), 0});
   }
 
   Bytes completed(std::string_view hex) override {
@@ -86,8 +87,6 @@ class FutabaHost final : public Host {
 
 }  // namespace
 
-std::unique_ptr<Host> futaba_host(Host::Exchange exchange) {
-  return std::make_unique<FutabaHost>(std::move(exchange));
-}
+constinit const Family futaba_family{&futaba::protocol, make_host<FutabaHost>};
 
 }  // namespace servosim::console

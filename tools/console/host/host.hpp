@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "emulator/devices/model.hpp"
+#include "emulator/devices/device.hpp"
 #include "protocol/text/text.hpp"
 
 namespace servosim::console {
@@ -13,6 +13,8 @@ struct Addressee {
   int id;
   const DeviceSpec& spec;
 };
+
+enum class Act { flash, reboot, reset };
 
 /// Plays the host for the short forms, in one protocol. All throw InputError for what the protocol cannot do,
 /// and for a reply that does not come.
@@ -24,20 +26,26 @@ class Host {
   virtual ~Host() = default;
 
   virtual bool ping(const Addressee& servo) = 0;
-  virtual void torque(const Addressee& servo, std::string_view mode) = 0;
+  virtual void torque(const Addressee& servo, Torque mode) = 0;
   /// In degrees or millimetres.
   virtual void move(const Addressee& servo, double position, std::optional<Duration> length) = 0;
   virtual int read(const Addressee& servo, const Register& row) = 0;
   virtual void write(const Addressee& servo, const Register& row, int value) = 0;
-  /// `action` is flash, reboot or reset.
-  virtual void act(const Addressee& servo, std::string_view action) = 0;
+  virtual void act(const Addressee& servo, Act action) = 0;
   /// Fills in a checksum that is left out, or given as ??.
   virtual Bytes completed(std::string_view hex);
 };
 
-std::unique_ptr<Host> futaba_host(Host::Exchange exchange);
-std::unique_ptr<Host> ics_host(Host::Exchange exchange);
-std::unique_ptr<Host> sbus_host(Host::Exchange exchange);
+/// What a protocol family supplies to the console.
+struct Family {
+  const Protocol* protocol;
+  std::unique_ptr<Host> (&make_host)(Host::Exchange exchange);
+};
+
+template <typename Type>
+std::unique_ptr<Host> make_host(Host::Exchange exchange) {
+  return std::make_unique<Type>(std::move(exchange));
+}
 
 /// Throws InputError unless `value` has room in the register. It may still be out of range, to see what
 /// happens.

@@ -1,8 +1,9 @@
 #include <cmath>
 
+#include "protocol/ics/family.hpp"
 #include "protocol/ics/registers.hpp"
 #include "protocol/text/input_error.hpp"
-#include "tools/console/host/host.hpp"
+#include "tools/console/ics/host.hpp"
 
 namespace servosim::console {
 namespace {
@@ -18,11 +19,11 @@ class IcsHost final : public Host {
                 .empty();
   }
 
-  void torque(const Addressee& servo, std::string_view mode) override {
-    if (mode == "brake") throw InputError("an ICS servo has no brake");
+  void torque(const Addressee& servo, Torque mode) override {
+    if (mode == Torque::brake) throw InputError("an ICS servo has no brake");
     // As the reference advises: free it to learn where it is, and hold it there.
     const int position = go(servo.id, ics::free_position);
-    if (mode == "on") go(servo.id, position);
+    if (mode == Torque::on) go(servo.id, position);
   }
 
   void move(const Addressee& servo, double position, std::optional<Duration> length) override {
@@ -55,7 +56,8 @@ class IcsHost final : public Host {
     check_fits(row, value);
     if (&row == model.id_command) {
       if (!row.allows(value)) throw InputError("id takes {} to {}", row.min, row.max);
-      return void(ask_id(value, ics::sub::id_write));
+      ask_id(value, ics::sub::id_write);
+      return;
     }
     if (model.map->find(row.name) == nullptr) {
       if (row.access == Access::measured) throw InputError("{} can only be read", row.name);
@@ -72,11 +74,11 @@ class IcsHost final : public Host {
     ask(request);
   }
 
-  void act(const Addressee& /*servo*/, std::string_view action) override {
+  void act(const Addressee& /*servo*/, Act action) override {
     throw InputError(
         "ICS has no {}; an eeprom.* register is stored as it is written, and 'power to=cycle' restarts a "
         "device",
-        action);
+        std::array{"flash", "reboot", "reset"}.at(static_cast<std::size_t>(action)));
   }
 
  private:
@@ -113,8 +115,6 @@ class IcsHost final : public Host {
 
 }  // namespace
 
-std::unique_ptr<Host> ics_host(Host::Exchange exchange) {
-  return std::make_unique<IcsHost>(std::move(exchange));
-}
+constinit const Family ics_family{&ics::protocol, make_host<IcsHost>};
 
 }  // namespace servosim::console

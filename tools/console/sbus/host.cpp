@@ -1,6 +1,7 @@
-#include "protocol/text/input_error.hpp"
+#include "tools/console/sbus/host.hpp"
+#include "protocol/sbus/family.hpp"
 #include "protocol/sbus/frame.hpp"
-#include "tools/console/host/host.hpp"
+#include "protocol/text/input_error.hpp"
 
 namespace servosim::console {
 namespace {
@@ -20,10 +21,10 @@ class SbusHost final : public Host {
   }
 
   bool ping(const Addressee& /*servo*/) override { refuse(); }
-  void torque(const Addressee& /*servo*/, std::string_view /*mode*/) override { refuse(); }
+  void torque(const Addressee& /*servo*/, Torque /*mode*/) override { refuse(); }
   int read(const Addressee& /*servo*/, const Register& /*row*/) override { refuse(); }
   void write(const Addressee& /*servo*/, const Register& /*row*/, int /*value*/) override { refuse(); }
-  void act(const Addressee& /*servo*/, std::string_view /*action*/) override { refuse(); }
+  void act(const Addressee& /*servo*/, Act /*action*/) override { refuse(); }
 
  private:
   [[noreturn]] static void refuse() {
@@ -36,8 +37,6 @@ class SbusHost final : public Host {
 
 }  // namespace
 
-std::unique_ptr<Host> sbus_host(Host::Exchange exchange) {
-  return std::make_unique<SbusHost>(std::move(exchange));
-}
+constinit const Family sbus_family{&sbus::protocol, make_host<SbusHost>};
 
 }  // namespace servosim::console

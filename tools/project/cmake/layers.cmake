@@ -20,7 +20,7 @@ function(servosim_layer target)
 endfunction()
 
 # Each folder is one translation unit, since the compiler and clang-tidy spend most of their time in the libraries'
-# headers. So file-local names must differ within a folder.
+# headers. So file-local names must differ within a folder, and within those that `servosim_unite` joins.
 function(servosim_unite_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
@@ -28,6 +28,14 @@ function(servosim_unite_by_folder target)
     string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" folder "${source}")
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
   endforeach()
+endfunction()
+
+# Compiles the target's sources below these folders as one unit.
+function(servosim_unite target unit)
+  get_target_property(sources ${target} SOURCES)
+  list(JOIN ARGN "|" folders)
+  list(FILTER sources INCLUDE REGEX "/(${folders})/")
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${unit})
 endfunction()
 
 # A library that users link, as servosim::NAME. Its headers show nothing of the inside, and it needs no third party.

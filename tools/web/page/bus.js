@@ -3,10 +3,11 @@
 /** @typedef {{name: string, address: number, size: number, signed: boolean, access: string, scale: number, unit: string, meaning: string}} Register */
 /** @typedef {{title: string, size: number, byte_order: string, registers: Register[], unit: string, stop: number, stall_effort: number, rated_voltage: number}} Model */
 /** @typedef {{name: string, help: string, choices: string[], is_number: boolean}} FaultField */
-/** @typedef {{port: string, protocol: string, clock: string, devices: {name: string, model: string}[], models: Record<string, Model>, faults: Record<string, FaultField[]>}} Description */
+/** @typedef {{name: string, model: string, bus?: string}} Device */
+/** @typedef {{buses: {name: string, port: string, protocol: string}[], clock: string, devices: Device[], models: Record<string, Model>, faults: Record<string, FaultField[]>}} Description */
 /** @typedef {{id: number, powered: boolean, torque?: string, position: number, goal: number, current: number, temperature: number, voltage: number, lowest: number, highest: number, dead_zone_from: number, jam: boolean, load: number}} Status */
-/** @typedef {{event: string, time: number, hex?: string, text: string}} Entry */
-/** @typedef {{rule: string, severity: string, count: number, time: number, message: string}} Finding */
+/** @typedef {{event: string, time: number, bus?: string, hex?: string, text: string}} Entry */
+/** @typedef {{rule: string, bus?: string, severity: string, count: number, time: number, message: string}} Finding */
 /** @typedef {{time: number, entries: number, armed: boolean, devices: Status[], memory: number[], traffic: Entry[], findings: Finding[]}} Frame */
 
 import { byId } from "./dom.js";
@@ -28,7 +29,7 @@ const waiting = [];
 export async function command(request) {
   // A drag makes them faster than they need be sent, and only its latest counts.
   const last = waiting.length > 1 ? waiting[waiting.length - 1] : {};
-  const supersedes = request.do === "set" && last.device === request.device && String(Object.keys(last)) === String(Object.keys(request));
+  const supersedes = request.do === "set" && last.device === request.device && last.bus === request.bus && String(Object.keys(last)) === String(Object.keys(request));
   if (supersedes) waiting.pop();
   if (waiting.push(request) > 1) return;
   while (waiting.length > 0) {

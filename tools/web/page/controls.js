@@ -21,24 +21,26 @@ function onSubmit(id, submit) {
 /** What can be done to the chosen device, and to the line. */
 export class Controls {
   device = "";
+  /** @type {string | undefined} */
+  bus = undefined;
   loadUnit = "";
   held = "";
 
   /** @param {import("./bus.js").Description} description */
   constructor(description) {
     const isPressed = (/** @type {string} */ id) => byId(id).ariaPressed === "true";
-    byId("power").onclick = () => command({ do: "power", device: this.device, to: isPressed("power") ? "on" : "off" });
-    byId("jam").onclick = () => command({ do: "set", device: this.device, jam: !isPressed("jam") });
+    byId("power").onclick = () => command({ do: "power", bus: this.bus, device: this.device, to: isPressed("power") ? "on" : "off" });
+    byId("jam").onclick = () => command({ do: "set", bus: this.bus, device: this.device, jam: !isPressed("jam") });
     byId("pause").onclick = () => (byId("pause").ariaPressed = String(!isPressed("pause")));
-    byId("clear").onclick = () => command({ do: "clear" });
+    byId("clear").onclick = () => command({ do: "clear", bus: this.bus });
     byId("advance").onclick = () => command({ do: "advance", by: "1s" });
     byId("advance").hidden = description.clock !== "manual";
     for (const name of SLIDERS) {
-      input(name).oninput = () => command({ do: "set", device: this.device, [name]: Number(input(name).value) });
+      input(name).oninput = () => command({ do: "set", bus: this.bus, device: this.device, [name]: Number(input(name).value) });
       input(name).onpointerdown = () => (this.held = name);
     }
     addEventListener("pointerup", () => (this.held = ""));
-    onSubmit("send", (fields) => command({ do: "send", hex: fields.get("hex") }));
+    onSubmit("send", (fields) => command({ do: "send", bus: this.bus, hex: fields.get("hex") }));
     this.offerFaults(description.faults);
   }
 
@@ -53,7 +55,7 @@ export class Controls {
     kinds.dispatchEvent(new Event("change"));
     onSubmit("fault", (fields) => {
       /** @type {Record<string, unknown>} */
-      const request = { do: "fault", kind: kinds.value };
+      const request = { do: "fault", bus: this.bus, kind: kinds.value };
       for (const { name, choices, is_number } of faults[kinds.value]) {
         const text = String(fields.get(name));
         if (text !== "" && text !== choices[0]) request[name] = is_number && !isNaN(Number(text)) ? Number(text) : text;
@@ -62,15 +64,16 @@ export class Controls {
     });
   }
 
-  /** @param {string} device @param {import("./bus.js").Model} model */
-  choose(device, model) {
+  /** @param {import("./bus.js").Device} chosen @param {import("./bus.js").Model} model */
+  choose({ name: device, bus }, model) {
     this.device = device;
+    this.bus = bus;
     this.loadUnit = model.stop > 0 ? "N" : "N·m";
     const step = Number((model.stall_effort / 40).toPrecision(1));
     Object.assign(input("load"), { min: -60 * step, max: 60 * step, step });
     input("voltage").max = String(Math.round(model.rated_voltage * 1.5));
     for (const id of ["jam", "load", "temperature"]) input(id).disabled = model.stall_effort === 0;
-    byId("chosen").replaceChildren(element("span", "", /^\d+$/.test(device) ? `Device ${device}` : device), element("small", "", model.title));
+    byId("chosen").replaceChildren(element("span", "", /^\d+$/.test(device) ? `Device ${device}` : device), element("small", "", bus ? `${model.title}, on ${bus}` : model.title));
   }
 
   /** @param {import("./bus.js").Status} status @param {boolean} armed */

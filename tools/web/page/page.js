@@ -18,7 +18,7 @@ function pause(milliseconds) {
 async function follow(description) {
   const controls = new Controls(description);
   const plots = new Plots();
-  const cards = description.devices.map(({ name, model }, index) => new ServoCard(name, model, description.models[model], () => choose(index)));
+  const cards = description.devices.map((device, index) => new ServoCard(device, description.models[device.model], () => choose(index)));
   let chosen = 0;
   let memory = new MemoryMap(cards[0].model);
 
@@ -26,11 +26,12 @@ async function follow(description) {
   function choose(index) {
     chosen = index;
     memory = new MemoryMap(cards[index].model);
-    controls.choose(cards[index].name, cards[index].model);
+    controls.choose(description.devices[index], cards[index].model);
     cards.forEach((card, each) => (card.node.ariaCurrent = String(each === index)));
   }
 
-  setText(byId("bus"), `${description.protocol} on ${description.port} · ${description.clock} clock`);
+  const lines = description.buses.map(({ name, protocol, port }) => `${name ? `${name}: ` : ""}${protocol} on ${port}`);
+  setText(byId("bus"), `${lines.join(" · ")} · ${description.clock} clock`);
   byId("servos").className = cards.length > 10 ? "many" : cards.length > 4 ? "some" : "";
   byId("servos").replaceChildren(...cards.map((card) => card.node));
   choose(0);

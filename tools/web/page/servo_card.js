@@ -14,8 +14,9 @@ function stateOf(status) {
 
 /** One device on the bench. */
 export class ServoCard {
-  /** @param {string} name @param {string} modelName @param {import("./bus.js").Model} model @param {() => void} choose */
-  constructor(name, modelName, model, choose) {
+  /** @param {import("./bus.js").Device} device @param {import("./bus.js").Model} model @param {() => void} choose */
+  constructor({ name, model: modelName, bus }, model, choose) {
+    this.bus = bus;
     this.name = name;
     this.model = model;
     this.modelName = modelName;
@@ -32,8 +33,8 @@ export class ServoCard {
     const box = shape("rect", { class: "case", x: -40, y: -25, width: 80, height: 50, rx: 6 });
     const contents = model.stall_effort > 0 ? [...parts, this.travel, this.dead, goal, grip, cover ?? ""] : [box];
     this.picture = /** @type {SVGSVGElement} */ (shape("svg", { viewBox: "-100 -78 200 150" }, ...contents));
-    this.node = element("div", "servo", element("p", "", element("b", "", name), this.kind), this.picture, element("p", "", this.position, this.state));
-    this.node.title = name;
+    this.node = element("div", "servo", element("p", "", element("b", "", bus ? `${bus} ${name}` : name), this.kind), this.picture, element("p", "", this.position, this.state));
+    this.node.title = bus ? `${name} on ${bus}` : name;
     this.node.tabIndex = 0;
     this.node.addEventListener("focus", choose);
     grip.addEventListener("pointerdown", (event) => this.drag(event));
@@ -66,15 +67,15 @@ export class ServoCard {
   /** The hand holds the shaft while it drags, and then lets go. @param {PointerEvent} start */
   drag(start) {
     const { grip, positionAt } = this.drawing;
-    const [device, jam] = [this.name, this.jammed];
+    const [bus, device, jam] = [this.bus, this.name, this.jammed];
     const dragging = new AbortController();
     const follow = (/** @type {PointerEvent} */ event) => {
       const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.picture.getScreenCTM()?.inverse());
-      command({ do: "set", device, position: Number(positionAt(x, y).toFixed(1)), jam: true });
+      command({ do: "set", bus, device, position: Number(positionAt(x, y).toFixed(1)), jam: true });
     };
     const letGo = () => {
       dragging.abort();
-      command({ do: "set", device, jam });
+      command({ do: "set", bus, device, jam });
     };
     grip.setPointerCapture(start.pointerId);
     for (const end of ["pointerup", "pointercancel"]) addEventListener(end, letGo, { signal: dragging.signal });

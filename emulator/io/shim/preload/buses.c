@@ -12,12 +12,12 @@
 
 #include "shim.h"
 
-enum { MOST_BUSES = 16, HIGH_DESCRIPTOR = 900 };
+enum { MOST_BUSES = 2 * SHIM_MOST_PORTS, HIGH_DESCRIPTOR = 900 };
 
 static struct Bus buses[MOST_BUSES + 1];
 static bool started;
 
-// Only a process on the virtual clock keeps a connection; it has one thread and one bus.
+// Only a process on the virtual clock keeps a connection; it has one thread and one rig.
 static int connection = -1;
 static ino_t connection_inode;
 static uint32_t last_sequence;
@@ -57,11 +57,16 @@ __attribute__((constructor)) static void start(void) {
   int count = 0;
   while (*folders != '\0' && count < MOST_BUSES) {
     const size_t length = strcspn(folders, ":");
-    snprintf(buses[count].folder, FOLDER_SIZE, "%.*s", (int)length, folders);
-    if (map_shared(&buses[count])) ++count;
+    struct Bus rig = {0};
+    snprintf(rig.folder, FOLDER_SIZE, "%.*s", (int)length, folders);
+    const int ports = map_shared(&rig) ? rig.shared->port_count : 0;
+    for (int i = 0; i < ports && count < MOST_BUSES; ++i) {
+      buses[count] = rig;
+      buses[count++].port = &rig.shared->ports[i];
+    }
     folders += length + (folders[length] == ':');
   }
-  for (int i = 0; count > 1 && i < count; ++i) {
+  for (int i = 0; i < count && buses[0].shared != buses[count - 1].shared; ++i) {
     if (buses[i].shared->holds_time) shim_sync(&buses[i], SHIM_NESTED);
   }
   pthread_atfork(NULL, NULL, after_fork);
@@ -84,7 +89,7 @@ struct Bus* shim_bus_of(int fd) {
   struct stat status;
   if (buses[0].shared == NULL || !stat_of(fd, &status) || !S_ISCHR(status.st_mode)) return NULL;
   for (struct Bus* bus = buses; bus->shared != NULL; ++bus) {
-    if (bus->shared->device_number == status.st_rdev) return bus;
+    if (bus->port->device_number == status.st_rdev) return bus;
   }
   return NULL;
 }
@@ -145,7 +150,8 @@ struct ShimReply shim_sync(struct Bus* bus, enum ShimVerb verb) {
   pthread_sigmask(SIG_SETMASK, &all, &before);
   const bool held = verb < SHIM_THREADS && shim_holds_time();
   const int fd = held ? kept_connection() : connect_to(bus);
-  struct ShimRequest request = {.verb = verb, .now = held ? shim_now() : 0};
+  struct ShimRequest request = {
+      .verb = verb, .port = (uint32_t)(bus->port - bus->shared->ports), .now = held ? shim_now() : 0};
   struct ShimReply reply = {0};
   if (!send_request(fd, &request) || !receive_reply(fd, request.sequence, &reply, 0))
     reply = (struct ShimReply){0};

@@ -35,7 +35,7 @@ static bool stat_folder_of(int base, const char* path, struct stat* status) {
 
 // However the folder is spelt: relative, with dots, or through links.
 static bool names_alias(const struct Bus* bus, int base, const char* path) {
-  const char* alias = bus->shared->alias;
+  const char* alias = bus->port->alias;
   if (alias[0] == '\0' || strcmp(last_part(path), last_part(alias)) != 0) return false;
   const int saved_errno = errno;
   struct stat given;
@@ -65,11 +65,11 @@ static const char* redirect(int base, const char* volatile path, struct Path* bu
   if (bus != NULL) {
     shim_touch_port(bus);
     snprintf(buffer->text, sizeof buffer->text, "%s",
-             bus->shared->port[0] != '\0' ? bus->shared->port : "/proc/unplugged/port");
+             bus->port->terminal[0] != '\0' ? bus->port->terminal : "/proc/unplugged/port");
     return buffer->text;
   }
   for (bus = shim_buses(); path != NULL && bus->shared != NULL && starts_with(path, sysfs); ++bus) {
-    if (!is_sysfs_entry_of(path, bus->shared->alias) && !is_sysfs_entry_of(path, bus->shared->port)) continue;
+    if (!is_sysfs_entry_of(path, bus->port->alias) && !is_sysfs_entry_of(path, bus->port->terminal)) continue;
     snprintf(buffer->text, sizeof buffer->text, "%s" SHIM_SYSFS_FILE, bus->folder);
     return buffer->text;
   }
@@ -85,7 +85,7 @@ static const char* prepare_open(int base, const char* volatile path, struct Path
   const bool is_device = REAL(fstatat)(base, path, &status, 0) == 0 && S_ISCHR(status.st_mode);
   errno = saved_errno;
   for (struct Bus* bus = shim_buses(); is_device && bus->shared != NULL; ++bus) {
-    if (bus->shared->device_number != status.st_rdev) continue;
+    if (bus->port->device_number != status.st_rdev) continue;
     shim_touch_port(bus);
     shim_sync(bus, SHIM_OPENING);
   }
@@ -167,7 +167,7 @@ HOOK char* realpath(const char* restrict path, char* restrict out) {
   const struct Bus* bus = bus_of_alias(AT_FDCWD, path);
   if (bus == NULL) return REAL_VERSION(realpath, "GLIBC_2.3")(path, out);
   if (access(path, F_OK) != 0) return NULL;
-  return out == NULL ? strdup(bus->shared->alias) : memcpy(out, bus->shared->alias, strlen(bus->shared->alias) + 1);
+  return out == NULL ? strdup(bus->port->alias) : memcpy(out, bus->port->alias, strlen(bus->port->alias) + 1);
 }
 
 HOOK char* __realpath_chk(const char* path, char* out, size_t room) {

@@ -39,12 +39,13 @@ static const int64_t second = 1000000000;
 enum { FOLDER_SIZE = 96 };
 
 struct Bus {
-  struct ShimShared* shared;
+  struct ShimShared* shared;  // of its rig
+  struct ShimPort* port;
   char folder[FOLDER_SIZE];
 };
 
 void* shim_find_next(const char* name, const char* version);
-/// The buses, ended by one with no shared.
+/// The buses, ended by one whose `shared` is null.
 struct Bus* shim_buses(void);
 /// The bus whose port `fd` is, or null.
 struct Bus* shim_bus_of(int fd);

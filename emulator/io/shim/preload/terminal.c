@@ -28,13 +28,13 @@ static void drain(struct Bus* bus) { shim_pause_for(shim_sync(bus, SHIM_SYNC).un
 // What has been written is heard under the old settings. Gives the flags that the PTY can take.
 static tcflag_t keep_framing(struct Bus* bus, tcflag_t flags, bool drains) {
   drains ? drain(bus) : (void)shim_sync(bus, SHIM_SYNC);
-  bus->shared->framing = flags & framing_bits;
-  bus->shared->framing_known = 1;
+  bus->port->framing = flags & framing_bits;
+  bus->port->framing_known = 1;
   return (flags & ~framing_bits) | CS8;
 }
 
 static tcflag_t with_framing(const struct Bus* bus, tcflag_t flags) {
-  return (flags & ~framing_bits) | bus->shared->framing;
+  return (flags & ~framing_bits) | bus->port->framing;
 }
 
 HOOK int tcsetattr(int fd, int when, const struct termios* settings) {
@@ -85,43 +85,43 @@ static int get_kernel_termios(const struct Bus* bus, int fd, unsigned request, s
   return result;
 }
 
-static int modem_control(struct ShimShared* shared, unsigned request, int* lines) {
+static int modem_control(struct ShimPort* port, unsigned request, int* lines) {
   const int outputs = TIOCM_DTR | TIOCM_RTS;
-  if (request == TIOCMGET) *lines = shared->modem_lines | TIOCM_CTS | TIOCM_DSR | TIOCM_CAR;
-  if (request == TIOCMSET) shared->modem_lines = *lines & outputs;
-  if (request == TIOCMBIS) shared->modem_lines |= *lines & outputs;
-  if (request == TIOCMBIC) shared->modem_lines &= ~*lines;
+  if (request == TIOCMGET) *lines = port->modem_lines | TIOCM_CTS | TIOCM_DSR | TIOCM_CAR;
+  if (request == TIOCMSET) port->modem_lines = *lines & outputs;
+  if (request == TIOCMBIS) port->modem_lines |= *lines & outputs;
+  if (request == TIOCMBIC) port->modem_lines &= ~*lines;
   return 0;
 }
 
 // The requests that a PTY does not know; 1 for any other.
 static int adapter_control(struct Bus* bus, unsigned request, void* argument) {
-  struct ShimShared* shared = bus->shared;
+  struct ShimPort* port = bus->port;
   struct serial_struct* serial = argument;
   switch (request) {
     case TIOCMGET:
     case TIOCMSET:
     case TIOCMBIS:
-    case TIOCMBIC: return modem_control(shared, request, argument);
+    case TIOCMBIC: return modem_control(port, request, argument);
     case SHIM_DIRECTION_REQUEST:
       shim_sync(bus, *(int*)argument != 0 ? SHIM_SENDING : SHIM_RECEIVING);
       return 0;
-    case TIOCGRS485: memcpy(argument, shared->rs485, sizeof shared->rs485); return 0;
-    case TIOCSRS485: memcpy(shared->rs485, argument, sizeof shared->rs485); return 0;
+    case TIOCGRS485: memcpy(argument, port->rs485, sizeof port->rs485); return 0;
+    case TIOCSRS485: memcpy(port->rs485, argument, sizeof port->rs485); return 0;
     case TIOCGICOUNT: memset(argument, 0, sizeof(struct serial_icounter_struct)); return 0;
     case TIOCSERGETLSR:
       if (shim_holds_time()) shim_tick();
       *(int*)argument = shim_sync(bus, SHIM_SYNC).until_drained == 0 ? TIOCSER_TEMT : 0;
       return 0;
     case TIOCGSERIAL:
-      *serial = (struct serial_struct){.flags = shared->serial_flags,
-                                       .custom_divisor = shared->custom_divisor,
+      *serial = (struct serial_struct){.flags = port->serial_flags,
+                                       .custom_divisor = port->custom_divisor,
                                        .baud_base = SHIM_ADAPTER_BASE_BAUD};
       return 0;
     case TIOCSSERIAL:
       shim_sync(bus, SHIM_SYNC);
-      shared->serial_flags = serial->flags;
-      shared->custom_divisor = serial->custom_divisor;
+      port->serial_flags = serial->flags;
+      port->custom_divisor = serial->custom_divisor;
       return 0;
     default: return 1;
   }

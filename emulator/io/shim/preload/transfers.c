@@ -98,15 +98,15 @@ HOOK ssize_t readv(int fd, const struct iovec* parts, int count) {
   return REAL(readv)(fd, shortened, count);
 }
 
-// The bytes must reach the bus at the host's time. On the virtual clock that time is left in the shared memory; on the
-// real one the host is held until the bus has them, so that a busy machine cannot shorten a pause that the
-// host has kept.
+// The bytes must reach the bus at the host's time. On the virtual clock that time is left in the shared
+// memory; on the real one the host is held until the bus has them, so that a busy machine cannot shorten a
+// pause that the host has kept.
 static struct Bus* before_write(int fd) {
   struct Bus* bus = shim_bus_of(fd);
   if (bus == NULL) return NULL;
   shim_touch_port(bus);
   if (!shim_holds_time()) return bus;
-  shim_pause_for(bus->shared->room_at - shim_now());
+  shim_pause_for(bus->port->room_at - shim_now());
   shim_end_spin();
   bus->shared->write_time = shim_now();
   return bus;

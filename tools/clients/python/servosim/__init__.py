@@ -1,4 +1,4 @@
-"""Virtual Futaba and Kondo ICS servos behind a serial port."""
+"""Virtual servos behind a serial port."""
 
 from .answers import Finding, ServosimError, Status
 from .bus import Bus

@@ -29,6 +29,7 @@ class Status:
     winding_temperature: float = nan
     feedback_voltage: float | None = None
     working_values: str | None = None
+    bus: str | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Finding:
     count: int
     time: float
     message: str
+    bus: str | None = None
 
 
 Answer = TypeVar("Answer", Status, Finding)

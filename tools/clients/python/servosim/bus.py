@@ -32,7 +32,10 @@ def option_words(name: str, value: object) -> list[str]:
 
 
 class Bus(Client):
-    """Runs `servosim serve` until it is closed. Keywords are its options: Bus("rs305cr:1-2", clock="manual")."""
+    """Runs `servosim serve` until it is closed. Keywords are its options: Bus("rs305cr:1-2", clock="manual").
+
+    Bus(rig="robot.json") runs a rig of several buses.
+    """
 
     def __init__(self, *devices: str, program: str | os.PathLike[str] | None = None, **options: object) -> None:
         options.setdefault("trace", True)
@@ -42,7 +45,7 @@ class Bus(Client):
         self._log = Path(self._folder.name, "log")
         self._last_traffic: str | None = None
         # A link keeps its name when the port is unplugged and returns.
-        link = [] if options.get("link") else [f"--link={self._folder.name}/port"]
+        link = [] if options.get("link") or options.get("rig") else [f"--link={self._folder.name}/port"]
         try:
             with self._log.open("wb") as log:
                 self._process = subprocess.Popen(command + link, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log)
@@ -56,8 +59,10 @@ class Bus(Client):
             self._stop()
             raise ServosimError(self.traffic.strip())
         ready = json.loads(line)
-        self.port: str = ready["link"]
-        """The serial port, for the program under test to open."""
+        self.port: str = ready.get("link", ready["port"])
+        """The serial port, for the program under test to open. In a rig, that of the first bus."""
+        self.ports: dict[str, str] = {**ready.get("ports", {}), **ready.get("links", {})}
+        """The port of each bus of a rig, by its name."""
         self.tcp: int | None = ready.get("tcp")
         self.web: int | None = ready.get("web")
         super().__init__(ready["control"])

@@ -15,6 +15,8 @@ from .answers import Finding, ServosimError, Status, read_answer
 Device = Union[int, str, None]
 Duration = Union[str, float, timedelta]
 """Text with a unit, such as "20ms", or seconds."""
+BusName = Union[str, None]
+"""In a rig. It may be left out if `device` is on one bus only, or if the command can be for all buses."""
 Hex = Union[bytes, bytearray, str]
 FaultKind = Literal["drop", "corrupt", "truncate", "delay", "split", "noise", "duplicate", "wrong-id", "replace", "flash-error", "unplug"]
 AnyClient = TypeVar("AnyClient", bound="Client")
@@ -70,13 +72,14 @@ class Client:
             raise ServosimError(answer["error"])
         return answer
 
-    def get(self, device: Device = None) -> Status:
-        return read_answer(Status, self.command("get", device=device))
+    def get(self, device: Device = None, *, bus: BusName = None) -> Status:
+        return read_answer(Status, self.command("get", bus=bus, device=device))
 
     def set(
         self,
         device: Device = None,
         *,
+        bus: BusName = None,
         position: float | None = None,
         jam: bool | None = None,
         load: float | None = None,
@@ -87,33 +90,34 @@ class Client:
     ) -> None:
         """Changes the world around a device, or around all."""
         mechanics = {"position": position, "jam": jam, "load": load, "inertia": inertia}
-        self.command("set", device=device, temperature=temperature, ambient=ambient, voltage=voltage, **mechanics)
+        self.command("set", bus=bus, device=device, temperature=temperature, ambient=ambient, voltage=voltage, **mechanics)
 
-    def peek(self, address: int | None = None, length: int | None = None, *, device: Device = None) -> bytes:
+    def peek(self, address: int | None = None, length: int | None = None, *, device: Device = None, bus: BusName = None) -> bytes:
         """One byte by default, and all of the memory without an address."""
-        return bytes.fromhex(self.command("peek", device=device, address=address, length=length)["hex"])
+        return bytes.fromhex(self.command("peek", bus=bus, device=device, address=address, length=length)["hex"])
 
-    def poke(self, address: int, hex: Hex, *, device: Device = None) -> None:
-        self.command("poke", device=device, address=address, hex=hex_text(hex))
+    def poke(self, address: int, hex: Hex, *, device: Device = None, bus: BusName = None) -> None:
+        self.command("poke", bus=bus, device=device, address=address, hex=hex_text(hex))
 
-    def power(self, to: Literal["off", "on", "cycle"], *, device: Device = None) -> None:
-        self.command("power", device=device, to=to)
+    def power(self, to: Literal["off", "on", "cycle"], *, device: Device = None, bus: BusName = None) -> None:
+        self.command("power", bus=bus, device=device, to=to)
 
-    def advance(self, by: Duration) -> None:
-        self.command("advance", by=duration_text(by))
+    def advance(self, by: Duration, *, bus: BusName = None) -> None:
+        self.command("advance", bus=bus, by=duration_text(by))
 
-    def send(self, hex: Hex) -> bytes:
+    def send(self, hex: Hex, *, bus: BusName = None) -> bytes:
         """Plays the host, and gives all that a host would hear."""
-        return bytes.fromhex(self.command("send", hex=hex_text(hex))["hex"])
+        return bytes.fromhex(self.command("send", bus=bus, hex=hex_text(hex))["hex"])
 
-    def pulse(self, width: Duration, *, device: Device = None) -> float | None:
+    def pulse(self, width: Duration, *, device: Device = None, bus: BusName = None) -> float | None:
         """Gives the width in µs of the pulse that comes back, if one does."""
-        return self.command("pulse", device=device, width=duration_text(width)).get("reply_us")
+        return self.command("pulse", bus=bus, device=device, width=duration_text(width)).get("reply_us")
 
     def fault(
         self,
         kind: FaultKind,
         *,
+        bus: BusName = None,
         device: Device = None,
         on: Literal["reply", "request", "echo"] | None = None,
         skip: int | None = None,
@@ -128,14 +132,14 @@ class Client:
         id: int | None = None,
         for_: Duration | None = None,
     ) -> None:
-        which = {"device": device, "on": on, "skip": skip, "times": times, "probability": probability}
+        which = {"bus": bus, "device": device, "on": on, "skip": skip, "times": times, "probability": probability}
         texts = {"by": duration_text(by), "for": duration_text(for_), "hex": hex_text(hex)}
         self.command("fault", kind=kind, at=at, mask=mask, keep=keep, length=length, id=id, **which, **texts)
 
-    def clear(self) -> None:
+    def clear(self, *, bus: BusName = None) -> None:
         """Disarms all faults."""
-        self.command("clear")
+        self.command("clear", bus=bus)
 
-    def findings(self, except_: Iterable[str] = ()) -> list[Finding]:
+    def findings(self, except_: Iterable[str] = (), *, bus: BusName = None) -> list[Finding]:
         rules = except_ if isinstance(except_, str) else ",".join(except_)
-        return [read_answer(Finding, finding) for finding in self.command("findings", **{"except": rules})["findings"]]
+        return [read_answer(Finding, finding) for finding in self.command("findings", bus=bus, **{"except": rules})["findings"]]

@@ -31,8 +31,14 @@ def bus(request: pytest.FixtureRequest) -> Iterator[Bus]:
     options: dict[str, Any] = {}
     for mark in reversed(list(request.node.iter_markers("servosim"))):
         devices = mark.args or devices
+        if mark.args:
+            options.pop("rig", None)
         options.update(mark.kwargs)
+        if mark.kwargs.get("rig"):
+            devices = mark.args
     devices = getattr(request, "param", devices)
+    if options.get("rig") and (beside_test := request.path.parent / options["rig"]).exists():
+        options["rig"] = beside_test
     with Bus(*(devices if isinstance(devices, str) else " ".join(devices)).split(), **options) as started:
         request.node.stash[BUS] = started
         yield started

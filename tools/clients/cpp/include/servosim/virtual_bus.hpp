@@ -78,7 +78,11 @@ class VirtualBus {
   void trace(std::function<void(const std::string& line)> listener);
 
  private:
+  friend class VirtualRig;
   struct State;
+
+  explicit VirtualBus(std::unique_ptr<State> state);
+
   std::unique_ptr<State> state_;
 };
 

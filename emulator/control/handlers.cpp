@@ -1,0 +1,132 @@
+#include "emulator/control/answers.hpp"
+#include "emulator/control/commands.hpp"
+
+namespace servosim::command {
+namespace {
+
+std::vector<RigBus*> buses_of(const std::vector<DeviceRef>& devices) {
+  std::vector<RigBus*> buses;
+  for (const DeviceRef& device : devices) {
+    if (buses.empty() || buses.back() != device.bus) buses.push_back(device.bus);
+  }
+  return buses;
+}
+
+void check_range(const Model& model, int address, int length) {
+  if (address + length <= model.map->size()) return;
+  throw FieldError(
+      "address", fmt::format("'address' {} with {} passes the end of the {}'s memory, at address {}", address,
+                             counted(length, "byte"), model.name, model.map->size() - 1));
+}
+
+}  // namespace
+
+Action prepare(const Get& get, Rig& rig) {
+  return {[device = rig.one_device(get.target)](Record& answer) { answer.update(status_of(device)); }};
+}
+
+Action prepare(const Set& set, Rig& rig) {
+  if (written_fields(set.change).empty())
+    throw FieldError("do", "'set' needs something to set: " + joined(names_of(fields_of<WorldChange>())));
+  const std::vector<DeviceRef> devices = rig.devices_of(set.target);
+  const bool any_servo =
+      std::ranges::any_of(devices, [](const DeviceRef& device) { return device.model().has_motor(); });
+  const auto change_of = [&set, any_servo](const DeviceRef& device) {
+    return any_servo && !device.model().has_motor() ? WorldChange{.voltage = set.change.voltage} : set.change;
+  };
+  for (const DeviceRef& device : devices) check_world_change(change_of(device), device.model());
+  const auto run = [=](Record&) {
+    for (const DeviceRef& device : devices) {
+      device.current().change(change_of(device));
+      device.bus->silence_if_unpowered(device.current());
+    }
+  };
+  return {run, buses_of(devices)};
+}
+
+Action prepare(const Peek& peek, Rig& rig) {
+  const DeviceRef device = rig.one_device(peek.target);
+  const int address = peek.address.value_or(0);
+  const int length = peek.length.value_or(peek.address ? 1 : device.model().map->size());
+  check_range(device.model(), address, length);
+  return {[=](Record& answer) {
+    answer.add("hex", to_hex(ByteView(device.current().peek()).subspan(address, length)));
+  }};
+}
+
+Action prepare(const Poke& poke, Rig& rig) {
+  const DeviceRef device = rig.one_device(poke.target);
+  check_range(device.model(), poke.address, static_cast<int>(poke.bytes.size()));
+  return {[&poke, device](Record&) { device.current().poke(poke.address, poke.bytes); }, {device.bus}};
+}
+
+Action prepare(const Power& power, Rig& rig) {
+  const std::vector<DeviceRef> devices = rig.devices_of(power.target);
+  const auto run = [to = power.to, devices](Record&) {
+    for (const DeviceRef& device : devices) {
+      if (to != Power::To::on) device.current().switch_power(false);
+      device.bus->silence_if_unpowered(device.current());
+      if (to != Power::To::off) device.current().switch_power(true);
+    }
+  };
+  return {run, buses_of(devices)};
+}
+
+Action prepare(const Advance& advance, Rig& rig) {
+  rig.buses_of(advance.target);
+  rig.clock().check_time_is_left();
+  return {[&](Record&) { rig.clock().advance_to(rig.now() + advance.by); }};
+}
+
+Action prepare(const Send& send, Rig& rig) {
+  rig.clock().check_time_is_left();
+  return {
+      [&send, &bus = rig.one_bus(send.target)](Record& answer) { answer.add("hex", bus.send(send.bytes)); }};
+}
+
+Action prepare(const Pulse& pulse, Rig& rig) {
+  const DeviceRef device = rig.one_device(pulse.target);
+  const Model& model = device.model();
+  if (!model.pulses) throw FieldError("do", fmt::format("the {} has no PWM input", model.name));
+  if (model.pulses_share_the_line && device.spec().input != Input::pwm)
+    throw FieldError("do",
+                     fmt::format("the {} takes pulses only if it is started with input=pwm", model.name));
+  const auto run = [&pulse, device](Record& answer) {
+    if (const auto reply = device.bus->pulse(device.index, pulse.width))
+      answer.add("reply_us", tidy(to_seconds(*reply) * 1e6));
+  };
+  return {.run = run, .noted_on = {device.bus}, .is_noted_first = true};
+}
+
+Action prepare(const FaultRequest& request, Rig& rig) {
+  const auto armed = rig.resolve(request);
+  return {[armed](Record&) { armed.first->faults().arm(armed.second); }, {armed.first}};
+}
+
+Action prepare(const Clear& clear, Rig& rig) {
+  const std::vector<RigBus*> buses = rig.buses_of(clear.target);
+  const auto run = [buses](Record&) {
+    for (RigBus* bus : buses) bus->faults().clear();
+  };
+  return {run, buses};
+}
+
+Action prepare(const ListFindings& list, Rig& rig) {
+  const Words left_out = list.except && !list.except->empty() ? split(*list.except, ',') : Words{};
+  for (const std::string_view name : left_out) {
+    if (std::ranges::count(rule::names(), name) == 0)
+      throw FieldError("except", unknown_word("rule", name, rule::names()));
+  }
+  return {[&rig, left_out, buses = rig.buses_of(list.target)](Record& answer) {
+    std::vector<Finding> findings = rig.findings();
+    std::erase_if(findings, [&](const Finding& finding) {
+      return std::ranges::count(left_out, finding.rule->name) > 0 ||
+             std::ranges::count(buses, finding.bus, &RigBus::name) == 0;
+    });
+    answer.update({{"findings", findings_list(findings)},
+                   {"errors", count_of(findings, Severity::error)},
+                   {"warnings", count_of(findings, Severity::warning)}});
+  }};
+}
+
+}  // namespace servosim::command

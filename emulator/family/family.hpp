@@ -1,0 +1,44 @@
+#pragma once
+
+#include "emulator/fields/field.hpp"
+#include "emulator/monitor/request_rules.hpp"
+
+namespace servosim {
+
+/// What a sensor showed, as a field of `get`.
+struct Reading {
+  enum class Quantity { position, temperature, voltage, current };
+
+  Quantity quantity;
+  double value;
+
+  std::string_view name() const {
+    return std::array{"position", "temperature", "voltage", "current"}.at(static_cast<std::size_t>(quantity));
+  }
+};
+
+/// A real servo's reply, split into the bytes that a model must match, and measurements, which it can only
+/// come near.
+struct SplitReply {
+  BytePattern fixed;
+  std::vector<Reading> readings;
+
+  void allow_any(std::size_t first, std::size_t count) {
+    std::fill_n(fixed.begin() + static_cast<std::ptrdiff_t>(first), count, std::nullopt);
+  }
+};
+
+/// What a protocol family supplies to the simulated world. A part that is left out does not compile.
+struct Family {
+  const Protocol* protocol;
+  std::span<const Model* const> models;
+  const ProtocolRules& rules;
+  /// Declares the device options. Each model names those that it takes.
+  Fields (&options)();
+  /// Takes checked options into `spec`. Throws InputError.
+  void (&apply_options)(const Record& options, DeviceSpec& spec);
+  /// Adds to `split`, which starts with all bytes fixed. `device` gives the settings, such as Reverse.
+  void (&find_readings)(ByteView reply, const Device& device, SplitReply& split);
+};
+
+}  // namespace servosim

@@ -1,0 +1,48 @@
+#include "emulator/ics/family.hpp"
+
+#include "emulator/ics/models.hpp"
+
+namespace servosim::ics {
+namespace {
+
+constexpr auto models = std::to_array<const Model*>({&ics35, &ics36, &ics35_generic});
+
+Fields options() {
+  return {field::duration("eeprom_time", "deafness after an EEPROM or ID write"),
+          field::duration("boot_time", "deafness after power-on"),
+          field::choice("reply_msb", {"kept", "masked"}, "the top bit of a reply to sub-command 7F"),
+          field::choice("input", {"serial", "pwm"}, "what tells it where to go")};
+}
+
+void apply_options(const Record& given, DeviceSpec& spec) {
+  spec.eeprom_time = given.get_or("eeprom_time", spec.eeprom_time);
+  spec.boot_time = given.get<Duration>("boot_time");
+  spec.masks_generic_reply = given.has("reply_msb", "masked");
+  if (given.has("input", "pwm")) spec.input = Input::pwm;
+}
+
+void find_readings(ByteView bytes, const Device& device, SplitReply& split) {
+  const Packet reply = decode(bytes);
+  const RegisterMap& map = *device.model().map;
+  if (!device.model().has_motor() || reply.command == Command::id || reply.command == Command::write) return;
+  if (reply.command == Command::position || reply.sub_command() == sub::position) {
+    const Bytes eeprom = device.peek();
+    const int direction = (eeprom[reg::flags.address] & flag::reverse) != 0 ? -1 : 1;
+    const int counts =
+        direction * (decode_position(bytes.last(2)) - centre_position) + map.load(reg::offset, eeprom);
+    split.readings.push_back({Reading::Quantity::position, counts * degrees_per_count});
+    split.allow_any(bytes.size() - 2, 2);
+  } else if (reply.sub_command() == sub::current || reply.sub_command() == sub::temperature) {
+    split.allow_any(bytes.size() - 1, 1);
+  } else if (reply.sub_command() == sub::eeprom) {
+    for (const Register& row : map) {
+      if (row.access == Access::calibration) split.allow_any(2 + 2 * row.address, 2);
+    }
+  }
+}
+
+}  // namespace
+
+constinit const Family family{&protocol, models, rules, options, apply_options, find_readings};
+
+}  // namespace servosim::ics

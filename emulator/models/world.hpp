@@ -1,0 +1,14 @@
+#pragma once
+
+#include "emulator/devices/model.hpp"
+#include "emulator/fields/binder.hpp"
+
+namespace servosim {
+
+/// The fields of `set`, which are device options too.
+void declare(Binder& bind, WorldChange& change);
+
+/// Throws FieldError if a device of this model cannot take the change.
+void check_world_change(const WorldChange& change, const Model& model);
+
+}  // namespace servosim

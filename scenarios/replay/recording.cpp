@@ -1,0 +1,85 @@
+#include "scenarios/replay/recording.hpp"
+
+#include <map>
+
+#include "emulator/control/answers.hpp"
+#include "emulator/models/device_spec.hpp"
+#include "scenarios/report/recorder.hpp"
+
+namespace servosim::capture {
+namespace {
+
+std::string text_member(const Record& record, std::string_view name) {
+  return checked_member<std::string>(record, field::text(name, ""));
+}
+
+std::string device_text(const Record& device) {
+  const std::string plain = fmt::format("{}:{}", text_member(device, "model"),
+                                        checked_member<int>(device, field::integer("id", 0, 127, "")));
+  const std::string name = text_member(device, "device");
+  if (device.has("spec")) return text_member(device, "spec");
+  return parse_integer(name) ? plain : plain + ",name=" + name;
+}
+
+Track& track_named(const std::string& bus, Source& source) {
+  const auto found = std::ranges::find(source.tracks, bus, &Track::bus);
+  if (found != source.tracks.end()) return *found;
+  if (!bus.empty() && !is_bus_name(bus)) throw InputError("{} is no name of a bus", in_quotes(bus));
+  const auto clashes = [&](const Track& track) {
+    return bus.empty() || track.bus.empty() || variable_suffix(track.bus) == variable_suffix(bus);
+  };
+  if (std::ranges::any_of(source.tracks, clashes))
+    throw InputError("'bus' is missing, or does not fit the buses before it");
+  if (source.tracks.size() == Clock::most_buses)
+    throw InputError("there are more than {} buses", Clock::most_buses);
+  return source.tracks.emplace_back(Track{.bus = bus});
+}
+
+void read_start(const Record& start, Source& source) {
+  const int format = checked_member<int>(start, field::integer("format", 1, 1e9, ""));
+  if (format > recording_format)
+    throw InputError("its format is {}, from a later servosim; this one reads format {}", format,
+                     recording_format);
+  const Records* devices = start.has("devices") ? start.find("devices")->if_is<Records>() : nullptr;
+  if (devices == nullptr || devices->empty())
+    throw InputError("'devices' must be a list of at least one device");
+  std::map<std::string, std::vector<std::string>> texts;
+  for (const Record& device : *devices)
+    texts[track_named(device.has("bus") ? text_member(device, "bus") : "", source).bus].push_back(
+        device_text(device));
+  for (const auto& [bus, own] : texts) track_named(bus, source).devices = parse_devices(own);
+}
+
+void read_line(const Record& line, int number, Source& source) {
+  using Kind = TrafficEntry::Kind;
+  if (line.has("event", "start")) return read_start(line, source);
+  const std::optional<TrafficEntry> entry = read_traffic_line(line);
+  if (!entry) return;
+  Track& track = track_named(entry->bus, source);
+  const bool spoilt_request =
+      entry->hit_request || entry->rule == &rule::baud_mismatch || entry->rule == &rule::parity_mismatch;
+  if (spoilt_request && !track.capture.pieces.empty())
+    track.unheard.insert(track.capture.pieces.back().offset);
+  if (entry->is_command) source.commands.push_back({number, *entry});
+  if (entry->kind != Kind::host && entry->kind != Kind::device) return;
+  track.capture.add({.line = number,
+                     .sender = entry->kind == Kind::host ? Sender::host : Sender::device,
+                     .time = entry->time},
+                    entry->bytes);
+}
+
+}  // namespace
+
+void read_recording(std::string_view text, Source& source) {
+  int number = 0;
+  try {
+    for (const std::string_view line : split(text, '\n')) {
+      ++number;
+      if (!trimmed(line).empty()) read_line(parse_record(line), number, source);
+    }
+  } catch (const InputError& error) {
+    throw InputError("{}:{}: {}", printable(source.name), number, error.what());
+  }
+}
+
+}  // namespace servosim::capture
