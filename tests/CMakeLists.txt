@@ -12,5 +12,6 @@ target_compile_options(unit_tests PRIVATE -O0)
 
 if(NOT SERVOSIM_SANITIZE)
   add_subdirectory(e2e/hosts)
+  add_subdirectory(e2e/robots)
   add_subdirectory(e2e/sketches)
 endif()

@@ -4,6 +4,7 @@ Usage: bench.py [PART]...   with PART among pty, start, wire, process, rig, virt
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 TOOLS = ROOT / "build/tests/bench"
+ROBOTS = ROOT / "tests/e2e/robots"
 SERVOSIM = ROOT / "build/servosim"
 BARE_LOOP = [TOOLS / "bare_loop"]
 # By the manual: 8 bytes out and 10 back, of 10 bits each, and the return delay between them.
@@ -34,7 +36,10 @@ class Figure:
 
 
 def output_of(*command: object) -> str:
-    return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True).stdout
+    result = subprocess.run(list(map(str, command)), stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    if result.returncode != 0:
+        sys.exit(f"bench: {command} failed: {result.stderr}")
+    return result.stdout
 
 
 def seconds_for(*command: object) -> float:
@@ -112,11 +117,25 @@ def rig() -> Iterator[Figure]:
 
 
 def virtual() -> Iterator[Figure]:
-    def seconds_on(clock: str) -> float:
-        return seconds_for(SERVOSIM, "exec", "rs305cr", "--clock", clock, "--", sys.executable, HERE / "control_loop.py", "{port}", 2000)
+    hosts: list[tuple[str, list[Any], int]] = [
+        ("a pyserial loop at 100 Hz", [sys.executable, HERE / "control_loop.py", "{port}"], 50),
+        ("the same with a reader thread", [sys.executable, ROBOTS / "robot.py", "reader_thread"], 15),
+        ("Node's serialport with timers", ["node", ROBOTS / "robot.js"], 5),
+        ("ROS 1, a master and two nodes", [sys.executable, ROBOTS / "ros_robot.py"], 5),
+    ]
+    os.environ.update(NODE_PATH=str(ROOT / "build/node/node_modules"), PYTHONDONTWRITEBYTECODE="1")
 
-    real, own = seconds_on("real"), median(seconds_on("virtual") for _ in range(5))
-    yield Figure("a pyserial loop at 100 Hz, virtual clock", f"{own:.2f} s", f"the real clock, {real:.1f} s", f"{real / own:.0f} times", "at least 30 times", real >= 30 * own)
+    def wall_and_cpu(clock: str, host: list[Any]) -> tuple[float, float]:
+        with tempfile.NamedTemporaryFile("r") as used:
+            timed = ["/usr/bin/time", "-o", used.name, "-f", "%U %S", *host, 2000]
+            wall = seconds_for(SERVOSIM, "exec", "rs305cr", "--clock", clock, "--", *timed)
+            return wall, sum(map(float, used.read().split()))
+
+    for what, host, least in hosts:
+        real = wall_and_cpu("real", host)[0]
+        own, cpu = map(median, zip(*(wall_and_cpu("virtual", host) for _ in range(5))))
+        result = f"{real / own:.0f} times; the host's {cpu:.2f} s of CPU allow {real / cpu:.0f}"
+        yield Figure(f"{what}, virtual clock", f"{own:.2f} s", f"the real clock, {real:.1f} s", result, f"at least {least} times", real >= least * own)
 
 
 def memory() -> Iterator[Figure]:

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import select
 import socket
 import subprocess
@@ -43,6 +44,11 @@ def host(bus, program, status=0):
     result = servosim("exec", *bus.split(), "--", *python(program))
     assert result.returncode == status, result.stderr
     return result
+
+
+def complaints(result):
+    """What servosim has said, except how much time it simulated."""
+    return re.sub(r"servosim: simulated [\d.]+ s in [\d.]+ s\n", "", result.stderr)
 
 
 def eventually(condition):

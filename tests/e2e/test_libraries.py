@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import wire
-from harness import BUILD, HERE, HOSTS, PATIENCE, SERVOSIM
+from harness import BUILD, HERE, HOSTS, PATIENCE, SERVOSIM, complaints
 
 LIBRARIES = ["pyserial", "termios", "asio", "libserialport", "qt", "node"]
 EXCHANGES = {
@@ -54,7 +54,7 @@ def run(command):
 @pytest.mark.parametrize("library", LIBRARIES)
 @pytest.mark.parametrize("clock", ["real", "virtual"])
 def test_under_exec(public, user, library, device, clock):
-    jumps = clock == "virtual" and library != "node"
+    jumps = clock == "virtual"
     wait_ms = 600_000 if jumps else 20
     alias = f"/dev/ttyUSB{os.getpid()}"  # Qt locks a port by its name
     command = host_command(public, library, alias, device, wait_ms)
@@ -63,7 +63,7 @@ def test_under_exec(public, user, library, device, clock):
     assert result.returncode == 0, result.stderr
     assert result.stdout.split()[::2] == [EXCHANGES[device][2].hex()] * 2
     if jumps:
-        assert result.stderr == ""
+        assert complaints(result) == ""
         assert [float(word) for word in result.stdout.split()[1::2]] == pytest.approx([wait_ms] * 2, abs=5)
 
 

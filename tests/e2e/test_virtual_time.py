@@ -1,10 +1,12 @@
 """Most of these programs would take far longer than the harness waits, were their time not virtual."""
 
 import os
+import re
+import socket
 import subprocess
 
 import pytest
-from harness import HERE, HOSTS, SERVOSIM, busy_cores, host, python, servosim
+from harness import HERE, HOSTS, SERVOSIM, busy_cores, complaints, host, python, servosim
 
 VIRTUAL = "rs305cr --clock virtual --strict"
 
@@ -42,7 +44,7 @@ def test_every_kind_of_wait_jumps_and_the_bus_keeps_step(wait):
     """
     result = host(VIRTUAL, program)
     assert [float(word) for word in result.stdout.split()] == pytest.approx([1000] * 3, abs=0.05)
-    assert result.stderr == ""
+    assert complaints(result) == ""
 
 
 @pytest.mark.parametrize(
@@ -174,24 +176,90 @@ def test_a_wait_on_the_outside_world_is_not_jumped():
         assert process.returncode == 0
 
 
-@pytest.mark.parametrize("first", ["thread", "port"])
-def test_threads_fall_back_to_the_wall_clock_and_time_runs_on(first):
+def test_a_sleep_ends_as_late_as_the_timer_slack_makes_it():
+    program = """
+        import ctypes
+        began, nap = time.monotonic(), struct.pack("ll", 0, 100)
+        for _ in range(1000):
+            ctypes.CDLL(None).nanosleep(nap, None)
+        print(time.monotonic() - began)
+    """
+    assert float(host(VIRTUAL, program).stdout) == pytest.approx(1000 * 50e-6, rel=0.01)
+
+
+@pytest.mark.parametrize("channel", ["Pipe()", "[multiprocessing.Queue()] * 2"])
+def test_an_order_to_a_worker_reaches_the_bus_before_the_parents_sleep_ends(channel):
+    program = f"""
+        import multiprocessing
+        from multiprocessing import Pipe
+        mine, its = {channel}
+        send, receive = (mine.put, its.get) if mine is its else (mine.send, its.recv)
+        def work():
+            port = serial.Serial(PORT, 115200)
+            while request := receive():
+                port.write(request)
+        multiprocessing.Process(target=work).start()
+        send(wire.torque_on(1) + wire.move(1, 900, 200))
+        time.sleep(3)
+        print(ctl("get")["position"])
+        send(None)
+    """
+    with busy_cores():
+        assert [float(host(VIRTUAL, program).stdout) for _ in range(3)] == pytest.approx([90] * 3, abs=0.3)
+
+
+def test_the_end_of_a_run_tells_the_simulated_time():
+    assert re.fullmatch(r"servosim: simulated 3600\.000 s in [\d.]+ s\n", host(VIRTUAL, "time.sleep(3600)").stderr)
+
+
+def test_a_peer_outside_the_host_gets_real_time_and_is_named_once():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        program = f"""
+            peer = socket.create_connection({server.getsockname()})
+            for _ in range(3):
+                select.select([peer], [], [], 0.2)
+            time.sleep(1000)
+        """
+        said = host(VIRTUAL, program).stderr
+    assert said.count("cannot be held") == 1 and "Start the peer inside" in said
+    assert "0.600 s of it went in real time, because the host waits on a socket" in said
+
+
+def test_a_thread_that_spins_on_a_variable_sees_another_ones_sleep_end():
+    program = """
+        import threading
+        done = []
+        threading.Timer(0.05, done.append, [1]).start()
+        while not done:
+            pass
+    """
+    host(VIRTUAL, program)
+
+
+def test_time_runs_on_with_its_timers_after_a_fall_back():
     program = f"""
         import threading
         time.sleep(1000)
-        began = time.monotonic()
-        port = serial.Serial(PORT, 115200, timeout=60) if {first == "port"} else None
-        thread = threading.Thread(target=time.sleep, args=[0.05])
-        thread.start()
-        port = port or serial.Serial(PORT, 115200, timeout=60)
-        assert not threading.Event().wait(0.05)
-        thread.join()
-        assert wire.read_word(port, 1, 50) == 25 and 0.05 <= time.monotonic() - began < 500
+        began, fired = time.monotonic(), threading.Event()
+        signal.signal(signal.SIGALRM, lambda *_: fired.set())
+        signal.setitimer(signal.ITIMER_REAL, 0.3)
+        sleeper = threading.Thread(target=time.sleep, args=[0.2])
+        sleeper.start()
+        subprocess.run(["{HOSTS}/termios_host_static", PORT, "N", "faaf010100000101", "1", "0"], check=True)
+        sleeper.join()
+        while not fired.wait(0.01):
+            pass
+        assert 0.3 <= time.monotonic() - began < 500
     """
-    assert host(VIRTUAL, program).stderr.count("several threads") == 1
+    assert host(VIRTUAL, program).stderr.count("cannot be held") == 1
 
 
-def test_a_delay_loop_on_cpu_time_falls_back():
+def test_a_tracer_makes_time_real():
+    result = servosim("exec", *VIRTUAL.split(), "--", "strace", "-o", "/dev/null", "sleep", "0.05")
+    assert (result.returncode, result.stderr.count("cannot be held, because the host runs under a debugger")) == (0, 1)
+
+
+def test_a_delay_loop_on_cpu_time_lets_as_much_time_pass():
     program = """
         port = serial.Serial(PORT, 115200)
         port.write(wire.futaba(1, 0x20, 0xFF, 0, 0))
@@ -204,14 +272,14 @@ def test_a_delay_loop_on_cpu_time_falls_back():
 
 
 def test_a_read_that_a_posix_timer_will_end_does_not_wait_for_ever():
-    script = "stty -F $SERVOSIM_PORT 115200; timeout 0.2 cat $SERVOSIM_PORT; echo $?"
+    script = "stty -F $SERVOSIM_PORT 115200; timeout 2000 cat $SERVOSIM_PORT; echo $?"
     result = servosim("exec", *VIRTUAL.split(), "--", "sh", "-c", script)
     assert (result.returncode, result.stdout) == (0, "124\n")
 
 
 def test_a_static_binary_falls_back():
     result = servosim("exec", *VIRTUAL.split(), "--", HOSTS / "termios_host_static", "{port}", "N", "faaf010100000101", 1, 0)
-    assert (result.returncode, result.stdout.split()[0], result.stderr.count("static binary")) == (0, "07", 1)
+    assert (result.returncode, result.stdout.split()[0], result.stderr.count("cannot be held")) == (0, "07", 1)
 
 
 def test_ten_minutes_give_the_same_output_on_every_run_also_with_busy_cores():

@@ -51,7 +51,7 @@ int run_console(const Invocation& invocation) {
   Settings settings = settings_of(invocation);
   settings.trace = false;  // the console shows the traffic itself
   OpenRig opened(settings);
-  opened.go_without_host(invocation);
+  opened.go_without_host();
   is_terminal(STDIN_FILENO) ? print(opened.announcement(false)) : write_stderr(opened.announcement(false));
   bool understood = false;
   {

@@ -53,7 +53,9 @@ int exec(const Invocation& invocation) {
     say(error.what());
     return error.status;
   }
+  const std::string time_summary = session.time_summary();
   const bool written = opened.close(invocation);
+  if (settings.clock == ClockKind::virtual_time) say(time_summary);
   summarise(opened.rig.findings());
   if (status != 0) return status;
   if (invocation.options.has("strict") && count_of(opened.rig.findings(), Severity::error) > 0)

@@ -8,8 +8,8 @@ OpenRig::OpenRig(const Settings& settings)
       page(settings.web ? std::optional<LivePage>(std::in_place, session) : std::nullopt),
       recorder(rig) {}
 
-void OpenRig::go_without_host(const Invocation& invocation) {
-  session.release_time(fmt::format("'{}' starts no host to load the shim into", invocation.subcommand));
+void OpenRig::go_without_host() {
+  session.release_time(Obstacle::no_host);
   if (std::ranges::all_of(rig.settings().buses, [](const BusSettings& bus) { return bus.alias.empty(); }))
     return;
   say("the rig's 'as' paths exist only for a program that 'exec' or 'run' starts. Here, use the ports below, "

@@ -12,7 +12,7 @@ struct OpenRig {
   explicit OpenRig(const Settings& settings);
 
   /// For a command that starts no host: says which of the settings then have no effect.
-  void go_without_host(const Invocation& invocation);
+  void go_without_host();
   /// Where it can be reached.
   std::string announcement(bool as_json);
   /// Ends the host, and writes what is left. False if anything could not be written.

@@ -10,7 +10,7 @@ int serve(const Invocation& invocation) {
   const Settings settings = settings_of(invocation);
   const Signals signals{SIGINT, SIGTERM, SIGHUP};
   OpenRig opened(settings);
-  opened.go_without_host(invocation);
+  opened.go_without_host();
   for (RigBus& bus : opened.rig.buses()) {
     if (!settings.trace)
       bus.findings().listen_for_first([](const Finding& finding) { say(describe_finding(finding)); });

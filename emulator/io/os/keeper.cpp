@@ -88,7 +88,7 @@ void reap_until_told(KeeperReport report, int lifeline) {
 /// The children of each one that dies come to the keeper, so this reaches them all.
 void kill_descendants() {
   do {
-    for (const pid_t child : children_of(::getpid())) ::kill(child, SIGKILL);
+    for (const pid_t child : children_of(::getpid(), {::getpid()})) ::kill(child, SIGKILL);
   } while (::waitpid(-1, nullptr, 0) > 0);
 }
 

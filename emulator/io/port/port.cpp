@@ -25,7 +25,7 @@ void Port::deliver(ByteView bytes) {
   } else {
     pty_->write(bytes);
   }
-  shared_.note_output();
+  shared_.note_delivery();
 }
 
 void Port::update() {
@@ -59,7 +59,7 @@ void Port::plug_in() {
   });
   visit_watch_.emplace(loop_, pty.visit_notices(), [this] { take_input(0); });
   shared_port_.plug_in(pty.path(), pty.device_number());
-  shared_.note_output();
+  shared_.note_delivery();
   reported_flags_.reset();
 }
 
@@ -68,7 +68,7 @@ void Port::unplug(Duration length) {
   bus_.unplug();
   if (link_) link_->remove();
   shared_port_.plug_in("", 0);
-  shared_.note_output();
+  shared_.note_delivery();
   input_watch_.reset();
   visit_watch_.reset();
   pty_.reset();

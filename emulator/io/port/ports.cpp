@@ -16,15 +16,16 @@ std::optional<int> Ports::tcp_number(std::size_t bus) const {
 }
 
 /// One poll asks all ports. It also waits for bytes that the kernel is still handing over to a master.
-void Ports::drain_serial() {
+bool Ports::drain_serial() {
   watched_.clear();
   for (const End& end : ends_) {
     for (const int fd : end.serial.descriptors()) watched_.push_back({fd, POLLIN, 0});
   }
-  if (::poll(watched_.data(), watched_.size(), 0) == 0) return;
+  if (::poll(watched_.data(), watched_.size(), 0) == 0) return false;
   for (std::size_t i = 0; i < ends_.size(); ++i) {
     if (watched_[2 * i].revents != 0 || watched_[2 * i + 1].revents != 0) ends_[i].serial.drain();
   }
+  return true;
 }
 
 void Ports::drain_tcp() {

@@ -28,7 +28,8 @@ class Ports {
   void tap(std::function<void(ByteView)> listener) { tap_ = std::move(listener); }
 
   /// Gives the buses all that hosts have written so far.
-  void drain_serial();
+  /// Says whether there was anything.
+  bool drain_serial();
   void drain_tcp();
   /// Gives the hosts what has come for them, and carries out unplug faults.
   void deliver();

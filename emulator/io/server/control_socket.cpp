@@ -42,7 +42,6 @@ void ControlServer::answer(Client& client, std::string_view line, bool whole) {
     answer = refusal_answer(error.what());
   }
   client.stream->write(json_text(answer) + "\n");
-  hooks_.on_output();
 }
 
 Record ControlServer::start_watching(Client& client) {
@@ -66,7 +65,6 @@ void ControlServer::broadcast(const TrafficEntry& entry) {
           json_text(Record{{"event", "missed"}, {"time", to_seconds(entry.time)}, {"count", missed}}) + "\n");
     if (line.empty()) line = json_text(traffic_line(entry)) + "\n";
     client.stream->write(line);
-    hooks_.on_output();
   }
 }
 

@@ -20,7 +20,6 @@ class ControlServer {
     std::function<Record(const Record& request, const OnBegin& on_begin)> execute;
     /// The answer to `watch`.
     std::function<Record()> describe;
-    Callback on_output;
   };
 
   ControlServer(EventLoop& loop, const std::string& path, Rig& rig, Hooks hooks);

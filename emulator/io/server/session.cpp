@@ -12,6 +12,17 @@ std::optional<StateFile> open_state(Rig& rig) {
   return StateFile(rig.settings().state, rig);
 }
 
+std::optional<Obstacle> obstacle_of(ShimVerb verb) {
+  switch (verb) {
+    case SHIM_NESTED: return Obstacle::nested;
+    case SHIM_DEBUGGED: return Obstacle::debugger;
+    case SHIM_OUT_OF_SIGHT: return Obstacle::out_of_sight;
+    case SHIM_IO_URING: return Obstacle::io_uring;
+    case SHIM_TABLE_FULL: return Obstacle::table_full;
+    default: return std::nullopt;
+  }
+}
+
 }  // namespace
 
 Session::Session(Rig& rig, Notify notify)
@@ -25,10 +36,8 @@ Session::Session(Rig& rig, Notify notify)
       ports_(
           loop_, rig, pacer_, shared_,
           {.on_foreign_open =
-               [this] {
-                 release_time("the port was opened by a program without the shim, such as a static binary");
-               },
-           .on_tcp_client = [this] { release_time("the host uses the TCP port"); },
+               [this] { release_time(Obstacle::foreign_open); },
+           .on_tcp_client = [this] { release_time(Obstacle::tcp_port); },
            // At once, since the host is waiting, and the loop has housekeeping to do first.
            .on_input = [this] { publish(); }}),
       control_(loop_, control_path_, rig,
@@ -36,10 +45,8 @@ Session::Session(Rig& rig, Notify notify)
                     [this](const Record& request, const auto& on_begin) {
                       return execute(read_command(request), &request, on_begin);
                     },
-                .describe = [this] { return description(); },
-                .on_output = [this] { shared_.note_output(); }}),
-      shim_(loop_, folder_.path(),
-            [this](const auto& request, const auto& peer) { return handle_shim(request, peer); }) {
+                .describe = [this] { return description(); }}),
+      shim_(loop_, folder_.path(), shared_, [this](ShimVerb verb, ShimThread& thread) { answer(verb, thread); }) {
   control_path_ = absolute_path(control_path_);
 }
 
@@ -50,13 +57,19 @@ Child& Session::start(std::vector<std::string> command, std::array<int, 3> strea
   if (rig_.settings().shim) {
     preload_shim(folder_.path(), environment);
   } else {
-    release_time("the shim is off");
+    release_time(Obstacle::shim_off);
   }
   std::vector<std::string> leftovers{control_path_, folder_.path()};
   for (const RigBus& bus : rig_.buses()) {
     if (!bus.settings().link.empty()) leftovers.push_back(ports_.serial(bus.index()).lasting_path());
   }
-  return child_.emplace(loop_, Launch{std::move(command), environment.entries(), streams, leftovers});
+  // libuv would otherwise give some file operations to io_uring.
+  if (clock() == ClockKind::virtual_time && environment.get("UV_USE_IO_URING").empty()) environment.set("UV_USE_IO_URING", "0");
+  child_.reset();
+  shim_.forget_host();
+  child_.emplace(loop_, Launch{std::move(command), environment.entries(), streams, leftovers});
+  shim_.watch(child_->keeper(), true);
+  return *child_;
 }
 
 void Session::stop_host() {
@@ -64,6 +77,7 @@ void Session::stop_host() {
   const bool cut_short = child_ && !child_->status();
   if (cut_short) std::ranges::for_each(rig_.buses(), &Bus::unplug);
   child_.reset();
+  shim_.forget_host();
   if (!cut_short) drain();
   for (RigBus& bus : rig_.buses()) {
     bus.finish_host_bytes();
@@ -73,17 +87,18 @@ void Session::stop_host() {
   if (state_) state_->save_changes();
 }
 
-void Session::release_time(std::string_view reason) {
+void Session::release_time(Obstacle obstacle) {
   if (clock() != ClockKind::virtual_time) return;
-  notify_(fmt::format("virtual time cannot be held, since {}; going on at the wall clock's pace", reason));
+  rig_.clock().advance_to(std::max(shared_.hosts_time(), Time(shared_->now)));
+  pace_log_.note_released(obstacle, rig_.now());
   pacer_.fall_back_to_real();
+  shared_->real_origin = pacer_.wall_time_of({}).time_since_epoch().count();
   shared_->holds_time = 0;
-  shim_.end_waits([](const ShimRequest&) { return true; });
+  shim_.wake_outdated();
 }
 
 Session::Outcome Session::run(const Wait& wait) {
-  timekeeping_ = {};
-  shared_.note_output();
+  timekeeping_ = {.patience = timekeeping_.patience};
   pacer_.let_run(wait.horizon != never);
   std::optional<Outcome> outcome;
   while (!outcome) {
@@ -144,79 +159,95 @@ Record Session::execute_step(const Command& command, const Record* as_given) {
                                             : execute(command, as_given);
 }
 
-ShimReply Session::handle_shim(const ShimRequest& request, const ShimServer::Peer& peer) {
-  if (request.verb == SHIM_THREADS) release_time("the host has several threads");
-  if (request.verb == SHIM_REAL_TIMER) release_time("the host times itself by a POSIX timer or by CPU time");
-  if (request.verb == SHIM_NESTED)
-    release_time("the host runs under two servosims; one rig can hold both buses");
-  shared_->write_is_pending = 0;
-  ports_.drain_serial();
+void Session::answer(ShimVerb verb, ShimThread& thread) {
+  if (const auto obstacle = obstacle_of(verb)) release_time(*obstacle);
+  if (verb == SHIM_CPU_LOOP) pace_log_.note_cpu_loop();
+  take_writes();
   pacer_.catch_up();
-  if (clock() == ClockKind::virtual_time) {
-    const bool waited_outside = peer.wait && (peer.wait->watches & SHIM_WATCHES_OUTSIDE) != 0;
-    const auto pace = std::exchange(timekeeping_.pace, std::nullopt);
-    const Time paced = waited_outside && pace ? pace->rig + (WallClock::now() - pace->wall) : Time{};
-    rig_.clock().advance_to(std::max(Time(request.now), std::min(paced, shim_.next_deadline())));
-  }
-  const std::size_t bus = request.port % rig_.buses().size();
+  if (clock() == ClockKind::virtual_time) rig_.clock().advance_to(std::max(shared_.hosts_time(), Time(shared_->now)));
+  const std::size_t bus = thread.port % rig_.buses().size();
   // On any other clock, a pin that must fall within 100 µs would give verdicts by chance.
-  if (request.verb == SHIM_SENDING || request.verb == SHIM_RECEIVING)
-    rig_.bus(bus).set_sending(request.verb == SHIM_SENDING, clock() == ClockKind::virtual_time);
+  if (verb == SHIM_SENDING || verb == SHIM_RECEIVING)
+    rig_.bus(bus).set_sending(verb == SHIM_SENDING, clock() == ClockKind::virtual_time);
   Port& port = ports_.serial(bus);
-  if (request.verb == SHIM_OPENING) port.expect_shimmed_open();
-  if (request.verb != SHIM_WAIT) publish();
-  return {.until_drained = port.until_drained().count(), .until_room = port.until_room().count()};
+  if (verb == SHIM_OPENING) port.expect_shimmed_open();
+  publish();
+  thread.until_drained = port.until_drained().count();
+  thread.until_room = port.until_room().count();
+}
+
+bool Session::take_writes() {
+  shared_->write_is_pending = 0;
+  shared_->pending_bytes = 0;
+  return ports_.drain_serial();
 }
 
 void Session::publish() {
   pacer_.catch_up();
   if (state_) state_->save_changes();
+  // When the rig only catches up with the host, the moment of that must not show in the host's clock.
+  if (rig_.now() > shared_.hosts_time()) shared_.show_time(rig_.now());
   ports_.deliver();
   if (rig_.clock().has_ended() && !std::exchange(told_of_end_, true))
     notify_(
         "the bus's clock ends at a million hours, and has reached that end. No device will reply any more");
-  shared_->now = rig_.now().count();
   shared_->next_event = next_event().count();
-  shim_.end_waits([this](const ShimRequest& wait) {
-    return clock() != ClockKind::virtual_time || wait.deadline <= shared_->now ||
-           (wait.watches != 0 && wait.epoch != shared_->epoch);
-  });
+  if (rig_.settings().clock != ClockKind::virtual_time) return;
+  shim_.wake_outdated();
+  shared_->next_deadline = shim_.next_deadline().count();
 }
 
 std::optional<Session::Outcome> Session::step_on_wall_clock(const Wait& wait) {
   const std::optional<Duration> pause = wait.look ? wait.look() : never;
   if (!pause) return Outcome::done;
   if (rig_.now() >= wait.horizon) return Outcome::out_of_time;
-  const Time next = std::min({next_event(), wait.horizon, wait.look ? rig_.now() + *pause : never});
+  // Timers that the host has set while time was still held.
+  while (shim_.end_first_due(rig_.now())) continue;
+  const Time next = std::min({next_event(), shim_.next_deadline(), wait.horizon, wait.look ? rig_.now() + *pause : never});
   const bool timed = pacer_.follows_wall() && next != never;
   sleeper_.sleep_until(timed ? std::min(pacer_.wall_time_of(next), wait.wall_limit) : wait.wall_limit);
   return std::nullopt;
 }
 
+timekeeper::Snapshot Session::look_at_host(const Wait& wait) {
+  timekeeper::HostState host = shim_.host_state();
+  host.waits_for_port = host.waits_for_port && !(child_ && child_->status());
+  return {.wall = WallClock::now(),
+          .now = rig_.now(),
+          .next_deadline = shim_.next_deadline(),
+          .next_event = std::min(next_event(), wait.horizon),
+          .host = host,
+          .cpu_time = shim_.cpu_time()};
+}
+
 std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait) {
   using Kind = timekeeper::Action::Kind;
-  const Time next_wake = std::min({shim_.next_deadline(), ports_.next_return(), wait.horizon});
-  timekeeper::Snapshot snapshot{
-      .wall = WallClock::now(),
-      .now = rig_.now(),
-      .target = std::min(next_wake, rig_.clock().next_event()),
-      .has_host = child_ && !child_->status(),
-      .anyone_waits = shim_.is_watched(0),
-      .waits_for_port = shim_.is_watched(SHIM_WATCHES_PORT) && shared_->has_real_timer == 0};
-  timekeeper::Action action = decide(snapshot, timekeeping_);
-  if (action.kind == Kind::look && child_) {
-    snapshot.activity = watcher_.activity(child_->keeper(), shim_, shared_);
-    action = decide(snapshot, timekeeping_);
+  const timekeeper::Snapshot snapshot = look_at_host(wait);
+  if (clock() != ClockKind::virtual_time) return std::nullopt;
+  // What the host did just before it went to sleep comes first. What it gets for that may wake it.
+  if (snapshot.host.activity != timekeeper::Activity::running && has_late_input()) return std::nullopt;
+  const timekeeper::Action action = decide(snapshot, timekeeping_);
+  switch (action.kind) {
+    case Kind::look_again: sleeper_.pause_until(action.until); return std::nullopt;
+    case Kind::sleep: sleeper_.sleep_until(std::min(action.until, wait.wall_limit)); return std::nullopt;
+    case Kind::report_stuck: return Outcome::stuck;
+    case Kind::jump:
+    case Kind::step: break;
   }
-  // What the host did just before it went to sleep comes first, unless it never stops printing.
-  constexpr int most_deferrals = 100;
-  const bool may_defer = action.kind != Kind::step || deferrals_++ < most_deferrals;
-  if (action.kind != Kind::sleep && may_defer && loop_.poll_one()) return std::nullopt;
-  deferrals_ = 0;
-  if (action.kind == Kind::report_stuck) return Outcome::stuck;
-  if (action.kind != Kind::sleep) return jump(wait, action.kind == Kind::step ? snapshot.target : next_wake);
-  sleeper_.sleep_until(std::min(action.until, wait.wall_limit));
+  const bool is_paced = action.kind == Kind::step;
+  if (is_paced) take_writes();
+  const auto outcome = jump(wait, std::min({action.to, snapshot.next_deadline, ports_.next_return(), wait.horizon}));
+  shared_->jumps = shared_->jumps + 1;
+  if (is_paced) pace_log_.note_paced(snapshot.host.obstacle, rig_.now() - snapshot.now);
+  if (outcome || ports_.has_something_to_deliver()) return outcome;
+  publish();
+  while (shim_.end_first_due(rig_.now()) && is_paced) continue;
+  if (is_paced) loop_.poll_one();
   return std::nullopt;
+}
+
+bool Session::has_late_input() {
+  return take_writes() || loop_.poll_one();
 }
 
 /// Moves time on towards `target`, but no further than the first thing that the host could notice.

@@ -7,8 +7,8 @@
 #include "emulator/io/port/ports.hpp"
 #include "emulator/io/server/control_socket.hpp"
 #include "emulator/io/server/state_file.hpp"
-
-#include "emulator/io/shim/host_activity.hpp"
+#include "emulator/io/shim/pace_log.hpp"
+#include "emulator/io/shim/shim_server.hpp"
 
 namespace servosim {
 
@@ -45,7 +45,9 @@ class Session {
   /// Ends the host and all that it started, and lets its last bytes be heard.
   void stop_host();
   /// Says once that the virtual clock cannot be kept, and goes on at the wall clock's pace.
-  void release_time(std::string_view reason);
+  void release_time(Obstacle obstacle);
+  /// How much time was simulated, and what held the virtual clock back.
+  std::string time_summary() const { return pace_log_.summary(rig_.now(), WallClock::now() - began_); }
 
   Outcome run(const Wait& wait);
   /// Brings a rig on the wall clock up to now.
@@ -62,9 +64,12 @@ class Session {
  private:
   Record description();
   Time next_event() { return std::min(rig_.clock().next_event(), ports_.next_return()); }
-  ShimReply handle_shim(const ShimRequest& request, const ShimServer::Peer& peer);
+  bool take_writes();
+  bool has_late_input();
+  void answer(ShimVerb verb, ShimThread& thread);
   std::optional<Outcome> step_on_wall_clock(const Wait& wait);
   std::optional<Outcome> step_on_virtual_clock(const Wait& wait);
+  timekeeper::Snapshot look_at_host(const Wait& wait);
   std::optional<Outcome> jump(const Wait& wait, Time target);
 
   Rig& rig_;
@@ -80,10 +85,10 @@ class Session {
   Ports ports_;
   ControlServer control_;
   ShimServer shim_;
-  HostWatcher watcher_;
+  PaceLog pace_log_{notify_};
+  WallClock::time_point began_ = WallClock::now();
   timekeeper::Memory timekeeping_;
   bool told_of_end_ = false;
-  int deferrals_ = 0;
   std::optional<Child> child_;
 };
 

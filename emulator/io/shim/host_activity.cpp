@@ -1,73 +1,118 @@
 #include "emulator/io/shim/host_activity.hpp"
 
+#include <linux/magic.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
+#include <sys/vfs.h>
 
 #include <algorithm>
 
 namespace servosim {
 namespace {
 
-const ShimRequest* wait_of(pid_t pid, const ShimServer& shim) {
-  for (const ShimServer::Peer& peer : shim.peers()) {
-    if (peer.pid == pid && peer.wait) return &*peer.wait;
+using timekeeper::Activity;
+using timekeeper::HostState;
+
+constexpr HostState waiting{Activity::waiting};
+constexpr HostState idle{Activity::idle};
+constexpr HostState uncovered{Activity::elsewhere, Obstacle::uncovered_call};
+
+/// The SHIM_WATCHES bit of a thread's descriptor, or 0 if only the host can make it ready.
+std::uint32_t kind_of(const SleepingThread& thread, const SharedMemory& shared) {
+  const std::string path =
+      fmt::format("/proc/{}/task/{}/fd/{}", thread.pid, thread.tid, static_cast<int>(thread.arguments[0]));
+  struct stat status {};
+  if (::stat(path.c_str(), &status) != 0) return 0;
+  if (S_ISCHR(status.st_mode)) return shared.is_port(status.st_rdev) ? SHIM_WATCHES_PORT : SHIM_WATCHES_DEVICE;
+  if (!S_ISSOCK(status.st_mode) && !S_ISFIFO(status.st_mode)) return 0;
+  const auto is_in = [&](const ShimList& list) { return shim_lists(list.inodes, list.added, status.st_ino) != 0; };
+  if (shim_lists(shared->inherited, SHIM_MOST_INHERITED, status.st_ino) != 0) return SHIM_WATCHES_INPUT;
+  if (S_ISSOCK(status.st_mode)) return is_in(shared->outside_sockets) ? SHIM_WATCHES_PEER : 0;
+  struct statfs system {};
+  const bool has_name = ::statfs(path.c_str(), &system) == 0 && system.f_type != PIPEFS_MAGIC;
+  return has_name && !is_in(shared->own_fifos) ? SHIM_WATCHES_INPUT : 0;
+}
+
+HostState while_reading(const SleepingThread& thread, const SharedMemory& shared, bool takes_callers) {
+  const std::uint32_t kind = kind_of(thread, shared);
+  if (kind == SHIM_WATCHES_PORT) return {Activity::elsewhere, Obstacle::stdio};
+  return activity_in({.watches = kind | (takes_callers ? SHIM_WATCHES_CALLERS : 0)});
+}
+
+/// Whoever reads the host's output is only slow, and that must not show in the host's time.
+HostState while_writing(const SleepingThread& thread, const SharedMemory& shared) {
+  const std::uint32_t kind = kind_of(thread, shared);
+  return kind == 0 || kind == SHIM_WATCHES_PORT ? waiting : HostState{Activity::running};
+}
+
+HostState in_call(long call, const SleepingThread& thread, const SharedMemory& shared) {
+  const auto unless_timed = [&](std::size_t timeout, HostState untimed) {
+    return thread.arguments.at(timeout) == 0 ? untimed : uncovered;
+  };
+  const HostState for_signal = thread.has_children ? waiting : idle;
+  switch (call) {
+    case SYS_futex:
+    case SYS_semtimedop: return unless_timed(3, waiting);
+    case SYS_mq_timedsend:
+    case SYS_mq_timedreceive: return unless_timed(4, waiting);
+    case SYS_wait4:
+    case SYS_waitid:
+    case SYS_flock:
+    case SYS_fcntl:
+    case SYS_semop:
+    case SYS_msgsnd:
+    case SYS_msgrcv:
+    case SYS_openat: return waiting;
+#ifdef SYS_pause
+    case SYS_pause:
+#endif
+    case SYS_rt_sigsuspend: return for_signal;
+    case SYS_rt_sigtimedwait: return unless_timed(2, for_signal);
+    case SYS_ppoll: return thread.arguments[1] == 0 ? unless_timed(2, for_signal) : uncovered;
+    case SYS_read:
+    case SYS_readv:
+    case SYS_splice: return while_reading(thread, shared, false);
+    case SYS_recvfrom: return while_reading(thread, shared, thread.arguments[4] != 0);
+    case SYS_recvmsg:
+    case SYS_recvmmsg:
+    case SYS_accept:
+    case SYS_accept4: return while_reading(thread, shared, true);
+    case SYS_write:
+    case SYS_writev:
+    case SYS_sendto:
+    case SYS_sendmsg:
+    case SYS_sendmmsg:
+    case SYS_sendfile: return while_writing(thread, shared);
+    case SYS_connect: return {Activity::elsewhere, Obstacle::peer};
+    case SYS_io_uring_enter: return {Activity::elsewhere, Obstacle::io_uring};
+    default: return uncovered;
   }
-  return nullptr;
 }
 
-Activity activity_of(const ShimRequest& wait) {
-  return (wait.watches & SHIM_WATCHES_OUTSIDE) != 0 ? Activity::elsewhere : Activity::waiting;
-}
-
-bool mentions(const std::string& channel, std::initializer_list<std::string_view> parts) {
-  return std::ranges::any_of(parts,
-                             [&](std::string_view part) { return channel.find(part) != std::string::npos; });
-}
-
-bool reads_outside_input(pid_t pid, const SharedMemory& shared) {
-  struct stat input {};
-  return ::stat(fmt::format("/proc/{}/fd/0", pid).c_str(), &input) == 0 &&
-         shared.is_outside_pipe(input.st_ino);
-}
-
-/// Of a process that sleeps and has not told the shim why.
-Activity silent_activity(const ProcessState& process, const SharedMemory& shared) {
-  const std::string channel = wait_channel(process.pid);
-  // A timed sleep or a terminal read, as in a static binary or through stdio.
-  if (process.threads > 1 || mentions(channel, {"nanosleep", "poll", "select", "wait_woken"}))
-    return Activity::elsewhere;
-  if (mentions(channel, {"pipe_read"})) {
-    return process.has_children || !reads_outside_input(process.pid, shared) ? Activity::waiting
-                                                                             : Activity::idle;
-  }
-  if (process.has_children) return Activity::waiting;
-  // Anything else, such as a full pipe, soon passes.
-  return process.state == 'T' || mentions(channel, {"pause", "sigsuspend", "sigtimedwait"})
-             ? Activity::idle
-             : Activity::blocked;
-}
-
-Activity judge(const std::vector<ProcessState>& tree, const ShimServer& shim, const SharedMemory& shared) {
-  if (tree.size() == 1 || tree.front().is_running()) return Activity::running;
-  Activity busiest = Activity::waiting;
-  for (const ProcessState& process : std::span(tree).subspan(1)) {
-    if (process.is_running()) return Activity::running;
-    if (process.is_dead()) continue;
-    const ShimRequest* wait = wait_of(process.pid, shim);
-    busiest = std::min(busiest, wait != nullptr ? activity_of(*wait) : silent_activity(process, shared));
-  }
-  return busiest;
+/// For a kernel that does not let us see the call.
+HostState in_channel(const SleepingThread& thread) {
+  const auto mentions = [&](std::initializer_list<std::string_view> parts) {
+    return std::ranges::any_of(parts, [&](std::string_view part) { return thread.channel.find(part) != std::string::npos; });
+  };
+  if (mentions({"nanosleep", "poll", "select"})) return uncovered;
+  return thread.has_children || mentions({"futex"}) ? waiting : idle;
 }
 
 }  // namespace
 
-Activity HostWatcher::activity(pid_t keeper, const ShimServer& shim, const SharedMemory& shared) {
-  // A waiter may not have gone to sleep yet. That matters only if there is another process to wake it.
-  const std::vector<pid_t> top = of_keeper_.children_of(keeper);
-  const ShimRequest* sole_wait = top.size() == 1 ? wait_of(top.front(), shim) : nullptr;
-  if (sole_wait != nullptr && of_command_.children_of(top.front()).empty()) return activity_of(*sole_wait);
-  // Twice, since a process may wake one that the scan has passed, and go to sleep before it is reached.
-  const Activity first = judge(scan_tree(keeper), shim, shared);
-  return first >= Activity::blocked ? std::min(first, judge(scan_tree(keeper), shim, shared)) : first;
+HostState activity_in(const ShimWait& wait) {
+  const auto watches = [&](std::uint32_t bit) { return (wait.watches & bit) != 0; };
+  if (watches(SHIM_WATCHES_PEER)) return {Activity::elsewhere, Obstacle::peer};
+  if (watches(SHIM_WATCHES_DEVICE)) return {Activity::elsewhere, Obstacle::device};
+  if (watches(SHIM_WATCHES_INPUT)) return {Activity::input, Obstacle::input};
+  return {.activity = watches(SHIM_WATCHES_CALLERS) ? Activity::idle : Activity::waiting,
+          .waits_for_port = watches(SHIM_WATCHES_PORT)};
+}
+
+HostState activity_of(const SleepingThread& thread, const SharedMemory& shared) {
+  if (thread.state == 't') return {Activity::elsewhere, Obstacle::debugger};
+  if (thread.state == 'T') return idle;
+  return thread.call ? in_call(*thread.call, thread, shared) : in_channel(thread);
 }
 
 }  // namespace servosim

@@ -1,12 +1,17 @@
-// What servosim and the shim share: some memory, and messages on a socket. Both are in the rig's private
-// folder; SERVOSIM_SHIM lists those folders. This is C, since the shim is.
+// What servosim and the shim share: some memory, and a FIFO by which the shim wakes servosim. Both are in the
+// rig's private folder; SERVOSIM_SHIM lists those folders. This is C, since the shim is.
+//
+// On the virtual clock, a thread that waits with a time-out writes its deadline into its ShimThread, and then
+// waits in the kernel with no time-out. When the rig's clock reaches the deadline, servosim sets `timeout` to
+// zero and sends the thread a signal. Every other cause of waking stays the kernel's own.
 #pragma once
 
-#include <stdint.h>  // NOLINT(modernize-deprecated-headers)
+#include <stdint.h>
+#include <time.h>
 
 #define SHIM_FOLDERS_VARIABLE "SERVOSIM_SHIM"
 #define SHIM_SHARED_FILE "/shared"
-#define SHIM_SOCKET_FILE "/shim"
+#define SHIM_DOORBELL_FILE "/doorbell"
 #define SHIM_SYSFS_FILE "/sysfs"
 #define SHIM_NEVER INT64_MAX
 // An ioctl on the port, by which the desktop Arduino core tells the level of its direction pin.
@@ -14,9 +19,15 @@
 
 enum {
   SHIM_PATH_SIZE = 1024,
-  SHIM_MOST_OUTSIDE_PIPES = 16,
   SHIM_MOST_PORTS = 32,
-  SHIM_ADAPTER_BASE_BAUD = 24000000
+  SHIM_MOST_THREADS = 2048,
+  SHIM_MOST_TIMERS = 1024,
+  SHIM_MOST_INHERITED = 16,
+  SHIM_MOST_LISTED = 256,
+  SHIM_ADAPTER_BASE_BAUD = 24000000,
+  // Each reading of the clock moves it a little, and threads race for those steps. So that the race decides
+  // nothing, waits end and bytes are written on a grid of this many nanoseconds.
+  SHIM_GRID = 10000,
 };
 
 struct ShimPort {
@@ -35,56 +46,114 @@ struct ShimPort {
   uint32_t rs485[8];
 };
 
+enum ShimVerb {
+  SHIM_NO_REQUEST,
+  SHIM_SYNC,       // take what the host has written
+  SHIM_OPENING,    // as SHIM_SYNC, and the next open is by a process that has the shim
+  SHIM_SENDING,    // as SHIM_SYNC, and then the direction pin goes high
+  SHIM_RECEIVING,  // or low
+  // These tell why time cannot be held.
+  SHIM_NESTED,
+  SHIM_DEBUGGED,
+  SHIM_OUT_OF_SIGHT,
+  SHIM_IO_URING,
+  SHIM_TABLE_FULL,
+  SHIM_CPU_LOOP,
+};
+
+enum ShimWaitState { SHIM_AWAKE, SHIM_WAITING, SHIM_WOKEN };
+
+// What a wait is for, beside its deadline.
+enum ShimWatches {
+  SHIM_WATCHES_PORT = 1,
+  SHIM_WATCHES_INPUT = 2,      // an inherited pipe or socket, or a FIFO that the host did not make
+  SHIM_WATCHES_DEVICE = 4,     // a terminal, or another device
+  SHIM_WATCHES_PEER = 8,       // a socket that leads out of the host
+  SHIM_WATCHES_CALLERS = 16,   // a socket or a signal by which someone outside could make contact
+  SHIM_WATCHES_CHANGES = 32,   // wake it when `changes` has moved: it must look at its descriptors again
+  SHIM_WATCHES_DELIVERY = 64,  // wake it when `deliveries` has moved
+};
+
+struct ShimWait {
+  int64_t deadline;
+  uint32_t watches;
+  uint32_t count;  // of `changes` or `deliveries`, before it last looked
+};
+
+struct ShimThread {
+  int32_t tid;  // the place is free again once this thread has ended
+  int32_t pid;
+  int32_t signal;
+  uint32_t state;
+  struct ShimWait wait;
+  struct timespec timeout;
+
+  uint32_t verb;  // a futex; servosim clears it when it has answered
+  uint32_t port;
+  int64_t until_drained;  // until the host's last byte is out
+  int64_t until_room;     // until a USB adapter would take more bytes
+};
+
+// A timerfd, or the alarm of a process.
+struct ShimTimer {
+  int64_t deadline;  // 0 if the place is free
+  int64_t interval;
+  int32_t alarm_of;  // a process, or 0
+  uint32_t generation;
+  uint32_t is_announced;  // servosim has woken those that may wait for it
+  uint32_t is_readable;
+};
+
+// Inode numbers. The newest takes the place of the oldest.
+struct ShimList {
+  uint32_t added;
+  uint64_t inodes[SHIM_MOST_LISTED];
+};
+
 struct ShimShared {
-  // Written by servosim.
+  // Written by servosim. Times are nanoseconds on the rig's clock.
   int32_t server_pid;
+  int32_t host_root;  // the host is this process and its descendants
+  uint64_t pid_namespace;
+  volatile int32_t has_ended;
   volatile int32_t holds_time;
   int32_t on_wall_clock;
-  volatile int64_t now;  // nanoseconds on the rig's clock, as all times here
-  volatile int64_t next_event;
-  int64_t quiet_after_write;  // for so long, a write can have no effect that the host could see
-  volatile uint32_t epoch;    // grows whenever servosim writes something that a host may be waiting for
+  int32_t replies_at_once;  // on some bus, a write can have its reply at the same instant
   int64_t monotonic_origin;
   int64_t realtime_origin;
-  uint64_t outside_pipes[SHIM_MOST_OUTSIDE_PIPES];  // inodes that the host inherits from beyond servosim
+  volatile int64_t real_origin;  // once time is no longer held: the real CLOCK_MONOTONIC at time 0
+  volatile int64_t now;          // on the grid
+  volatile int64_t next_event;
+  volatile int64_t next_deadline;
+  volatile uint32_t jumps;
+  volatile uint32_t deliveries;
+  uint64_t inherited[SHIM_MOST_INHERITED];  // the inodes of pipes and sockets from beyond servosim
 
-  // A write in virtual time leaves its time here, and goes on without waiting for servosim, which clears the
-  // flag.
+  // Written by both.
+  uint32_t changes;
+  // A write in virtual time leaves its time here, and goes on without waiting for servosim.
   volatile int64_t write_time;
   volatile int32_t write_is_pending;
-  volatile int32_t has_real_timer;  // some process may yet be woken by the wall clock
+  int32_t pending_bytes;
 
+  // Written by the shim.
+  int64_t seen;  // the latest time that any thread has read
   int32_t port_count;
+  int32_t thread_count;
+  int32_t timer_count;
+  int32_t binds_under_way;
+  struct ShimList outside_sockets;
+  struct ShimList own_fifos;
+
   struct ShimPort ports[SHIM_MOST_PORTS];
+  struct ShimThread threads[SHIM_MOST_THREADS];
+  struct ShimTimer timers[SHIM_MOST_TIMERS];
+  uint8_t own_ports[2][65536 / 8];  // a bit for each TCP and UDP port that the host has bound
 };
 
-enum ShimVerb {
-  SHIM_SYNC,        // take what the host has written; also ends an earlier wait
-  SHIM_OPENING,     // as SHIM_SYNC, and the next open is by a process that has the shim
-  SHIM_SENDING,     // as SHIM_SYNC, and then the direction pin goes high
-  SHIM_RECEIVING,   // or low
-  SHIM_WAIT,        // answer at `deadline`, or sooner if the epoch moves
-  SHIM_THREADS,     // this host's time cannot be held
-  SHIM_REAL_TIMER,  // nor can that of a host which times itself by a POSIX timer or by CPU time
-  SHIM_NESTED,      // nor can that of a host under two servosims
-};
-
-enum ShimWatches { SHIM_WATCHES_ANY = 1, SHIM_WATCHES_PORT = 2, SHIM_WATCHES_OUTSIDE = 4 };
-
-struct ShimRequest {
-  uint32_t verb;
-  uint32_t sequence;
-  uint32_t epoch;
-  uint32_t watches;
-  uint32_t port;  // its index
-  uint32_t unused;
-  int64_t now;  // the process's own time, which reading the clock moves on; 0 if its time is not held
-  int64_t deadline;
-};
-
-struct ShimReply {
-  uint32_t sequence;
-  uint32_t unused;
-  int64_t until_drained;  // until the host's last byte is out
-  int64_t until_room;     // until an adapter would take more bytes
-};
+static inline int shim_lists(const uint64_t* inodes, uint32_t count, uint64_t inode) {
+  for (uint32_t i = 0; i < count && i < SHIM_MOST_LISTED; ++i) {
+    if (inodes[i] == inode) return 1;
+  }
+  return 0;
+}

@@ -8,6 +8,7 @@
 #include <termios.h>
 
 #include <algorithm>
+#include <atomic>
 #include <filesystem>
 
 #include "emulator/bus/clock.hpp"
@@ -25,9 +26,9 @@ std::int64_t origin(Duration grain) {
 void list_inherited_pipes(ShimShared& shared) {
   constexpr int highest_likely_fd = 63;
   int count = 0;
-  for (int fd = 0; fd <= highest_likely_fd && count < SHIM_MOST_OUTSIDE_PIPES; ++fd) {
+  for (int fd = 0; fd <= highest_likely_fd && count < SHIM_MOST_INHERITED; ++fd) {
     struct stat status {};
-    if (::fcntl(fd, F_GETFD) == 0 && ::fstat(fd, &status) == 0) shared.outside_pipes[count++] = status.st_ino;
+    if (::fcntl(fd, F_GETFD) == 0 && ::fstat(fd, &status) == 0) shared.inherited[count++] = status.st_ino;
   }
 }
 
@@ -70,18 +71,19 @@ SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) 
 
   for (const std::string& alias : aliases)
     alias.copy(shared_->ports[shared_->port_count++].alias, alias.size());
-  shared_->server_pid = ::getpid();
+  shared_->server_pid = shared_->host_root = ::getpid();
+  if (struct stat own {}; ::stat("/proc/self/ns/pid", &own) == 0) shared_->pid_namespace = own.st_ino;
   shared_->holds_time = static_cast<int>(settings.clock == ClockKind::virtual_time);
   shared_->on_wall_clock = static_cast<int>(settings.clock != ClockKind::manual);
   shared_->next_event = SHIM_NEVER;
-  // Less than a byte at the highest rate.
-  shared_->quiet_after_write = settings.has_unpaced_bus() ? 0 : Duration(8us).count();
+  shared_->next_deadline = SHIM_NEVER;
+  shared_->replies_at_once = static_cast<int>(settings.has_unpaced_bus());
   shared_->monotonic_origin = origin<std::chrono::steady_clock>(15625us);
   shared_->realtime_origin = origin<std::chrono::system_clock>(1s);
   list_inherited_pipes(*shared_);
 }
 
-SharedMemory::~SharedMemory() { ::munmap(shared_, sizeof(ShimShared)); }
+SharedMemory::~SharedMemory() { shared_->has_ended = 1; ::munmap(shared_, sizeof(ShimShared)); }
 
 void SharedPort::plug_in(const std::string& path, unsigned long long device_number) {
   port_->terminal[path.copy(port_->terminal, sizeof port_->terminal - 1)] = '\0';
@@ -103,8 +105,18 @@ void SharedPort::complete(HostLine& line) const {
   line.data_bits = 5 + static_cast<int>((port_->framing & CSIZE) / CS6);
 }
 
-bool SharedMemory::is_outside_pipe(unsigned long long inode) const {
-  return std::ranges::count(shared_->outside_pipes, inode) > 0;
+bool SharedMemory::is_port(unsigned long long device_number) const {
+  return std::ranges::any_of(shared_->ports, [&](const ShimPort& port) { return port.device_number == device_number; });
+}
+
+Time SharedMemory::hosts_time() const {
+  const std::int64_t seen = std::atomic_ref(shared_->seen).load();
+  return Time(seen - seen % SHIM_GRID);
+}
+
+void SharedMemory::show_time(Time time) {
+  const std::int64_t on_grid = (time.count() + SHIM_GRID - 1) / SHIM_GRID * SHIM_GRID;
+  if (on_grid > shared_->now) shared_->now = on_grid;
 }
 
 }  // namespace servosim

@@ -31,8 +31,12 @@ class SharedMemory {
 
   ShimShared* operator->() const { return shared_; }
   SharedPort port(std::size_t index) { return SharedPort(shared_->ports[index]); }
-  void note_output() { shared_->epoch = shared_->epoch + 1; }
-  bool is_outside_pipe(unsigned long long inode) const;
+  bool is_port(unsigned long long device_number) const;
+  void note_delivery() { shared_->deliveries = shared_->deliveries + 1; }
+  /// The latest time that the host has read, on the grid.
+  Time hosts_time() const;
+  /// Moves the host's clock on, to the next point of the grid.
+  void show_time(Time time);
 
  private:
   ShimShared* shared_ = nullptr;

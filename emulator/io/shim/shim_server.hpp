@@ -1,42 +1,52 @@
 #pragma once
 
-#include <list>
-#include <optional>
+#include <span>
 
-#include "emulator/io/os/listener.hpp"
-#include "emulator/io/os/stream.hpp"
-#include "emulator/io/shim/protocol.h"
-#include "protocol/text/time.hpp"
+#include "emulator/io/os/thread_scanner.hpp"
+#include "emulator/io/shim/shared_memory.hpp"
+#include "emulator/io/shim/timekeeper.hpp"
 
 namespace servosim {
 
-/// The other end of the shim: one connection for each process of the host.
+/// The other end of the shim: answers the requests of the host's threads, and ends their waits.
 class ShimServer {
  public:
-  struct Peer {
-    std::unique_ptr<Stream> stream;
-    pid_t pid = 0;
-    std::optional<ShimRequest> wait;  ///< not answered yet
-  };
-  /// Acts on a request before it is answered, or begins to wait. `peer.wait` is the wait that it cuts short.
-  using Handle = std::function<ShimReply(const ShimRequest&, const Peer& peer)>;
+  /// Acts on a request, and fills in the answer.
+  using Handle = std::function<void(ShimVerb, ShimThread&)>;
 
-  ShimServer(EventLoop& loop, const std::string& folder, Handle handle);
+  /// Throws InputError.
+  ShimServer(EventLoop& loop, const std::string& folder, SharedMemory& shared, Handle handle);
 
-  const std::list<Peer>& peers() const { return peers_; }
-  /// The earliest deadline of any waiting process.
+  /// The host is `root` and its descendants. With `is_keeper`, only the descendants.
+  void watch(pid_t root, bool is_keeper);
+  void forget_host();
+  /// Says whether there were any.
+  bool answer_requests();
+
+  /// Looks at every thread of the host.
+  timekeeper::HostState host_state();
+  Duration cpu_time() const { return scanner_.cpu_time(); }
+
+  /// The earliest end of any wait or timer.
   Time next_deadline() const;
-  /// Whether any process waits with all of these SHIM_WATCHES bits.
-  bool is_watched(std::uint32_t watches) const;
-  /// Answers the waits for which `is_over` holds, and says whether there were any.
-  bool end_waits(const std::function<bool(const ShimRequest&)>& is_over);
+  /// Ends the earliest wait or timer, if that is due. One at a time, so that they never race.
+  bool end_first_due(Time now);
+  /// Wakes the threads that must look again at what they wait for.
+  void wake_outdated();
 
  private:
-  void serve(std::list<Peer>::iterator peer);
+  std::span<ShimThread> places() const;
+  std::span<ShimTimer> timers() const;
+  ShimThread* waiting_place(pid_t tid) const;
+  void wake(ShimThread& place);
+  void run_out(ShimTimer& timer, Time now);
 
+  SharedMemory& shared_;
   Handle handle_;
-  std::list<Peer> peers_;
-  Listener listener_;
+  Fd doorbell_;
+  Watch watch_;
+  ThreadScanner scanner_;
+  pid_t keeper_ = 0;
 };
 
 }  // namespace servosim

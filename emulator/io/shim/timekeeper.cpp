@@ -7,49 +7,56 @@ namespace {
 
 using Kind = Action::Kind;
 
-/// How long time stands for a process that never waits, before it goes on at the wall clock's pace.
-constexpr Duration patience = 2s;
-constexpr Duration soonest_look = 20us;
+/// For a host that is neither waiting nor using the processor, such as one whose output nobody reads.
+constexpr Duration wall_patience = 20s;
+constexpr Duration least_patience = 1ms;
+constexpr Duration short_work = 250us;
 constexpr Duration latest_look = 2ms;
-constexpr Duration idle_look = 100ms;
+constexpr Duration idle_look = 50ms;
+constexpr Duration longest_step = 2ms;
+
+Time target_of(const Snapshot& snapshot) { return std::min(snapshot.next_deadline, snapshot.next_event); }
 
 Action at_wall_pace(const Snapshot& snapshot, Memory& memory) {
   const Memory::Pace pace = memory.pace.value_or(Memory::Pace{snapshot.wall, snapshot.now});
   memory.pace = pace;
-  if (snapshot.target == never) return {Kind::sleep, snapshot.wall + idle_look};
-  const auto due = pace.wall + (snapshot.target - pace.rig);
-  if (snapshot.wall >= due) return {Kind::step};
-  return {Kind::sleep, std::min(due, snapshot.wall + idle_look / 10)};
+  const Time next = std::min(target_of(snapshot), snapshot.now + longest_step);
+  const Time reached = pace.rig + (snapshot.wall - pace.wall);
+  if (reached >= next) return {.kind = Kind::step, .to = std::min(reached, target_of(snapshot))};
+  return {Kind::sleep, snapshot.wall + (next - reached)};
 }
 
-Action before_looking(const Snapshot& snapshot, Memory& memory) {
-  if (snapshot.anyone_waits) return {Kind::look};
-  if (snapshot.target == never) return {Kind::sleep};
-  if (memory.pace) return {Kind::look};
-  // The host is nearly always at work between two waits, and is not worth a look until that has lasted.
-  const auto since = memory.running_since.value_or(snapshot.wall);
-  memory.running_since = since;
-  return snapshot.wall < since + latest_look ? Action{Kind::sleep, since + latest_look} : Action{Kind::look};
+Action while_running(const Snapshot& snapshot, Memory& memory) {
+  if (!memory.working_since) memory.pace.reset();
+  const Memory::Work since = memory.working_since.value_or(Memory::Work{snapshot.wall, snapshot.cpu_time});
+  memory.working_since = since;
+  const Duration lasted = snapshot.wall - since.wall;
+  const bool anything_is_ahead = target_of(snapshot) != never;
+  if (anything_is_ahead && (snapshot.cpu_time - since.cpu_time > memory.patience || lasted > wall_patience)) {
+    const Action action = at_wall_pace(snapshot, memory);
+    memory.lost_patience = memory.lost_patience || (action.kind == Kind::step && action.to >= snapshot.next_deadline);
+    return action;
+  }
+  memory.pace.reset();
+  if (lasted < short_work) return {Kind::look_again, snapshot.wall + short_work / 8};
+  return {Kind::sleep, snapshot.wall + std::min(lasted / 4, anything_is_ahead ? latest_look : idle_look)};
 }
 
 }  // namespace
 
 Action decide(const Snapshot& snapshot, Memory& memory) {
-  if (!snapshot.has_host) return {snapshot.target == never ? Kind::sleep : Kind::jump};
-  if (!snapshot.activity) return before_looking(snapshot, memory);
-  const Activity activity = *snapshot.activity;
-  if (activity == Activity::elsewhere) return at_wall_pace(snapshot, memory);
-  if (activity >= (snapshot.anyone_waits ? Activity::blocked : Activity::idle)) {
-    memory = {};
-    if (snapshot.target != never) return {Kind::jump};
-    if (activity == Activity::waiting && snapshot.waits_for_port) return {Kind::report_stuck};
-    return {Kind::sleep, snapshot.wall + idle_look};
-  }
-  const Duration running_for = snapshot.wall - memory.running_since.value_or(snapshot.wall);
-  memory.running_since = snapshot.wall - running_for;
-  if (running_for > patience) return at_wall_pace(snapshot, memory);
+  const Activity activity = snapshot.host.activity;
+  if (activity == Activity::running) return while_running(snapshot, memory);
+  if (std::exchange(memory.working_since, std::nullopt)) memory.pace.reset();
+  // A thread that spins until another's sleep ends will do so again, and must not cost seconds each time.
+  if (std::exchange(memory.lost_patience, false)) memory.patience = std::max(memory.patience / 4, least_patience);
+  const bool is_due = snapshot.next_deadline <= snapshot.now;
+  if (!is_due && (activity == Activity::elsewhere || (activity == Activity::input && snapshot.next_deadline != never)))
+    return at_wall_pace(snapshot, memory);
   memory.pace.reset();
-  return {Kind::sleep, snapshot.wall + std::clamp(running_for / 4, soonest_look, latest_look)};
+  if (target_of(snapshot) != never) return {Kind::jump};
+  if (activity == Activity::waiting && snapshot.host.waits_for_port) return {Kind::report_stuck};
+  return {Kind::sleep, snapshot.wall + idle_look};
 }
 
 }  // namespace servosim::timekeeper

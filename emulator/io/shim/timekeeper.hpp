@@ -5,52 +5,65 @@
 #include <optional>
 
 #include "emulator/io/os/event_loop.hpp"
+#include "emulator/io/shim/obstacle.hpp"
 #include "protocol/text/time.hpp"
 
 namespace servosim::timekeeper {
 
-/// What a process of the host is doing, as far as virtual time cares; the first of these speaks for the
-/// whole.
+/// What a thread of the host is doing, as far as virtual time cares. The first of these speaks for the whole.
 enum class Activity {
   running,    ///< at work, and time must wait for it
   elsewhere,  ///< waiting for something that keeps the wall clock's pace
-  blocked,    ///< asleep for a cause that is not known
-  idle,       ///< asleep until a signal or some input comes, however long that takes
-  waiting,    ///< waiting for the bus, or for another process of the host
+  input,      ///< waiting for input, which keeps that pace only against another wait's deadline
+  idle,       ///< asleep until a signal or a caller comes, if one ever does
+  waiting,    ///< waiting for the bus, for a deadline, or for another thread of the host
+};
+
+struct HostState {
+  Activity activity = Activity::waiting;
+  Obstacle obstacle = Obstacle::busy;  ///< the reason for the first three activities
+  bool waits_for_port = false;
 };
 
 struct Snapshot {
   WallClock::time_point wall;
   Time now{};
-  Time target = never;  ///< the next deadline of the host, or event of the rig
-  bool has_host = true;
-  bool anyone_waits = false;         ///< in a call that the shim has told of
-  bool waits_for_port = false;       ///< and no timer of the wall clock can end that
-  std::optional<Activity> activity;  ///< empty until it is asked for, since looking costs time
+  Time next_deadline = never;  ///< of the host
+  Time next_event = never;     ///< of the rig
+  HostState host;
+  Duration cpu_time{};  ///< that the host has used
 };
 
 /// What one decision leaves for the next.
 struct Memory {
+  struct Work {
+    WallClock::time_point wall;
+    Duration cpu_time;
+  };
   struct Pace {
     WallClock::time_point wall;
     Time rig;
   };
 
-  std::optional<WallClock::time_point> running_since;
+  std::optional<Work> working_since;
   std::optional<Pace> pace;  ///< since when time goes at the wall clock's pace
+  /// The CPU time for which time stands for a host that never waits.
+  Duration patience = 2s;
+  bool lost_patience = false;
 };
 
 struct Action {
   enum class Kind {
-    look,          ///< find out the host's activity, and ask again at once
+    look_again,    ///< the host is at work, but has only just begun
     sleep,         ///< until `until`, or until anything happens
     jump,          ///< to the first thing that the host could notice
-    step,          ///< to `target` and no further, since the wall clock has reached it
+    step,          ///< to `to` and no further, since the wall clock has reached it
     report_stuck,  ///< the host waits for bytes that will never come
   };
 
   Kind kind;
   WallClock::time_point until = WallClock::time_point::max();
+  Time to = never;
 };
 
 /// Reads no clock and no file.

@@ -2,6 +2,7 @@
 #include <asm/termbits.h>
 #include <fcntl.h>
 #include <sys/ioctl.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -19,6 +20,8 @@ class PortCable final : public Cable {
  public:
   explicit PortCable(const std::string& port) : fd_(::open(port.c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC)) {
     if (fd_ < 0) throw InputError("cannot open {}: {}", in_quotes(port), std::strerror(errno));
+    // A board's delay is exact, where Linux would add 50 µs.
+    ::prctl(PR_SET_TIMERSLACK, 1);
   }
   ~PortCable() override { ::close(fd_); }
   PortCable(const PortCable&) = delete;

@@ -1,28 +1,25 @@
-#include <fcntl.h>
-#include <pthread.h>
-#include <sys/single_threaded.h>
+#include <sched.h>
+#include <sys/sysinfo.h>
 #include <sys/time.h>
+#include <sys/timeb.h>
+#include <sys/times.h>
 
 #include "shim.h"
 
-// A spinning host gives way to the bus and to other processes once in this many ticks.
-enum {
-  TICKS_PER_YIELD = 64,
-  TICKS_PER_SPEED_UP = 256,
-  READS_OF_A_DELAY_LOOP = 200,
-  HIGHEST_LIKELY_PORT_FD = 255
-};
+enum { TICKS_BEFORE_SPEED_UP = 1024, TICKS_PER_SPEED_UP = 256, TICKS_OF_A_SPIN = 64, READS_OF_A_DELAY_LOOP = 200 };
 
-static int64_t own_now;
-static int64_t spin_ticks;
-static int cpu_clock_reads;
-static enum ShimVerb cause_of_leaving = SHIM_THREADS;
+// Two readings differ also as seconds since 1970 in a double.
+static const int64_t reading_time = 250;
+// Numerical libraries yield for about 0.1 s before their threads sleep, and that is no wait for time.
+static const int64_t longest_harmless_yielding = 500000000;
 
-// Once time is no longer held, the clocks run on from where they were, and never lag the real ones.
-static pthread_once_t release_once = PTHREAD_ONCE_INIT;
-static bool was_held;
-static int64_t monotonic_lead;
-static int64_t realtime_lead;
+THREAD_LOCAL int64_t last_reading;
+THREAD_LOCAL int64_t spin_ticks;
+THREAD_LOCAL uint32_t spin_jumps;
+THREAD_LOCAL int cpu_reads;
+THREAD_LOCAL int64_t last_cpu_time;
+THREAD_LOCAL int64_t yielding_since;
+THREAD_LOCAL int64_t last_yield;
 
 int64_t shim_nanoseconds(const struct timespec* time) {
   const int64_t centuries = SHIM_NEVER / second / 2;
@@ -35,150 +32,126 @@ struct timespec shim_timespec(int64_t nanoseconds) {
 }
 
 bool shim_is_valid_time(const struct timespec* time) {
-  return time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < second;
+  return time != NULL && time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < second;
 }
 
-int64_t shim_deadline_in(int64_t length) {
-  return length < 0 || length == SHIM_NEVER ? SHIM_NEVER : shim_now() + length;
+int64_t shim_deadline_in(int64_t length) { return length < 0 || length == SHIM_NEVER ? SHIM_NEVER : shim_now() + length; }
+
+static int64_t larger(int64_t one, int64_t other) { return one > other ? one : other; }
+
+static int64_t real_reading(clockid_t clock) {
+  struct timespec real = {0};
+  REAL(clock_gettime)(clock, &real);
+  return shim_nanoseconds(&real);
 }
 
 static bool is_realtime(clockid_t clock) {
-  return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_TAI;
+  return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_REALTIME_ALARM || clock == CLOCK_TAI;
 }
 
-bool shim_is_wall_clock(clockid_t clock) {
-  return is_realtime(clock) || clock == CLOCK_MONOTONIC || clock == CLOCK_MONOTONIC_RAW ||
-         clock == CLOCK_MONOTONIC_COARSE || clock == CLOCK_BOOTTIME;
+bool shim_is_virtual(clockid_t clock) {
+  const bool is_monotonic = clock == CLOCK_MONOTONIC || clock == CLOCK_MONOTONIC_RAW || clock == CLOCK_MONOTONIC_COARSE ||
+                            clock == CLOCK_BOOTTIME || clock == CLOCK_BOOTTIME_ALARM;
+  return (is_monotonic || is_realtime(clock)) && shim_clock_rig() != NULL;
 }
 
-// No machine has been up for as long as it has been since 1970.
+// The rig's clock ends long before its monotonic time is halfway to the date.
 clockid_t shim_clock_of(const struct timespec* deadline) {
-  const time_t year_2001 = 1000000000;
-  return deadline->tv_sec < year_2001 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+  const struct ShimShared* shared = shim_clock_rig()->shared;
+  const int64_t halfway = shim_now() + shared->monotonic_origin / 2 + shared->realtime_origin / 2;
+  return shim_nanoseconds(deadline) < halfway ? CLOCK_MONOTONIC : CLOCK_REALTIME;
 }
 
 static int64_t origin_of(clockid_t clock) {
-  const struct ShimShared* shared = shim_buses()->shared;
+  const struct ShimShared* shared = shim_clock_rig()->shared;
   return is_realtime(clock) ? shared->realtime_origin : shared->monotonic_origin;
 }
 
-static int64_t lead_over(clockid_t clock) {
-  struct timespec real;
-  REAL(clock_gettime)(clock, &real);
-  const int64_t lead = origin_of(clock) + shim_now() - shim_nanoseconds(&real);
-  return lead > 0 ? lead : 0;
-}
-
-static bool has_port_open(void) {
-  for (int fd = 0; fd <= HIGHEST_LIKELY_PORT_FD; ++fd) {
-    if (shim_bus_of(fd) != NULL) return true;
-  }
-  return false;
-}
-
-static void release(void) {
-  monotonic_lead = lead_over(CLOCK_MONOTONIC);
-  realtime_lead = lead_over(CLOCK_REALTIME);
-  shim_forget_connection();
-  shim_release_timers();
-  if (shim_buses()->shared->holds_time && has_port_open()) shim_sync(shim_buses(), cause_of_leaving);
-}
-
-bool shim_holds_time(void) {
-  const struct ShimShared* shared = shim_buses()->shared;
-  if (shared == NULL) return false;
-  if (shared->holds_time) was_held = true;
-  if (shared->holds_time && __libc_single_threaded && cause_of_leaving == SHIM_THREADS) return true;
-  if (was_held) pthread_once(&release_once, release);
-  return false;
-}
-
 int64_t shim_now(void) {
-  const int64_t bus_now = shim_buses()->shared->now;
-  if (bus_now > own_now) own_now = bus_now;
-  return own_now;
+  struct ShimShared* shared = shim_clock_rig()->shared;
+  return larger(LOAD(shared->seen), shared->holds_time ? shared->now : real_reading(CLOCK_MONOTONIC) - shared->real_origin);
 }
 
-void shim_tick(void) {
-  const int64_t step = microsecond * (1 + spin_ticks++ / TICKS_PER_SPEED_UP);
-  const int64_t later = shim_now() + (step < millisecond ? step : millisecond);
-  if (spin_ticks % TICKS_PER_YIELD == 0) {
-    const int saved_errno = errno;
-    shim_sleep_on_bus((struct ShimRequest){.verb = SHIM_WAIT, .now = own_now, .deadline = later}, NULL, 0,
-                      NULL);
-    errno = saved_errno;
-  }
-  if (later > own_now) own_now = later;
-  shim_fire_timers();
-}
-
-void shim_end_spin(void) { spin_ticks = cpu_clock_reads = 0; }
-
-// As with threads, this process goes back to real time, and takes the bus along if it uses the port.
-static void use_real_timer(void) {
-  if (!shim_holds_time()) return;
-  shim_buses()->shared->has_real_timer = 1;
-  cause_of_leaving = SHIM_REAL_TIMER;
-  shim_holds_time();
-}
-
-// A host that spins on its CPU time is in a delay loop.
-static void note_cpu_clock_read(void) {
-  if (++cpu_clock_reads == READS_OF_A_DELAY_LOOP) use_real_timer();
-}
-
-static void catch_up(struct Bus* bus, int64_t write_shows_from) {
-  const struct ShimShared* shared = bus->shared;
-  if (!shim_holds_time()) {
-    if (shared->holds_time) shim_sync(bus, cause_of_leaving);
-    return;
-  }
-  const bool write_may_show = shared->write_is_pending && shim_now() >= write_shows_from;
-  if (write_may_show || shim_now() >= shared->next_event) shim_sync(bus, SHIM_SYNC);
-}
-
-void shim_touch_port(struct Bus* bus) { catch_up(bus, 0); }
-
-void shim_look_at_port(struct Bus* bus) {
-  // Another process may have written at a time that this one has not reached.
-  const int64_t quiet = bus->shared->quiet_after_write;
-  catch_up(bus, quiet > 0 && shim_now() >= bus->shared->write_time ? bus->shared->write_time + quiet : 0);
-}
-
-int64_t shim_bus_time_of(clockid_t clock, const struct timespec* when) {
+int64_t shim_time_of(clockid_t clock, const struct timespec* when) {
   const int64_t time = shim_nanoseconds(when);
   return time == SHIM_NEVER ? SHIM_NEVER : time - origin_of(clock);
 }
 
-static int64_t lead_of(clockid_t clock) {
-  if (!shim_is_wall_clock(clock)) return 0;
-  return is_realtime(clock) ? realtime_lead : monotonic_lead;
+struct timespec shim_real_time(clockid_t clock, int64_t time) {
+  const int64_t left = time - (real_reading(CLOCK_MONOTONIC) - shim_clock_rig()->shared->real_origin);
+  return shim_timespec(time == SHIM_NEVER ? SHIM_NEVER : real_reading(clock) + larger(left, 0));
 }
 
-struct timespec shim_real_time_of(clockid_t clock, const struct timespec* when) {
-  if (lead_of(clock) == 0 || !shim_is_valid_time(when) || shim_nanoseconds(when) == SHIM_NEVER) return *when;
-  const int64_t real = shim_nanoseconds(when) - lead_of(clock);
-  return shim_timespec(real > 0 ? real : 1);
-}
+void shim_end_spin(void) { spin_ticks = cpu_reads = 0; }
 
-static int read_clock(clockid_t clock, struct timespec* time) {
-  if (shim_is_wall_clock(clock) && shim_holds_time()) {
-    shim_tick();
-    *time = shim_timespec(origin_of(clock) + shim_now());
-    return 0;
+// A thread may get a little ahead of the rig. Beyond that it waits, so that it passes no other thread's deadline
+// and leaves no working thread behind.
+static int64_t move_on(struct ShimShared* shared, int64_t step) {
+  const int64_t later = larger(larger(shared->now + reading_time, LOAD(shared->seen)), last_reading + step);
+  const bool is_far_ahead = later - shared->now >= larger(millisecond / 2, 32 * step);
+  const bool passes_another = spin_ticks >= TICKS_OF_A_SPIN && shim_on_grid(later) >= shared->next_deadline;
+  last_reading = later;
+  if (is_far_ahead || passes_another) {
+    const int64_t ticks = spin_ticks;
+    const int reads = cpu_reads;
+    shim_pause_for(later - shim_now() + 1);
+    spin_ticks = ticks;
+    cpu_reads = reads;
   }
-  if (!shim_is_wall_clock(clock) && __libc_single_threaded) note_cpu_clock_read();
-  const int result = REAL(clock_gettime)(clock, time);
-  if (result == 0 && lead_of(clock) > 0) *time = shim_timespec(shim_nanoseconds(time) + lead_of(clock));
-  return result;
+  spin_jumps = shared->jumps;
+  RAISE(shared->seen, later);
+  return last_reading = shim_now();
 }
 
-HOOK int clock_gettime(clockid_t clock, struct timespec* time) { return read_clock(clock, time); }
+static int64_t tick(int64_t shortest) {
+  struct ShimShared* shared = shim_held();
+  if (shared == NULL) return shim_now();
+  // Time has jumped, so this thread has waited, perhaps in a call that the shim does not see.
+  if (spin_jumps != shared->jumps) shim_end_spin();
+  const int64_t faster = microsecond * (spin_ticks++ - TICKS_BEFORE_SPEED_UP) / TICKS_PER_SPEED_UP;
+  return move_on(shared, larger(shortest, faster < millisecond ? faster : millisecond));
+}
+
+void shim_tick(void) {
+  if (shim_held() != NULL) tick(microsecond);
+}
+
+// A thread that spins on its CPU time is in a delay loop, and as much time must pass as it uses.
+static void note_cpu_clock_read(void) {
+  struct ShimShared* shared = shim_held();
+  if (shared == NULL) return;
+  if (spin_jumps != shared->jumps) shim_end_spin();
+  spin_jumps = shared->jumps;
+  const int64_t used = real_reading(CLOCK_THREAD_CPUTIME_ID);
+  if (cpu_reads++ == 0) last_cpu_time = used;
+  if (cpu_reads == READS_OF_A_DELAY_LOOP) shim_report(SHIM_CPU_LOOP);
+  if (cpu_reads < READS_OF_A_DELAY_LOOP) return;
+  cpu_reads = READS_OF_A_DELAY_LOOP;
+  last_reading = shim_now();
+  move_on(shared, used - last_cpu_time);
+  last_cpu_time = used;
+}
+
+static int read_clock(clockid_t clock, struct timespec* time, int64_t resolution) {
+  if (!shim_is_virtual(clock)) {
+    note_cpu_clock_read();
+    return REAL(clock_gettime)(clock, time);
+  }
+  *time = shim_timespec(origin_of(clock) + tick(resolution));
+  return 0;
+}
+
+static struct timespec date(int64_t resolution) {
+  struct timespec now;
+  read_clock(CLOCK_REALTIME, &now, resolution);
+  return now;
+}
+
+HOOK int clock_gettime(clockid_t clock, struct timespec* time) { return read_clock(clock, time, reading_time); }
 
 HOOK int gettimeofday(struct timeval* restrict time, void* restrict zone) {
   if (zone != NULL) REAL(gettimeofday)(time, zone);
-  struct timespec now;
-  read_clock(CLOCK_REALTIME, &now);
+  const struct timespec now = date(microsecond);
   // libc declares `time` as never null, yet takes null; this keeps the compiler from dropping the check.
   struct timeval* volatile given = time;
   if (given != NULL) *given = (struct timeval){now.tv_sec, now.tv_nsec / microsecond};
@@ -186,27 +159,44 @@ HOOK int gettimeofday(struct timeval* restrict time, void* restrict zone) {
 }
 
 HOOK time_t time(time_t* copy) {
-  struct timespec now;
-  read_clock(CLOCK_REALTIME, &now);
-  if (copy != NULL) *copy = now.tv_sec;
-  return now.tv_sec;
+  const time_t now = date(reading_time).tv_sec;
+  if (copy != NULL) *copy = now;
+  return now;
 }
 
-HOOK clock_t clock(void) {
-  if (__libc_single_threaded) note_cpu_clock_read();
-  return REAL(clock)();
-}
-
-HOOK int timer_settime(timer_t timer, int flags, const struct itimerspec* restrict setting,
-                       struct itimerspec* restrict old) {
-  use_real_timer();
-  struct itimerspec real = *setting;
-  if ((flags & TIMER_ABSTIME) != 0 && shim_nanoseconds(&real.it_value) != 0) {
-    real.it_value = shim_real_time_of(shim_clock_of(&real.it_value), &real.it_value);
-  }
-  return REAL_VERSION(timer_settime, "GLIBC_2.34")(timer, flags, &real, old);
+HOOK int ftime(struct timeb* time) {
+  const struct timespec now = date(reading_time);
+  *time = (struct timeb){now.tv_sec, (unsigned short)(now.tv_nsec / millisecond)};
+  return 0;
 }
 
 HOOK int timespec_get(struct timespec* time, int base) {
-  return base == TIME_UTC && read_clock(CLOCK_REALTIME, time) == 0 ? base : 0;
+  if (base == TIME_UTC) *time = date(reading_time);
+  return base == TIME_UTC ? base : 0;
+}
+
+HOOK clock_t clock(void) {
+  note_cpu_clock_read();
+  return REAL(clock)();
+}
+
+HOOK clock_t times(struct tms* used) {
+  const clock_t real = REAL(times)(used);
+  if (!shim_is_virtual(CLOCK_MONOTONIC)) return real;
+  return (origin_of(CLOCK_MONOTONIC) + tick(reading_time)) / (second / sysconf(_SC_CLK_TCK));
+}
+
+HOOK int sysinfo(struct sysinfo* info) {
+  const int result = REAL(sysinfo)(info);
+  if (result == 0 && shim_is_virtual(CLOCK_BOOTTIME)) info->uptime = (origin_of(CLOCK_BOOTTIME) + shim_now()) / second;
+  return result;
+}
+
+HOOK int sched_yield(void) {
+  if (shim_held() == NULL) return REAL(sched_yield)();
+  const int64_t real = real_reading(CLOCK_MONOTONIC);
+  if (real - last_yield > longest_harmless_yielding / 10) yielding_since = real;
+  if (real - yielding_since > longest_harmless_yielding) shim_tick();
+  last_yield = real_reading(CLOCK_MONOTONIC);
+  return REAL(sched_yield)();
 }

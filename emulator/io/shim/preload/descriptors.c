@@ -5,73 +5,88 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/epoll.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
-#include <sys/statfs.h>
-#include <sys/syscall.h>
-#include <sys/un.h>
-#include <unistd.h>
+#include <sys/vfs.h>
 
 #include "shim.h"
 
-static bool is_inherited(const struct stat* status) {
-  const struct ShimShared* shared = shim_buses()->shared;
-  for (int i = 0; i < SHIM_MOST_OUTSIDE_PIPES; ++i) {
-    if (shared->outside_pipes[i] == status->st_ino) return true;
-  }
-  return false;
-}
-
-static bool is_named_pipe(int fd) {
+static bool is_foreign_fifo(int fd, const struct stat* status, const struct ShimShared* shared) {
   struct statfs system;
-  return fstatfs(fd, &system) != 0 || system.f_type != PIPEFS_MAGIC;
+  return (fstatfs(fd, &system) != 0 || system.f_type != PIPEFS_MAGIC) &&
+         !shim_lists(shared->own_fifos.inodes, shared->own_fifos.added, status->st_ino);
 }
 
-// A socket pair, or a connection to servosim.
-static bool is_inside_socket(int fd) {
-  struct ucred peer;
-  socklen_t size = sizeof peer;
-  if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-      peer.pid == shim_buses()->shared->server_pid)
-    return true;
-  struct sockaddr_un address;
-  socklen_t own_size = sizeof address;
-  socklen_t peer_size = sizeof address;
-  return getsockname(fd, (struct sockaddr*)&address, &own_size) == 0 &&
-         own_size == sizeof address.sun_family &&
-         getpeername(fd, (struct sockaddr*)&address, &peer_size) == 0 &&
-         peer_size == sizeof address.sun_family;
+static int socket_option(int fd, int name) {
+  int value = 0;
+  RAW(getsockopt, fd, SOL_SOCKET, name, &value, &(socklen_t){sizeof value});
+  return value;
 }
 
-static uint32_t watches_of_plain(int fd, const struct stat* status) {
-  if (shim_bus_of(fd) != NULL) return SHIM_WATCHES_PORT;
-  const bool outside = S_ISCHR(status->st_mode) ||
-                       (S_ISFIFO(status->st_mode) && (is_inherited(status) || is_named_pipe(fd))) ||
-                       (S_ISSOCK(status->st_mode) && !is_inside_socket(fd));
-  return outside ? SHIM_WATCHES_OUTSIDE : 0;
+static uint32_t look_at_socket(int fd, const struct stat* status, const struct ShimShared* shared, bool waits_for_ever) {
+  if (shim_lists(shared->outside_sockets.inodes, shared->outside_sockets.added, status->st_ino)) return SHIM_WATCHES_PEER;
+  if (!waits_for_ever) return 0;
+  return socket_option(fd, SO_ACCEPTCONN) != 0 || socket_option(fd, SO_TYPE) != SOCK_STREAM ? SHIM_WATCHES_CALLERS : 0;
 }
 
-// The kernel lists what an epoll descriptor watches as "tfd:" lines.
-static uint32_t watches_of_members(int fd) {
-  char text[8192];
+// The kernel lists what an epoll descriptor watches, as lines such as "tfd: 5 events: 19 ...".
+static uint32_t look_at_members(int fd, bool waits_for_ever) {
+  char text[2048];
   snprintf(text, sizeof text, "/proc/self/fdinfo/%d", fd);
-  const int info = (int)syscall(SYS_openat, AT_FDCWD, text, O_RDONLY | O_CLOEXEC);
-  const long size = syscall(SYS_read, info, text, sizeof text - 1);
-  syscall(SYS_close, info);
-  if (size <= 0) return SHIM_WATCHES_OUTSIDE;
-  text[size] = '\0';
+  const long info = RAW(openat, AT_FDCWD, text, O_RDONLY | O_CLOEXEC);
+  if (info < 0) return SHIM_WATCHES_DEVICE;
   uint32_t watches = 0;
-  for (char* line = strstr(text, "tfd:"); line != NULL; line = strstr(line, "tfd:")) {
-    const int member = (int)strtol(line + strlen("tfd:"), &line, 10);
-    struct stat status;
-    if (fstat(member, &status) == 0) watches |= watches_of_plain(member, &status);
+  for (long held = 0, size = 0; (size = RAW(read, info, text + held, sizeof text - 1 - held)) > 0;) {
+    text[held + size] = '\0';
+    char* line = text;
+    for (char* end = NULL; (end = strchr(line, '\n')) != NULL; line = end + 1) {
+      if (strncmp(line, "tfd:", strlen("tfd:")) != 0) continue;
+      const int member = (int)strtol(line + strlen("tfd:"), &line, 10);
+      const bool is_for_input = (strtoul(line + strlen(" events:"), NULL, 16) & EPOLLIN) != 0;
+      if (is_for_input && member != fd) watches |= shim_look_at(member, waits_for_ever);
+    }
+    held = (long)strlen(line);
+    memmove(text, line, held);
   }
+  RAW(close, info);
   return watches;
 }
 
-uint32_t shim_watches(int fd) {
-  struct stat status;
-  if (fstat(fd, &status) != 0) return 0;
-  const bool is_plain = S_ISCHR(status.st_mode) || S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode);
-  return is_plain ? watches_of_plain(fd, &status) : watches_of_members(fd);
+static uint32_t look_at_anonymous(int fd, bool waits_for_ever) {
+  if (shim_update_timerfd(fd)) return 0;
+  char path[32];
+  char kind[32] = "";
+  snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+  RAW(readlinkat, AT_FDCWD, path, kind, sizeof kind - 1);
+  if (strcmp(kind, "anon_inode:[io_uring]") == 0) shim_report(SHIM_IO_URING);
+  return strcmp(kind, "anon_inode:[eventpoll]") == 0 ? look_at_members(fd, waits_for_ever) : 0;
 }
+
+static uint32_t look_at(int fd, bool waits_for_ever) {
+  const struct ShimShared* shared = shim_clock_rig()->shared;
+  struct stat status;
+  if (!shim_stat(fd, &status)) return 0;
+  if (S_ISCHR(status.st_mode)) return shim_bus_with(&status) != NULL ? SHIM_WATCHES_PORT : SHIM_WATCHES_DEVICE;
+  if (!S_ISFIFO(status.st_mode) && !S_ISSOCK(status.st_mode)) return look_at_anonymous(fd, waits_for_ever);
+  if (shim_lists(shared->inherited, SHIM_MOST_INHERITED, status.st_ino)) return SHIM_WATCHES_INPUT;
+  if (S_ISSOCK(status.st_mode)) return look_at_socket(fd, &status, shared, waits_for_ever);
+  return is_foreign_fifo(fd, &status, shared) ? SHIM_WATCHES_INPUT : 0;
+}
+
+uint32_t shim_look_at(int fd, bool waits_for_ever) {
+  const int saved_errno = errno;
+  const uint32_t watches = look_at(fd, waits_for_ever);
+  errno = saved_errno;
+  return watches;
+}
+
+HOOK int mkfifoat(int base, const char* path, mode_t mode) {
+  const int result = REAL(mkfifoat)(base, path, mode);
+  struct ShimShared* shared = shim_held();
+  struct stat status;
+  if (result == 0 && shared != NULL && REAL(fstatat)(base, path, &status, 0) == 0)
+    shared->own_fifos.inodes[(ADD(shared->own_fifos.added, 1) - 1) % SHIM_MOST_LISTED] = status.st_ino;
+  return result;
+}
+
+HOOK int mkfifo(const char* path, mode_t mode) { return mkfifoat(AT_FDCWD, path, mode); }

@@ -49,7 +49,7 @@ static bool names_alias(const struct Bus* bus, int base, const char* path) {
 
 static struct Bus* bus_of_alias(int base, const char* volatile path) {
   struct Bus* found = NULL;
-  for (struct Bus* bus = shim_buses(); path != NULL && bus->shared != NULL; ++bus) {
+  for (struct Bus* bus = shim_buses(); path != NULL && bus->rig != NULL; ++bus) {
     if (names_alias(bus, base, path)) found = bus;
   }
   return found;
@@ -68,9 +68,9 @@ static const char* redirect(int base, const char* volatile path, struct Path* bu
              bus->port->terminal[0] != '\0' ? bus->port->terminal : "/proc/unplugged/port");
     return buffer->text;
   }
-  for (bus = shim_buses(); path != NULL && bus->shared != NULL && starts_with(path, sysfs); ++bus) {
+  for (bus = shim_buses(); path != NULL && bus->rig != NULL && starts_with(path, sysfs); ++bus) {
     if (!is_sysfs_entry_of(path, bus->port->alias) && !is_sysfs_entry_of(path, bus->port->terminal)) continue;
-    snprintf(buffer->text, sizeof buffer->text, "%s" SHIM_SYSFS_FILE, bus->folder);
+    snprintf(buffer->text, sizeof buffer->text, "%s" SHIM_SYSFS_FILE, bus->rig->folder);
     return buffer->text;
   }
   return path;
@@ -79,12 +79,12 @@ static const char* redirect(int base, const char* volatile path, struct Path* bu
 // The bus first sees the last host off, so that this one finds the port empty and not exclusive.
 static const char* prepare_open(int base, const char* volatile path, struct Path* buffer) {
   path = redirect(base, path, buffer);
-  if (path == NULL || shim_buses()->shared == NULL) return path;
+  if (path == NULL || shim_buses()->rig == NULL) return path;
   const int saved_errno = errno;
   struct stat status;
   const bool is_device = REAL(fstatat)(base, path, &status, 0) == 0 && S_ISCHR(status.st_mode);
   errno = saved_errno;
-  for (struct Bus* bus = shim_buses(); is_device && bus->shared != NULL; ++bus) {
+  for (struct Bus* bus = shim_buses(); is_device && bus->rig != NULL; ++bus) {
     if (bus->port->device_number != status.st_rdev) continue;
     shim_touch_port(bus);
     shim_sync(bus, SHIM_OPENING);

@@ -110,7 +110,7 @@ static int adapter_control(struct Bus* bus, unsigned request, void* argument) {
     case TIOCSRS485: memcpy(port->rs485, argument, sizeof port->rs485); return 0;
     case TIOCGICOUNT: memset(argument, 0, sizeof(struct serial_icounter_struct)); return 0;
     case TIOCSERGETLSR:
-      if (shim_holds_time()) shim_tick();
+      shim_tick();
       *(int*)argument = shim_sync(bus, SHIM_SYNC).until_drained == 0 ? TIOCSER_TEMT : 0;
       return 0;
     case TIOCGSERIAL:
@@ -149,7 +149,7 @@ HOOK int ioctl(int fd, unsigned long request, ...) {
   va_start(arguments, request);
   void* argument = va_arg(arguments, void*);
   va_end(arguments);
-  if (request == FIONREAD && shim_holds_time()) shim_tick();
+  if (request == FIONREAD) shim_tick();
   struct Bus* bus = touched_bus(fd);
   // The kernel reads 32 bits of a request, and some callers pass it sign-extended.
   return bus == NULL ? REAL(ioctl)(fd, request, argument)
