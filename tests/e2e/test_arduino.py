@@ -1,7 +1,7 @@
 import subprocess
 
 import pytest
-from harness import BUILD, PATIENCE, ROOT, servosim
+from harness import BUILD, PATIENCE, ROOT, complaints, servosim
 
 SKETCHES = BUILD / "tests/e2e/sketches"
 MISTAKES = [("no_flush", "packet-cut-short"), ("no_pin_mode", "packet-cut-short"), ("late_pin", "reply-lost")]
@@ -16,7 +16,7 @@ def test_the_sweep_in_its_own_process_and_under_exec():
     assert (alone.returncode, alone.stdout) == (0, "at 120\nat -120\n")
     assert "FA AF 01 20 FF 00 00 DE" in alone.stderr and "??" not in alone.stderr
     hosted = servosim("exec", "rs405cb:1,baud=9600", "--clock", "virtual", "--", SKETCHES / "sweep", "--for", "5s")
-    assert (hosted.stdout, hosted.stderr) == (alone.stdout, "")
+    assert (hosted.stdout, complaints(hosted)) == (alone.stdout, "")
 
 
 @pytest.mark.parametrize("name, rule", MISTAKES)

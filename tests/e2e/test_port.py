@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import serial
 import wire
-from harness import PATIENCE, eventually, host, read_exactly
+from harness import PATIENCE, complaints, eventually, host, read_exactly
 
 
 def futaba_port(server, baud=115200):
@@ -229,7 +229,7 @@ def test_sbus_frames_through_the_port():
     print(*(round(ctl("get", f"device={device}")["position"] * 2) / 2 for device in (1, 2)))
     """
     result = host("lj9da41:1,input=sbus lj9da41:2,input=sbus,channel=3 --clock virtual", program)
-    assert (result.stdout, result.stderr) == ("-12.5 25.0\n", "")
+    assert (result.stdout, complaints(result)) == ("-12.5 25.0\n", "")
 
 
 def test_traffic_cannot_take_the_clock_past_its_end(serve):

@@ -8,7 +8,7 @@ import jsonschema
 import pytest
 import serial
 import wire
-from harness import PATIENCE, ROOT, SERVOSIM, python, servosim
+from harness import PATIENCE, ROOT, SERVOSIM, complaints, python, servosim
 
 EXAMPLES = ROOT / "scenarios/examples"
 ROBOT = EXAMPLES / "robot.rig.jsonc"
@@ -34,7 +34,7 @@ def lines_of(path):
 def test_the_example_sleeps_ten_minutes_on_two_buses_and_its_recording_replays(tmp_path):
     options = ["--clock", "virtual", "--strict", "--record", tmp_path / "record", "--html", tmp_path / "page.html"]
     result = servosim("exec", "--rig", ROBOT, *options, "--", sys.executable, EXAMPLES / "robot.py")
-    assert (result.returncode, result.stdout, result.stderr) == (0, "gripping at 60 60 degrees\ndone\n", "")
+    assert (result.returncode, result.stdout, complaints(result)) == (0, "gripping at 60 60 degrees\ndone\n", "")
     start, *events = lines_of(tmp_path / "record")
     assert [device["bus"] for device in start["devices"]] == ["hand"] * 2 + ["legs"] * 6
     assert {event["bus"] for event in events} == {"hand", "legs"} and events[-1]["time"] > 600
@@ -184,7 +184,7 @@ def test_the_largest_rig_works_under_the_shim(rig):
     """
     buses = [{"name": f"b{number}", "devices": [f"rs305cr:{number + 1}"], "as": f"/dev/ttyUSB{number}"} for number in range(32)]
     result = servosim("exec", "--rig", rig(*buses), "--clock", "virtual", "--strict", "--", *python(program))
-    assert (result.returncode, result.stderr) == (0, "")
+    assert (result.returncode, complaints(result)) == (0, "")
 
 
 def test_the_schema_of_rigs():

@@ -23,9 +23,9 @@ HEAVY_ROBOTS = {
 }
 
 
-def output_of(*command, **options):
+def output_of(*command):
     environment = {**os.environ, "NODE_PATH": BUILD / "node/node_modules", "PYTHONDONTWRITEBYTECODE": "1"}
-    result = servosim("exec", "rs305cr", "--clock", "virtual", "--strict", "--", *command, env=environment, **options)
+    result = servosim("exec", "rs305cr", "--clock", "virtual", "--strict", "--", *command, env=environment, timeout=5 * PATIENCE)
     assert (result.returncode, complaints(result)) == (0, ""), result.stdout
     return result.stdout
 

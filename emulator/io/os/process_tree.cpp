@@ -23,8 +23,9 @@ std::vector<pid_t> numbered_entries(const std::string& folder) {
 
 /// The name may hold any character, so the fields are counted from its end.
 std::string_view after_name(std::string_view stat) {
-  const auto name_end = stat.rfind(") ");
-  return name_end == std::string::npos ? "" : stat.substr(name_end + 2);
+  constexpr std::size_t longest_start = 96;
+  const auto name_end = stat.rfind(')', longest_start);
+  return name_end == std::string::npos || name_end + 2 > stat.size() ? "" : stat.substr(name_end + 2);
 }
 
 pid_t parent_of(pid_t pid) {

@@ -1,10 +1,15 @@
 #pragma once
 
-#include <thread>
+#include <sched.h>
 
 #include "emulator/io/os/event_loop.hpp"
 
 namespace servosim {
+
+inline int usable_cores() {
+  cpu_set_t cores;
+  return ::sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
 
 /// Waits for the loop's next callback. Waking from sleep is the largest part of a round trip with no wire
 /// time, so while a host asks again straight after each reply, it can keep looking for a moment instead.
@@ -23,13 +28,10 @@ class Sleeper {
     host_is_quick_ = may_spin_ && WallClock::now() < soon;
   }
 
-  /// For a wait that is shorter than the kernel's timers are exact. With a core to spare, it returns at once.
-  void pause_until(WallClock::time_point when) {
-    if (has_spare_core_) {
-      loop_.poll_one();
-    } else {
-      sleep_until(when);
-    }
+  /// For a wait that is shorter than the kernel's timers are exact. Returns at once, or when the host has had the core.
+  void pause() {
+    if (!has_spare_core_) ::sched_yield();
+    loop_.poll_one();
   }
 
  private:
@@ -37,7 +39,7 @@ class Sleeper {
 
   EventLoop& loop_;
   Timer alarm_;
-  bool has_spare_core_ = std::thread::hardware_concurrency() > 1;
+  bool has_spare_core_ = usable_cores() > 1;
   bool may_spin_;
   bool host_is_quick_ = false;
 };

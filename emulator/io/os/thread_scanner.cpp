@@ -1,5 +1,6 @@
 #include "emulator/io/os/thread_scanner.hpp"
 
+#include <algorithm>
 #include <ctime>
 
 #include "protocol/text/text.hpp"
@@ -36,6 +37,7 @@ void ThreadScanner::list() {
   auto old_processes = std::exchange(processes_, {});
   auto old_threads = std::exchange(threads_, {});
   sleepers_.clear();
+  by_activity_.clear();
   for (std::vector<pid_t> to_visit{root_}; !to_visit.empty();) {
     const pid_t pid = to_visit.back();
     to_visit.pop_back();
@@ -52,6 +54,7 @@ void ThreadScanner::list() {
       thread.seen.has_children = !children.empty();
     }
   }
+  for (auto& [tid, thread] : threads_) by_activity_.push_back(&thread);
 }
 
 /// Since the last call. A process that is new or gone counts too.
@@ -95,17 +98,14 @@ bool ThreadScanner::sleeps(Thread& thread) {
 
 bool ThreadScanner::listed_sleep() {
   has_used_cpu();
-  const auto suspect = threads_.find(last_running_);
-  if (suspect != threads_.end() && !sleeps(suspect->second)) return false;
+  for (auto thread = by_activity_.begin(); thread != by_activity_.end(); ++thread) {
+    if (sleeps(**thread)) continue;
+    std::rotate(by_activity_.begin(), thread, thread + 1);
+    return false;
+  }
   sleepers_.clear();
-  const pid_t checked = last_running_;
-  for (auto& [tid, thread] : threads_) {
-    if (tid != checked && !sleeps(thread)) {
-      last_running_ = tid;
-      return false;
-    }
-    if (thread.seen.state != 'Z' && thread.seen.state != 'X' && thread.seen.state != '?')
-      sleepers_.push_back(&thread.seen);
+  for (const auto& [tid, thread] : threads_) {
+    if (std::string_view("ZX?").find(thread.seen.state) == std::string::npos) sleepers_.push_back(&thread.seen);
   }
   return true;
 }

@@ -59,7 +59,7 @@ class ThreadScanner {
   std::map<pid_t, Process> processes_;
   std::map<pid_t, Thread> threads_;
   std::vector<const SleepingThread*> sleepers_;
-  pid_t last_running_ = 0;
+  std::vector<Thread*> by_activity_;  ///< those that ran last come first, so that a scan ends early
   Duration cpu_time_{};
   Fd last_pid_file_;
   std::string last_pid_;

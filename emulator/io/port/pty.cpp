@@ -110,14 +110,17 @@ void Pty::write_through(ByteView bytes) {
   const int expected = std::min(unread() + static_cast<int>(bytes.size()), terminal_buffer_size);
   const bool was_empty = expected == std::ssize(bytes);
   write(bytes);
-  // The kernel hands the bytes over in the background. Polling an empty terminal waits for that.
-  pollfd readable{slave_.get(), POLLIN, 0};
-  ::poll(&readable, 1, 0);
-  if (unread() >= expected) return;
-  // A terminal that is not raw may swallow some of them, so the count may never be reached.
-  const bool raw = settings().cooked_flags.empty();
-  const auto patience = WallClock::now() + (raw && !was_empty ? 200ms : 2ms);
-  while (unread() < expected && WallClock::now() < patience) ::sched_yield();
+  // The kernel hands the bytes over in the background. Polling an empty terminal waits for that, and counting
+  // its bytes waits until those who sleep on it have been woken.
+  const auto is_on_its_way = [&] {
+    pollfd readable{slave_.get(), POLLIN, 0};
+    const bool has_bytes = ::poll(&readable, 1, 0) > 0;
+    return unread() < expected && has_bytes;
+  };
+  if (!is_on_its_way()) return;
+  // A terminal that is not raw may swallow some of them, and the host may have read some already.
+  const auto patience = WallClock::now() + (settings().cooked_flags.empty() && !was_empty ? 200ms : 2ms);
+  while (is_on_its_way() && WallClock::now() < patience) ::sched_yield();
 }
 
 TerminalSettings Pty::settings() const {

@@ -187,6 +187,8 @@ void Session::publish() {
   if (state_) state_->save_changes();
   // When the rig only catches up with the host, the moment of that must not show in the host's clock.
   if (rig_.now() > shared_.hosts_time()) shared_.show_time(rig_.now());
+  // Spares a host that wakes at once a request. With several buses it must first wait for the other deliveries.
+  if (rig_.buses().size() == 1) shared_->next_event = next_event().count();
   ports_.deliver();
   if (rig_.clock().has_ended() && !std::exchange(told_of_end_, true))
     notify_(
@@ -228,7 +230,7 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   if (snapshot.host.activity != timekeeper::Activity::running && has_late_input()) return std::nullopt;
   const timekeeper::Action action = decide(snapshot, timekeeping_);
   switch (action.kind) {
-    case Kind::look_again: sleeper_.pause_until(action.until); return std::nullopt;
+    case Kind::look_again: sleeper_.pause(); return std::nullopt;
     case Kind::sleep: sleeper_.sleep_until(std::min(action.until, wait.wall_limit)); return std::nullopt;
     case Kind::report_stuck: return Outcome::stuck;
     case Kind::jump:
@@ -241,7 +243,8 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   if (is_paced) pace_log_.note_paced(snapshot.host.obstacle, rig_.now() - snapshot.now);
   if (outcome || ports_.has_something_to_deliver()) return outcome;
   publish();
-  while (shim_.end_first_due(rig_.now()) && is_paced) continue;
+  const bool ends_all = is_paced || shim_.is_crowd_due(rig_.now());
+  while (shim_.end_first_due(rig_.now()) && ends_all) continue;
   if (is_paced) loop_.poll_one();
   return std::nullopt;
 }

@@ -132,6 +132,11 @@ bool ShimServer::end_first_due(Time now) {
   return true;
 }
 
+bool ShimServer::is_crowd_due(Time now) const {
+  constexpr int crowd = 8;
+  return std::ranges::count_if(places(), [&](ShimThread& place) { return end_of(place) <= now; }) >= crowd;
+}
+
 void ShimServer::wake_outdated() {
   for (ShimThread& place : places()) {
     if (!is_waiting(place)) continue;

@@ -31,6 +31,8 @@ class ShimServer {
   Time next_deadline() const;
   /// Ends the earliest wait or timer, if that is due. One at a time, so that they never race.
   bool end_first_due(Time now);
+  /// Whether so many waits end at once that a look at the host after each would cost too much.
+  bool is_crowd_due(Time now) const;
   /// Wakes the threads that must look again at what they wait for.
   void wake_outdated();
 

@@ -38,7 +38,7 @@ Action while_running(const Snapshot& snapshot, Memory& memory) {
     return action;
   }
   memory.pace.reset();
-  if (lasted < short_work) return {Kind::look_again, snapshot.wall + short_work / 8};
+  if (lasted < short_work) return {Kind::look_again};
   return {Kind::sleep, snapshot.wall + std::min(lasted / 4, anything_is_ahead ? latest_look : idle_look)};
 }
 

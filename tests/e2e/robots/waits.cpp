@@ -136,7 +136,7 @@ std::map<std::string, std::function<void()>> kinds() {
          wait(nullptr);
        }},
       {"timerfd-in-epoll", [] { const int epoll = epoll_create1(0); epoll_event event{.events = EPOLLIN}; epoll_ctl(epoll, EPOLL_CTL_ADD, armed_timerfd(), &event); epoll_wait(epoll, &event, 1, -1); }},
-      {"times", [] { tms used{}; for (const clock_t end = times(&used) + 100 * sysconf(_SC_CLK_TCK); times(&used) < end;) usleep(1000); }},
+      {"times", [] { tms used{}; for (const clock_t end = times(&used) + 100 * sysconf(_SC_CLK_TCK); times(&used) < end;) usleep(5000); }},
   };
 }
 

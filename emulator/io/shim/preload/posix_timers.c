@@ -69,7 +69,7 @@ static void* keep_timers(void* unused) {
     has_thread = next != SHIM_NEVER;
     pthread_mutex_unlock(&table_lock);
     if (next == SHIM_NEVER) return unused;
-    struct Wait wait = {.deadline = shim_on_grid(next) + SHIM_GRID, .is_exact = true};
+    struct Wait wait = {.deadline = next, .is_exact = true};
     shim_end_wait(&wait, RAW(futex, &changes, FUTEX_WAIT_PRIVATE, seen, shim_begin_for(&wait)) < 0 ? errno : 0);
   }
 }

@@ -45,7 +45,7 @@ static void change_mask(int how, sigset_t* before) {
 static int64_t end_of(const struct Wait* wait) {
   if (wait->deadline == SHIM_NEVER) return SHIM_NEVER;
   const int64_t slack = wait->is_exact ? 0 : RAW(prctl, PR_GET_TIMERSLACK, 0, 0, 0, 0);
-  return shim_on_grid(wait->deadline + (slack > 0 ? slack : 0));
+  return shim_on_grid(wait->deadline + (slack > SHIM_GRID ? slack : SHIM_GRID - 1));
 }
 
 // False if the call is not to wait for servosim: it is due, or time is real.
@@ -139,10 +139,7 @@ enum WaitEnd shim_end_wait(struct Wait* wait, int error) {
   errno = saved_errno;
   if (error != ETIMEDOUT && (error != EINTR || !was_woken)) return WAIT_OWN_CAUSE;
   const bool is_over = wait->place == NULL || wait->ends <= shared->now || (!shared->holds_time && wait->deadline <= shim_now());
-  if (!is_over) return WAIT_AGAIN;
-  // Without slack, the grid lies just before the deadline.
-  if (wait->deadline != SHIM_NEVER) RAISE(shared->seen, wait->deadline);
-  return WAIT_TIMED_OUT;
+  return is_over ? WAIT_TIMED_OUT : WAIT_AGAIN;
 }
 
 bool shim_sleep(struct Wait wait, const sigset_t* mask) {
