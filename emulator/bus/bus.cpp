@@ -116,7 +116,9 @@ bool Bus::has_id(int id) const {
 }
 
 void Bus::silence_if_unpowered(const Device& device) {
-  if (!device.powered()) line_.silence(device);
+  if (device.powered()) return;
+  line_.silence(device);
+  report(event::PowerLost{&device});
 }
 
 void Bus::run_due_events() {
@@ -150,6 +152,8 @@ Duration Bus::host_byte_time() const {
     format.parity = host_.line.parity;
     format.data_bits = host_.line.data_bits;
   }
+  // At B0 an adapter keeps sending, at the rate that it had.
+  if (format.baud == 0) format.baud = 9600;
   format.stop_bits = host_.line.baud ? host_.line.stop_bits : protocol_.stop_bits;
   return byte_time(format);
 }

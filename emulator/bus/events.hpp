@@ -79,6 +79,16 @@ struct PortNotRaw {
   std::string_view flags;
 };
 struct PortNotConfigured {};
+/// The host has ended.
+struct HostEnded {};
+struct OutputFlushed {
+  std::size_t unsent;
+  Duration wire_time;
+};
+
+struct PowerLost {
+  const Device* device;
+};
 
 }  // namespace servosim::event
 
@@ -86,7 +96,7 @@ namespace servosim {
 
 using Event =
     std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
-                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured>;
+                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured, event::HostEnded, event::OutputFlushed, event::PowerLost>;
 
 class Observer {
  public:

@@ -79,10 +79,14 @@ void judge_write(const Hearing& hearing, const Controller& servo, int address, B
   if (wanted.rom() != before.rom()) hearing.history.settings_written = true;
 }
 
+bool has_unsaved_settings(const Device& device) {
+  return !std::ranges::equal(static_cast<const Controller&>(device).memory().rom(), device.stored());
+}
+
 void judge_reboot(const Hearing& hearing, const Controller& servo) {
   const bool written = std::exchange(hearing.history.settings_written, false);
   if (!written || hearing.history.settings_in_doubt ||
-      std::ranges::equal(servo.memory().rom(), servo.stored()))
+      !has_unsaved_settings(servo))
     return;
   hearing.findings.add(rule::unsaved_settings, [&] {
     return fmt::format(
@@ -170,6 +174,8 @@ const ProtocolRules rules{
     .boot_advice = "Wait 30 ms after a reboot or power-on",
     .store_advice = "Wait 1 s after a flash write, as the LJ9DA41's manual says",
     .baud_advice = "; a new rate holds only after a flash write and a reboot",
+    .flash_wait = 1s,
+    .has_unsaved_settings = has_unsaved_settings,
 };
 
 }  // namespace servosim::futaba

@@ -92,6 +92,7 @@ const ProtocolRules rules{
     .boot_advice = "Wait 500 ms after power-on, as the reference says",
     .store_advice = "Wait for the acknowledgement, or half a second after an ID write",
     .baud_advice = "",
+    .boot_wait = 500ms,
 };
 
 }  // namespace servosim::ics

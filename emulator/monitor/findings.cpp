@@ -15,7 +15,7 @@ std::span<const Rule* const> rule::all() {
                                     &torque_refused,      &read_only_write,   &reply_to_broadcast,
                                     &no_such_id,          &collision,         &stray_bytes,
                                     &port_not_configured, &unsaved_settings,  &flash_wear,
-                                    &reply_lost,          &wrong_input,       &pulse_out_of_range};
+                                    &reply_lost,          &wrong_input,       &pulse_out_of_range, &port_unused, &output_discarded, &short_wait};
   return rules;
 }
 

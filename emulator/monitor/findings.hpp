@@ -48,6 +48,9 @@ inline constexpr Rule flash_wear{"flash-wear", Severity::warning};
 inline constexpr Rule reply_lost{"reply-lost", Severity::warning};
 inline constexpr Rule wrong_input{"wrong-input", Severity::warning};
 inline constexpr Rule pulse_out_of_range{"pulse-out-of-range", Severity::warning};
+inline constexpr Rule port_unused{"port-unused", Severity::warning};
+inline constexpr Rule output_discarded{"output-discarded", Severity::warning};
+inline constexpr Rule short_wait{"short-wait", Severity::warning};
 
 /// Every rule above.
 std::span<const Rule* const> all();

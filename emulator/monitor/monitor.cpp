@@ -58,6 +58,7 @@ void Monitor::observe(Time time, const Event& event) {
 
 void Monitor::judge(const event::Sent& sent) {
   findings_.begin_packet();
+  is_used_ = true;
   const ByteView bytes = sent.frame.bytes;
   switch (sent.frame.kind) {
     case Frame::Kind::packet: break;
@@ -84,6 +85,7 @@ void Monitor::judge(const event::Heard& heard) {
   DeviceHistory& history = histories_[heard.device];
   const bool calm = !last_fault_ || bus_.now() - *last_fault_ >= fault_aftermath;
   const Hearing hearing{bus_, *heard.device, heard.request, history, findings_, calm};
+  judge_wait(hearing);
   rules_.judge_request(hearing);
   if (!heard.device->would_store(heard.request) || ++history.stores <= stores_before_wear) return;
   findings_.add(rule::flash_wear, [&] {
@@ -112,6 +114,11 @@ void Monitor::judge(const event::Missed& missed) {
                            [&] { return fmt::format("{}. {}.", sent(), explain_mode(device)); });
     case Cause::baud:
       if (in_doubt) return;
+      if (missed.line.baud == 0) {
+        return findings_.add(rule::baud_mismatch, [&] {
+          return fmt::format("{} with the speed at B0, which hangs the port up. ID {} heard nothing. Set {} baud, after any assignment to c_cflag.", sent(), device.id(), device.baud());
+        });
+      }
       return findings_.add(rule::baud_mismatch, [&] {
         return fmt::format(
             "{} at {} baud. ID {} listens at {} baud, and heard nothing. Open the port at that rate{}.",
@@ -127,6 +134,7 @@ void Monitor::judge(const event::Missed& missed) {
             bus_.protocol().parity == Parity::none ? "no" : "even");
       });
     case Cause::busy:
+      histories_[&device].judged_busy_until = device.busy().until;
       if (!in_doubt) judge_busy(missed);
       return;
     case Cause::pause:
@@ -136,6 +144,20 @@ void Monitor::judge(const event::Missed& missed) {
             sent(), device.id(), format_duration(device.spec().byte_timeout));
       });
   }
+}
+
+void Monitor::judge_wait(const Hearing& hearing) {
+  const Busy& busy = hearing.device.busy();
+  if (std::exchange(hearing.history.judged_busy_until, busy.until) == busy.until || busy.from == busy.until) return;
+  const Duration asked = busy.cause == Busy::Cause::boot ? rules_.boot_wait : busy.cause == Busy::Cause::flash ? rules_.flash_wait : 0s;
+  // The host starts its wait when it has written, which is a little before the device has heard it.
+  const Duration waited = bus_.now() - busy.from;
+  if (waited >= asked * 97 / 100 || hearing.history.settings_in_doubt) return;
+  findings_.add(rule::short_wait, [&] {
+    return fmt::format("{}, {} after ID {} began {}. That is long enough here, but a real servo can take longer. {}.", hearing.sent(),
+                       format_duration(waited), hearing.device.id(), activity(busy.cause),
+                       busy.cause == Busy::Cause::boot ? rules_.boot_advice : rules_.store_advice);
+  });
 }
 
 void Monitor::judge_busy(const event::Missed& missed) {
@@ -214,6 +236,7 @@ void Monitor::judge(const event::Blocked& blocked) {
 }
 
 void Monitor::judge(const event::Pulsed& pulsed) {
+  is_used_ = true;
   if (pulsed.width == 0s) return;  // it stands for no signal
   const Device& device = *pulsed.device;
   const std::string sent = fmt::format("A pulse of {} was sent", format_duration(pulsed.width));
@@ -230,7 +253,8 @@ void Monitor::judge(const event::Pulsed& pulsed) {
 
 void Monitor::judge(const event::PortNotRaw& port) {
   findings_.begin_packet();
-  findings_.add(rule::port_not_raw, [&] {
+  findings_.add(rule::port_not_raw, [&]() -> std::string {
+    if (port.flags == "-CREAD") return "The host has cleared CREAD on its port, so it receives nothing. Set CREAD in c_cflag.";
     return fmt::format(
         "The host has {} set on its port, so the terminal driver changes, swallows or repeats bytes such as "
         "0D, 0A, 11 and 13, here as on hardware. The protocol is binary: make the port raw, as cfmakeraw "
@@ -246,6 +270,33 @@ void Monitor::judge(const event::PortNotConfigured& /*port*/) {
         "The host wrote without setting a baud rate. The devices heard it here, but a real port keeps "
         "whatever was last set, at first 9600 baud. Set {} baud, 8{}{}, after opening it.",
         bus_.lagging_device(0).baud(), static_cast<char>(bus_.protocol().parity), bus_.protocol().stop_bits);
+  });
+}
+
+void Monitor::judge(const event::HostEnded& /*ended*/) {
+  if (is_used_) return;
+  findings_.begin_packet();
+  findings_.add(rule::port_unused, [] {
+    return "The host ended, and had sent nothing. Check that it opens this port: give it {port}, or name its path with --as.";
+  });
+}
+
+void Monitor::judge(const event::OutputFlushed& flushed) {
+  findings_.begin_packet();
+  findings_.add(rule::output_discarded, [&] {
+    return fmt::format(
+        "The host flushed its output with {} still unsent, which is {} on the wire. They were sent here, as most USB adapters send them, "
+        "but a UART discards them. To wait for them, call tcdrain, which is flush() in pyserial.",
+        counted(flushed.unsent, "byte"), format_duration(flushed.wire_time));
+  });
+}
+
+void Monitor::judge(const event::PowerLost& lost) {
+  DeviceHistory& history = histories_[lost.device];
+  if (!std::exchange(history.settings_written, false) || history.settings_in_doubt || !rules_.has_unsaved_settings(*lost.device)) return;
+  findings_.begin_packet();
+  findings_.add(rule::unsaved_settings, [&] {
+    return fmt::format("ID {} lost its power, and with it the settings that the host had changed and not saved. To keep them, write them to flash. Otherwise, set them again after a power cycle.", lost.device->id());
   });
 }
 

@@ -28,6 +28,10 @@ class Monitor final : public Observer {
   void judge(const event::Pulsed& pulsed);
   void judge(const event::PortNotRaw& port);
   void judge(const event::PortNotConfigured& port);
+  void judge(const event::HostEnded& ended);
+  void judge(const event::OutputFlushed& flushed);
+  void judge(const event::PowerLost& lost);
+  void judge_wait(const Hearing& hearing);
   void judge_busy(const event::Missed& missed);
   void mark_uncertain(ByteView request, const Device& device);
 
@@ -36,6 +40,7 @@ class Monitor final : public Observer {
   Findings findings_;
   std::unordered_map<const Device*, DeviceHistory> histories_;
   std::optional<Time> last_fault_;
+  bool is_used_ = false;
 };
 
 }  // namespace servosim

@@ -9,6 +9,7 @@ namespace servosim {
 struct DeviceHistory {
   int stores = 0;
   bool settings_written = false;  ///< by the host, since the last flash write or reboot
+  Time judged_busy_until{};  ///< the end of the last busy time whose wait has been judged
   // After a fault, the host may believe what is not so through no mistake of its own.
   bool torque_in_doubt = false;
   bool settings_in_doubt = false;
@@ -42,6 +43,11 @@ struct ProtocolRules {
   std::string_view boot_advice;
   std::string_view store_advice;
   std::string_view baud_advice;
+  /// What the manuals ask a host to wait, where they give a time.
+  Duration boot_wait{};
+  Duration flash_wait{};
+  /// Whether a device has settings in force that its flash lacks.
+  bool (*has_unsaved_settings)(const Device& device) = nullptr;
 };
 
 }  // namespace servosim

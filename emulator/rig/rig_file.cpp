@@ -104,6 +104,8 @@ Json line_members(const BusSettings& bus) {
   const BusOptions usual;
   Json members{{"devices", bus.device_texts}};
   if (!bus.alias.empty()) members["as"] = bus.alias;
+  if (bus.usb) members["usb"] = bus.usb->text();
+  if (bus.initial_port) members["initial-port"] = bus.initial_port == InitialPort::raw ? "raw" : "linux";
   if (bus.line.pacing != usual.pacing) members["pacing"] = bus.line.pacing == Pacing::wire ? "wire" : "off";
   if (bus.line.latency != usual.latency) members["latency"] = format_exact_duration(bus.line.latency);
   if (bus.line.echo) members["echo"] = *bus.line.echo ? "on" : "off";

@@ -55,6 +55,12 @@ void apply_line_and_port(const Record& options, BusSettings& bus) {
   if (options.has("tcp")) bus.tcp = options.get<int>("tcp");
   take_text(options, "link", bus.link);
   take_text(options, "as", bus.alias);
+  if (options.has("initial-port")) bus.initial_port = options.has("initial-port", "raw") ? InitialPort::raw : InitialPort::as_linux;
+  try {
+    if (const auto usb = options.get<std::string>("usb")) bus.usb = parse_usb(*usb);
+  } catch (const InputError& error) {
+    throw FieldError("usb", error.what());
+  }
 }
 
 }  // namespace
@@ -100,6 +106,8 @@ const Fields& all_options() {
       field::integer("web", 0, 65535, "offer the live page on this port; 0 picks a free one"),
       field::text("listen", "the address that --tcp and --web listen on (127.0.0.1)"),
       field::text("as", "make this path, such as /dev/ttyUSB0, lead to the bus"),
+      field::text("usb", "the adapter's identity: VID:PID[,serial=S][,product=P][,manufacturer=M]"),
+      field::choice("initial-port", {"linux", "raw"}, "a fresh port edits lines and echoes (the default under the shim); or is raw"),
       field::boolean("no-shim", "do not preload the shim"),
   };
   return fields;
@@ -108,7 +116,7 @@ const Fields& all_options() {
 Fields options_among(const Words& names) { return options_where(names, true); }
 Fields options_but(const Words& names) { return options_where(names, false); }
 Fields options_of_a_bus() {
-  return options_among({"as", "link", "tcp", "pacing", "latency", "echo", "fault"});
+  return options_among({"as", "link", "tcp", "pacing", "latency", "echo", "fault", "usb", "initial-port"});
 }
 
 void apply_bus_options(const Record& options, BusSettings& bus, std::vector<FaultRequest>& faults) {
@@ -122,7 +130,7 @@ void apply_bus_options(const Record& options, BusSettings& bus, std::vector<Faul
 }
 
 void apply_options(const Record& options, Settings& settings) {
-  for (const std::string_view name : {"as", "link", "tcp"}) {
+  for (const std::string_view name : {"as", "link", "tcp", "usb"}) {
     if (settings.buses.size() == 1 || !options.has(name)) continue;
     throw FieldError(
         name, fmt::format("'{}' is for one bus, and the rig has {}. Give it inside each bus of the rig", name,
@@ -140,10 +148,10 @@ void apply_options(const Record& options, Settings& settings) {
   take_text(options, "record", settings.record);
   take_text(options, "html", settings.html);
   take_text(options, "listen", settings.listen);
-  const bool has_alias =
-      std::ranges::any_of(settings.buses, [](const BusSettings& bus) { return !bus.alias.empty(); });
-  if (has_alias && !settings.shim)
-    throw FieldError("as", "--as needs the shim, so it cannot go with --no-shim");
+  const auto needy = std::ranges::find_if(settings.buses, &BusSettings::needs_shim);
+  if (settings.shim || needy == settings.buses.end()) return;
+  const std::string_view option = needy->alias.empty() ? "usb" : "as";
+  throw FieldError(option, fmt::format("--{} needs the shim, so it cannot go with --no-shim", option));
 }
 
 }  // namespace servosim

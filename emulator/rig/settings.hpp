@@ -1,10 +1,12 @@
 #pragma once
 
 #include "emulator/rig/fault_request.hpp"
+#include "emulator/rig/usb_identity.hpp"
 
 namespace servosim {
 
 enum class ClockKind { real, manual, virtual_time };
+enum class InitialPort { as_linux, raw };
 
 struct BusSettings {
   std::string name;                       ///< empty for the one bus that DEVICE arguments give
@@ -14,6 +16,10 @@ struct BusSettings {
   std::string link;
   std::string alias;
   std::optional<int> tcp;
+  std::optional<UsbIdentity> usb;
+  std::optional<InitialPort> initial_port;  ///< by default as_linux under the shim, and otherwise raw
+
+  bool needs_shim() const { return !alias.empty() || usb; }
 };
 
 /// A rig's buses and options, from a command line, a rig file or the top level of a scenario.

@@ -1,6 +1,6 @@
 """Measures each figure beside its baseline, and prints a table. Called by tools/dev bench.
 
-Usage: bench.py [PART]...   with PART among pty, start, wire, process, rig, virtual, memory and build; all by default
+Usage: bench.py [PART]...   with PART among pty, start, wire, process, rig, virtual, files, memory and build; all by default
 """
 
 import json
@@ -138,6 +138,15 @@ def virtual() -> Iterator[Figure]:
         yield Figure(f"{what}, virtual clock", f"{own:.2f} s", f"the real clock, {real:.1f} s", result, f"at least {least} times", real >= least * own)
 
 
+def files() -> Iterator[Figure]:
+    walk = [TOOLS / "file_walk", ROOT / "docs", 1000]
+    shimmed = [SERVOSIM, "exec", "rs305cr", "--as", "/dev/ttyUSB0", "--", *walk]
+    turns = [[float(output_of(*command)) * 1000 for command in (walk, shimmed)] for _ in range(41)]
+    bare, own = (median(turn[side] for turn in turns) for side in (0, 1))
+    share = median(turn[1] / turn[0] for turn in turns)
+    yield Figure("open, stat and list ordinary files, with the shim", f"{own:.1f} ms", f"without, {bare:.1f} ms", f"{share - 1:+.0%}", "at most +10%", share <= 1.1)
+
+
 def memory() -> Iterator[Figure]:
     with subprocess.Popen(serve(127), stdout=subprocess.PIPE) as server:
         assert server.stdout is not None
@@ -156,7 +165,7 @@ def build() -> Iterator[Figure]:
     yield Figure("building the program from cold, two jobs", f"{seconds:.0f} s", "", f"{seconds / 60:.1f} min", "under 3 min", seconds < 180)
 
 
-PARTS: dict[str, Callable[[], Iterator[Figure]]] = {part.__name__: part for part in (pty, start, wire, process, rig, virtual, memory, build)}
+PARTS: dict[str, Callable[[], Iterator[Figure]]] = {part.__name__: part for part in (pty, start, wire, process, rig, virtual, files, memory, build)}
 
 
 def main() -> None:

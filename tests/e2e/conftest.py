@@ -1,7 +1,10 @@
 import json
+import shutil
+import tempfile
+from pathlib import Path
 
 import pytest
-from harness import Server
+from harness import AS_USER, BUILD, HERE, HOSTS, SERVOSIM, Server
 
 
 @pytest.fixture(autouse=True)
@@ -37,3 +40,23 @@ def scenario(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="session")
+def public():
+    """A copy of the programs that any user can reach."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as name:
+        folder = Path(name)
+        folder.chmod(0o777)
+        for program in [SERVOSIM, BUILD / "libservosim-shim.so", *HOSTS.glob("*_host"), *HERE.glob("hosts/*_host.*")]:
+            shutil.copy(program, folder)
+        for package in (BUILD / "node/node_modules").iterdir():
+            if package.is_dir() and package.name not in ("typescript", "@types", ".bin"):
+                shutil.copytree(package, folder / "node_modules" / package.name)
+        yield folder
+
+
+@pytest.fixture(params=["own user", "not root"])
+def user(request, monkeypatch, public):
+    monkeypatch.setenv("TMPDIR", str(public))
+    return AS_USER if request.param == "not root" else []

@@ -17,6 +17,7 @@ ROOT = HERE.parent.parent
 BUILD = ROOT / "build"
 SERVOSIM = str(BUILD / "servosim")
 HOSTS = BUILD / "tests/e2e/hosts"
+AS_USER = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] if os.geteuid() == 0 else []
 # Only ever reached when something is broken.
 PATIENCE = int(os.environ.get("SERVOSIM_TEST_PATIENCE", 60))
 

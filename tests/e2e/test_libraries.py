@@ -1,42 +1,18 @@
 """Six serial libraries, both protocols, three ways to run, as a user who is not root."""
 
 import os
-import shutil
 import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import pytest
 import wire
-from harness import BUILD, HERE, HOSTS, PATIENCE, SERVOSIM, complaints
+from harness import AS_USER, PATIENCE, complaints
 
 LIBRARIES = ["pyserial", "termios", "asio", "libserialport", "qt", "node"]
 EXCHANGES = {
     "rs305cr": ("N", wire.futaba(1, 0x0F, 24, 4, 1, b"\x0d\x0a\x11\x13"), wire.reply(1, 24, b"\x0d\x0a\x11\x13")),
     "ics35:1": ("E", wire.ICS_READ_STRETCH, wire.ICS_STRETCH_30),
 }
-AS_USER = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] if os.geteuid() == 0 else []
-
-
-@pytest.fixture(scope="module")
-def public():
-    """A copy of the programs that any user can reach."""
-    with tempfile.TemporaryDirectory(dir="/tmp") as name:
-        folder = Path(name)
-        folder.chmod(0o777)
-        for program in [SERVOSIM, BUILD / "libservosim-shim.so", *HOSTS.glob("*_host"), *HERE.glob("hosts/*_host.*")]:
-            shutil.copy(program, folder)
-        for package in (BUILD / "node/node_modules").iterdir():
-            if package.is_dir() and package.name not in ("typescript", "@types", ".bin"):
-                shutil.copytree(package, folder / "node_modules" / package.name)
-        yield folder
-
-
-@pytest.fixture(params=["own user", "not root"])
-def user(request, monkeypatch, public):
-    monkeypatch.setenv("TMPDIR", str(public))
-    return AS_USER if request.param == "not root" else []
 
 
 def host_command(public, library, port, device, wait_ms):

@@ -83,7 +83,9 @@ TEST_CASE("rules about the device's state") {
   check_rule("torque-refused?", "rs405cb", "set temperature=60;01 00 24 01 01 01",
              "set temperature=59;01 00 24 01 01 01");
   check_rule("sent-while-busy", "rs305cr", "01 40 FF 00 00;advance by=899ms;01 20 FF 00 00",
-             "01 40 FF 00 00;advance by=900ms;01 20 FF 00 00");
+             "01 40 FF 00 00;advance by=1s;01 20 FF 00 00");
+  check_rule("short-wait?", "rs305cr", "01 40 FF 00 00;advance by=900ms;01 20 FF 00 00",
+             "01 40 FF 00 00;advance by=1s;01 20 FF 00 00");
   check_rule("sent-while-busy?", "rs305cr", "01 20 FF 00 00;01 01 00 00 01",
              "01 20 FF 00 00;advance by=10ms;01 01 00 00 01");
   check_rule("sent-while-busy?", "ics35", "E1 01 01 01;A1 01", "E1 01 01 01;advance by=400ms;A1 01");

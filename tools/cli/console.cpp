@@ -70,7 +70,7 @@ Subcommand console_command() {
       .argument_name = "DEVICE",
       .argument_help = "the devices on its own bus; with none, it attaches to --control",
       .needs_argument = false,
-      .options = with_rig_option(options_but({"as", "no-shim"})),
+      .options = with_rig_option(options_but({"as", "usb", "no-shim"})),
       .more_help =
           R"(Type 'help' at the prompt. Commands can also come from a pipe or a file; the exit status is then 2 if
 any was refused.

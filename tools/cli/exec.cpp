@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "emulator/io/os/signals.hpp"
+#include "emulator/monitor/failure_policy.hpp"
 #include "tools/cli/open_rig.hpp"
 
 namespace servosim::cli {
@@ -35,8 +36,17 @@ void summarise(const std::vector<Finding>& findings) {
   say(text);
 }
 
+FailurePolicy policy_of(const Record& options) {
+  FailurePolicy policy;
+  if (options.has("strict")) policy.fail_on("error");
+  for (const std::string& list : options.all_texts("fail-on")) at_place("--fail-on", [&] { policy.fail_on(list); });
+  for (const std::string& list : options.all_texts("allow")) at_place("--allow", [&] { policy.allow(list); });
+  return policy;
+}
+
 int exec(const Invocation& invocation) {
   const Settings settings = settings_of(invocation);
+  const FailurePolicy policy = policy_of(invocation.options);
   const Signals signals{SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2};
   OpenRig opened(settings);
   Session& session = opened.session;
@@ -58,8 +68,14 @@ int exec(const Invocation& invocation) {
   if (settings.clock == ClockKind::virtual_time) say(time_summary);
   summarise(opened.rig.findings());
   if (status != 0) return status;
-  if (invocation.options.has("strict") && count_of(opened.rig.findings(), Severity::error) > 0)
+  Words failing;
+  for (const Finding& finding : opened.rig.findings()) {
+    if (policy.fails(*finding.rule) && std::ranges::count(failing, finding.rule->name) == 0) failing.push_back(finding.rule->name);
+  }
+  if (!failing.empty()) {
+    say("the run fails because of " + joined(failing));
     return check_failed;
+  }
   return written ? all_well : bad_input;
 }
 
@@ -74,7 +90,9 @@ Subcommand exec_command() {
           .command = Subcommand::Trailing::required,
           .options =
               with_rig_option(all_options()) +
-              Fields{field::boolean("strict", "an error among the findings turns status 0 into 1"),
+              Fields{field::any("fail-on", "RULE,...: these findings turn status 0 into 1; also 'error', or 'warning' for all"),
+field::any("allow", "RULE,...: these findings never fail the run"),
+field::boolean("strict", "the same as --fail-on error"),
                      field::duration("timeout", "stop COMMAND after this much wall time, with status 124")},
           .more_help =
               "{port} in COMMAND becomes the port, which is also in SERVOSIM_PORT; SERVOSIM_CONTROL is set "

@@ -62,6 +62,9 @@ void read_options(const CLI::App& app, const Subcommand& subcommand, Invocation&
     const std::string key(field.name);
     const std::vector<std::string>& given = app.get_option("--" + key)->results();
     if (given.empty()) continue;
+    // To drop one of two paths would leave the host without a port, and with no word.
+    if (given.size() > 1 && (key == "as" || key == "link" || key == "usb"))
+      throw InputError("--{} is given twice, and a bus has one port. For several ports, use --rig", key);
     if (field.type == Field::Type::any) {
       for (const std::string& each : given) invocation.options.add(key, each);
     } else if (field.type == Field::Type::boolean) {

@@ -10,13 +10,13 @@ OpenRig::OpenRig(const Settings& settings)
 
 void OpenRig::go_without_host() {
   session.release_time(Obstacle::no_host);
-  if (std::ranges::all_of(rig.settings().buses, [](const BusSettings& bus) { return bus.alias.empty(); }))
+  if (std::ranges::none_of(rig.settings().buses, &BusSettings::needs_shim))
     return;
   say("the rig's 'as' paths exist only for a program that 'exec' or 'run' starts. Here, use the ports below, "
       "or 'link'");
 }
 
-std::string OpenRig::announcement(bool as_json) {
+std::string OpenRig::announcement(bool as_json, const std::string& shim_folder) {
   Record ready{{"event", "ready"}};
   std::string text;
   const auto show = [&](std::string_view key, const Value& value) {
@@ -47,12 +47,16 @@ std::string OpenRig::announcement(bool as_json) {
                                        : std::optional(ports.serial(bus.index()).lasting_path());
   });
   tell_of_buses("tcp", "tcp_ports", [&](const RigBus& bus) { return ports.tcp_number(bus.index()); });
+  if (!shim_folder.empty()) tell("shim", shim_folder);
   if (page) tell("web", as_json ? Value(page->port()) : Value(page->url()));
   return as_json ? json_text(ready) + "\n" : text;
 }
 
 bool OpenRig::close(const Invocation& invocation) {
   session.stop_host();
+  for (RigBus& bus : rig.buses()) {
+    if (!invocation.command.empty()) bus.report(event::HostEnded{});
+  }
   const std::string contents = invocation.options.get_or(
       "rig", joined({invocation.arguments.begin(), invocation.arguments.end()}, " "));
   const std::string title = invocation.command.empty()

@@ -14,7 +14,7 @@ struct OpenRig {
   /// For a command that starts no host: says which of the settings then have no effect.
   void go_without_host();
   /// Where it can be reached.
-  std::string announcement(bool as_json);
+  std::string announcement(bool as_json, const std::string& shim_folder = "");
   /// Ends the host, and writes what is left. False if anything could not be written.
   bool close(const Invocation& invocation);
 

@@ -8,9 +8,16 @@ namespace {
 
 int serve(const Invocation& invocation) {
   const Settings settings = settings_of(invocation);
+  const auto host = invocation.options.get<int>("shim-for");
+  for (const std::string_view option : {"as", "usb"}) {
+    if (!host && invocation.options.has(option))
+      throw InputError("--{} needs the shim, so use 'exec'. With 'serve', --link gives the port a fixed path", option);
+  }
+  if (host && ::kill(*host, 0) != 0) throw InputError("--shim-for: process {}: {}", *host, errno_text());
   const Signals signals{SIGINT, SIGTERM, SIGHUP};
   OpenRig opened(settings);
-  opened.go_without_host();
+  const std::string shim_folder = host ? opened.session.adopt(*host) : "";
+  if (!host) opened.go_without_host();
   for (RigBus& bus : opened.rig.buses()) {
     if (!settings.trace)
       bus.findings().listen_for_first([](const Finding& finding) { say(describe_finding(finding)); });
@@ -18,8 +25,11 @@ int serve(const Invocation& invocation) {
 
   bool stopped = false;
   const auto watch = signals.watch(opened.session.loop(), [&](int, bool) { stopped = true; });
-  print(opened.announcement(invocation.options.has("json")));
-  opened.session.run({.done = [&] { return stopped; }});
+  print(opened.announcement(invocation.options.has("json"), shim_folder));
+  while (opened.session.run({.done = [&] { return stopped; }}) == Session::Outcome::stuck) {
+    say("the host waits for ever: it reads from the port with no time-out, and nothing more will come. Unplugging the port for 1 s");
+    for (const RigBus& bus : opened.rig.buses()) opened.session.ports().serial(bus.index()).unplug(1s);
+  }
   return opened.close(invocation) ? all_well : bad_input;
 }
 
@@ -31,8 +41,9 @@ Subcommand serve_command() {
           .argument_name = "DEVICE",
           .argument_help = "the devices on the bus",
           .needs_argument = false,
-          .options = with_rig_option(options_but({"as", "no-shim"})) +
-                     Fields{field::boolean("json", "say where the port is as one line of JSON")},
+          .options = with_rig_option(options_but({"no-shim"})) +
+                     Fields{field::boolean("json", "say where the port is as one line of JSON"),
+field::integer("shim-for", 1, INT32_MAX, "for the pytest plugin: the host is this process, which has loaded the shim")},
           .more_help = device_help() + R"(
 Examples:
   servosim serve rs305cr:1-3 --link /tmp/servos --trace

@@ -10,7 +10,7 @@ namespace servosim::cli {
 namespace {
 
 Fields passed_bus_options() {
-  return options_among({"as", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
+  return options_among({"as", "usb", "initial-port", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
 }
 
 std::optional<OutputFile> open_report(const Invocation& invocation, std::string_view option) {

@@ -1,16 +1,19 @@
 #include "emulator/io/port/port.hpp"
 
 #include "emulator/io/os/files.hpp"
+#include "emulator/io/port/adapter_files.hpp"
+#include "protocol/text/text.hpp"
 
 namespace servosim {
 
-Port::Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Callback on_foreign_open,
+Port::Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay, Callback on_foreign_open,
            Callback on_input)
     : loop_(loop),
       bus_(bus),
       pacer_(pacer),
       shared_(shared),
       shared_port_(shared.port(bus.index())),
+      overlay_(overlay),
       on_foreign_open_(std::move(on_foreign_open)),
       on_input_(std::move(on_input)) {
   plug_in();
@@ -18,7 +21,8 @@ Port::Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Cal
 }
 
 void Port::deliver(ByteView bytes) {
-  if (!pty_ || !(pty_->has_host() || unseen_host_)) return;
+  if (!pty_ || !(pty_->has_host() || unseen_host_) || !shared_port_.receives()) return;
+  shared_port_->bytes_received = static_cast<std::int32_t>((shared_port_->bytes_received + bytes.size()) % INT32_MAX);
   if (std::exchange(needs_nudge_, false)) pty_->nudge();
   if (pacer_.kind() == ClockKind::virtual_time) {
     pty_->write_through(bytes);
@@ -58,16 +62,33 @@ void Port::plug_in() {
     on_input_();
   });
   visit_watch_.emplace(loop_, pty.visit_notices(), [this] { take_input(0); });
-  shared_port_.plug_in(pty.path(), pty.device_number());
+  shared_port_.plug_in(pty.path(), pty.status());
+  show_to_hosts();
   shared_.note_delivery();
   reported_flags_.reset();
+}
+
+void Port::expect_shim() {
+  if (!std::exchange(has_shim_, true)) show_to_hosts();
+}
+
+void Port::show_to_hosts() {
+  if (!pty_) return;
+  const std::optional<InitialPort> initial = bus_.settings().initial_port;
+  if (initial == InitialPort::as_linux) pty_->start_as(!has_shim_);
+  if (!has_shim_) return;
+  shared_port_->starts_as_linux = static_cast<int>(initial != InitialPort::raw);
+  files_ = adapter_files(bus_.settings(), bus_.index(), *shared_port_);
+  overlay_.add(files_);
 }
 
 void Port::unplug(Duration length) {
   returns_at_ = bus_.now() + length;
   bus_.unplug();
   if (link_) link_->remove();
-  shared_port_.plug_in("", 0);
+  overlay_.remove(std::exchange(files_, {}));
+  shared_port_.plug_in("", {});
+  foreign_opens_ = 0;
   shared_.note_delivery();
   input_watch_.reset();
   visit_watch_.reset();
@@ -83,11 +104,8 @@ void Port::take_input(int blocks) {
     read_blocks(most_blocks);
     visits.opens += pty_->take_visits().opens;
   }
-  if (visits.opens > expected_opens_) {
-    shared_port_->framing_known = 0;
-    on_foreign_open_();
-  }
-  expected_opens_ = std::max(expected_opens_ - visits.opens, 0);
+  foreign_opens_ += visits.opens;
+  was_opened_ = was_opened_ || visits.opens > 0;
   // Where a new host is already there, nothing tells whose the bytes are, and the new one is waiting.
   const bool replaced = visits.all_left && pty_->has_host();
   if (replaced) see_off_host();
@@ -100,15 +118,31 @@ void Port::read_blocks(int blocks) {
   while (pty_ && blocks-- > 0 && pty_->read(input_)) continue;
 }
 
+/// When its first bytes come, since the shim tells of an open through a link only after it.
+void Port::look_at_new_host() {
+  if (foreign_opens_ > 0) {
+    foreign_opens_ = 0;
+    shared_port_->framing_known = 0;
+    on_foreign_open_();
+  }
+  if (!pty_ || has_shim_ || reported_flags_ || !pty_->is_as_linux_left_it()) return;
+  // A host that sets nothing is heard, so the terminal's damage is undone.
+  pty_->start_as(false);
+  const std::string bytes = replaced(std::string(input_.begin(), input_.end()), "\r\n", "\n");
+  input_.assign(bytes.begin(), bytes.end());
+}
+
 void Port::feed_bus() {
   if (input_.empty() || !pty_) return;
   // If notices were lost, bytes still show that someone is there.
   unseen_host_ = !pty_->has_host();
+  look_at_new_host();
   TerminalSettings settings = pty_->settings();
   shared_port_.complete(settings.line);
   needs_nudge_ = settings.needs_nudge && !settings.line.framing_known;
   pacer_.catch_up();
   if (pacer_.kind() == ClockKind::virtual_time) bus_.clock().advance_to(Time(shared_->write_time));
+  if (!shared_port_.receives()) settings.cooked_flags += settings.cooked_flags.empty() ? "-CREAD" : ", -CREAD";
   if (!reported_flags_ && !settings.line.baud) bus_.report(event::PortNotConfigured{});
   if (reported_flags_ != settings.cooked_flags && !settings.cooked_flags.empty()) {
     bus_.report(event::PortNotRaw{settings.cooked_flags});
@@ -148,6 +182,7 @@ void Port::see_off_host() {
   bus_.hang_up();
   bus_.consume();
   pty_->reset_after_host();
+  shared_port_.raise_modem_lines();
   if (!pty_->has_host() && shared_port_->framing_known == 0) pty_->nudge();
   reported_flags_.reset();
   unclaimed_.reset();

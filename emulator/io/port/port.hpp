@@ -6,7 +6,7 @@
 #include "emulator/io/port/link.hpp"
 #include "emulator/io/port/pacer.hpp"
 #include "emulator/io/port/pty.hpp"
-#include "emulator/io/shim/shared_memory.hpp"
+#include "emulator/io/shim/overlay.hpp"
 
 namespace servosim {
 
@@ -15,7 +15,7 @@ class Port {
  public:
   /// `on_foreign_open` is called when a host without the shim opens it, and `on_input` when the bus has been
   /// fed.
-  Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Callback on_foreign_open,
+  Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay, Callback on_foreign_open,
        Callback on_input);
 
   /// Of the terminal; empty while unplugged.
@@ -32,18 +32,24 @@ class Port {
   void deliver(ByteView bytes);
   /// Carries out unplug faults, and holds back a host that writes faster than the wire.
   void update();
+  void unplug(Duration length);
   Time returns_at() const { return returns_at_; }
   /// Until the host's last byte is out, and until a USB adapter would take more.
   Duration until_drained() const;
   Duration until_room() const;
-  void expect_shimmed_open() { ++expected_opens_; }
+  void note_shimmed_open() { --foreign_opens_; }
+  bool has_host() const { return pty_ && pty_->has_host(); }
+  bool was_opened() const { return was_opened_; }
+  /// Its hosts will have the shim. Throws InputError.
+  void expect_shim();
 
  private:
   /// More than the kernel can hold for a terminal, and still an end if the host never stops.
   static constexpr int most_blocks = 32;
 
   void plug_in();
-  void unplug(Duration length);
+  void show_to_hosts();
+  void look_at_new_host();
   void take_input(int blocks);
   void read_blocks(int blocks);
   void feed_bus();
@@ -55,6 +61,7 @@ class Port {
   Pacer& pacer_;
   SharedMemory& shared_;
   SharedPort shared_port_;
+  Overlay& overlay_;
   Callback on_foreign_open_;
   Callback on_input_;
   std::optional<Pty> pty_;
@@ -66,7 +73,10 @@ class Port {
   std::optional<std::string> reported_flags_;  ///< empty until this host's settings have been looked at
   bool needs_nudge_ = false;
   bool unseen_host_ = false;
-  int expected_opens_ = 0;
+  bool has_shim_ = false;
+  bool was_opened_ = false;
+  int foreign_opens_ = 0;  ///< those that the shim has not told of
+  std::vector<OverlayFile> files_;
   Time returns_at_ = never;
 };
 

@@ -20,9 +20,12 @@ class Ports {
   };
 
   /// Throws InputError.
-  Ports(EventLoop& loop, Rig& rig, Pacer& pacer, SharedMemory& shared, const Hooks& hooks);
+  Ports(EventLoop& loop, Rig& rig, Pacer& pacer, SharedMemory& shared, Overlay& overlay, const Hooks& hooks);
 
   Port& serial(std::size_t bus) { return ends_.at(bus).serial; }
+  void expect_shim() {
+    for (End& end : ends_) end.serial.expect_shim();
+  }
   std::optional<int> tcp_number(std::size_t bus) const;
   /// `listener` sees every byte that is given to the host.
   void tap(std::function<void(ByteView)> listener) { tap_ = std::move(listener); }
@@ -39,8 +42,8 @@ class Ports {
 
  private:
   struct End {
-    End(EventLoop& loop, RigBus& own_bus, Pacer& pacer, SharedMemory& shared, const Hooks& hooks)
-        : bus(own_bus), serial(loop, own_bus, pacer, shared, hooks.on_foreign_open, hooks.on_input) {}
+    End(EventLoop& loop, RigBus& own_bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay, const Hooks& hooks)
+        : bus(own_bus), serial(loop, own_bus, pacer, shared, overlay, hooks.on_foreign_open, hooks.on_input) {}
 
     RigBus& bus;
     Port serial;

@@ -13,6 +13,7 @@
 #include <cstring>
 
 #include "emulator/io/os/event_loop.hpp"
+#include "emulator/io/shim/protocol.h"
 
 namespace servosim {
 namespace {
@@ -57,15 +58,8 @@ Pty::Pty() {
           "unlock the pseudo-terminal");
   path_ = name.data();
   slave_ = Fd(checked(::open(name.data(), flags), "open the pseudo-terminal's slave"));
-  struct stat status {};
-  ::fstat(slave_.get(), &status);
-  device_number_ = status.st_rdev;
-
-  termios2 raw = terminal_of(master());
-  raw.c_iflag = raw.c_oflag = raw.c_lflag = 0;
-  raw.c_cflag = B50 | CS8 | CREAD;
-  raw.c_ispeed = raw.c_ospeed = unset_baud;
-  checked(::ioctl(master(), TCSETS2, &raw), "make the pseudo-terminal raw");
+  ::fstat(slave_.get(), &status_);
+  start_as(false);
 
   inotify_ = Fd(checked(::inotify_init1(IN_NONBLOCK | IN_CLOEXEC),
                         "watch the port (see fs.inotify.max_user_instances)"));
@@ -73,6 +67,22 @@ Pty::Pty() {
       checked(::inotify_add_watch(inotify_.get(), name.data(), IN_OPEN | IN_CLOSE), "watch the port");
   // Equal notices in a row are merged, which would spoil the count; the folder's notices come between them.
   ::inotify_add_watch(inotify_.get(), "/dev/pts", IN_OPEN | IN_CLOSE);
+}
+
+void Pty::start_as(bool linux_does) {
+  termios2 terminal = terminal_of(master());
+  terminal.c_iflag = linux_does ? SHIM_LINUX_INPUT : 0;
+  terminal.c_oflag = linux_does ? SHIM_LINUX_OUTPUT : 0;
+  terminal.c_lflag = linux_does ? SHIM_LINUX_LOCAL : 0;
+  terminal.c_cflag = B50 | CS8 | CREAD;
+  terminal.c_ispeed = terminal.c_ospeed = unset_baud;
+  checked(::ioctl(master(), TCSETS2, &terminal), "set the pseudo-terminal up");
+}
+
+bool Pty::is_as_linux_left_it() const {
+  const termios2 terminal = terminal_of(master());
+  return terminal.c_ospeed == unset_baud && terminal.c_iflag == SHIM_LINUX_INPUT && terminal.c_oflag == SHIM_LINUX_OUTPUT &&
+         terminal.c_lflag == SHIM_LINUX_LOCAL;
 }
 
 Pty::Visits Pty::take_visits() {
@@ -128,7 +138,7 @@ TerminalSettings Pty::settings() const {
   TerminalSettings settings{.cooked_flags = cooked_flags(terminal),
                             .needs_nudge = (terminal.c_cflag & CLOCAL) != 0};
   if (terminal.c_ospeed != unset_baud)
-    settings.line.baud = static_cast<int>(std::clamp(terminal.c_ospeed, 1U, 1U << 30));
+    settings.line.baud = static_cast<int>(std::min(terminal.c_ospeed, 1U << 30));
   settings.line.stop_bits = (terminal.c_cflag & CSTOPB) != 0 ? 2 : 1;
   return settings;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/stat.h>
+
 #include <string>
 
 #include "emulator/bus/options.hpp"
@@ -28,7 +30,7 @@ class Pty {
   Pty();
 
   const std::string& path() const { return path_; }
-  unsigned long long device_number() const { return device_number_; }
+  const struct stat& status() const { return status_; }
   int master() const { return master_.get(); }
   int visit_notices() const { return inotify_.get(); }
 
@@ -44,6 +46,10 @@ class Pty {
   void write_through(ByteView bytes);
 
   TerminalSettings settings() const;
+  /// Gives it the flags of a fresh serial port, or makes it raw. The rate counts as never set.
+  void start_as(bool linux_does);
+  /// Whether it still has exactly the flags of a fresh serial port, and no rate.
+  bool is_as_linux_left_it() const;
   /// Gives the host's next tcsetattr something to change, since one that changes only parity fails on a PTY.
   void nudge();
   /// Makes the port ready for its next host.
@@ -57,7 +63,7 @@ class Pty {
   Fd inotify_;
   int own_watch_ = -1;
   std::string path_;
-  unsigned long long device_number_ = 0;
+  struct stat status_ {};
   int hosts_ = 0;
 };
 

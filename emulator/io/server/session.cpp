@@ -2,10 +2,14 @@
 
 #include "emulator/io/server/host_launch.hpp"
 #include "emulator/io/shim/preloading.hpp"
+#include "emulator/io/shim/reach.hpp"
 #include "emulator/rig/rig_file.hpp"
 
 namespace servosim {
 namespace {
+
+/// After this, a host that may be looking for its port in vain is told so.
+constexpr Duration time_to_open_port = 3s;
 
 std::optional<StateFile> open_state(Rig& rig) {
   if (rig.settings().state.empty()) return std::nullopt;
@@ -34,7 +38,7 @@ Session::Session(Rig& rig, Notify notify)
       pacer_(rig.clock(), rig.settings().clock),
       shared_(folder_.path(), rig.settings()),
       ports_(
-          loop_, rig, pacer_, shared_,
+          loop_, rig, pacer_, shared_, overlay_,
           {.on_foreign_open =
                [this] { release_time(Obstacle::foreign_open); },
            .on_tcp_client = [this] { release_time(Obstacle::tcp_port); },
@@ -56,6 +60,9 @@ Child& Session::start(std::vector<std::string> command, std::array<int, 3> strea
   tell_of_ports(rig_, ports_, command, environment);
   if (rig_.settings().shim) {
     preload_shim(folder_.path(), environment);
+    ports_.expect_shim();
+    command_ = command.front();
+    missing_port_timer_.expire_by(WallClock::now() + time_to_open_port);
   } else {
     release_time(Obstacle::shim_off);
   }
@@ -68,8 +75,26 @@ Child& Session::start(std::vector<std::string> command, std::array<int, 3> strea
   child_.reset();
   shim_.forget_host();
   child_.emplace(loop_, Launch{std::move(command), environment.entries(), streams, leftovers});
-  shim_.watch(child_->keeper(), true);
+  shim_.watch_below(child_->keeper());
   return *child_;
+}
+
+const std::string& Session::adopt(pid_t host) {
+  ports_.expect_shim();
+  shim_.watch_process(host);
+  return folder_.path();
+}
+
+void Session::tell_of_missing_port() {
+  for (std::size_t bus = 0; !command_.empty() && bus < rig_.buses().size(); ++bus) {
+    const ShimPort& port = *shared_.port(bus);
+    const std::string path = port.alias[0] != '\0' ? port.alias : port.node;
+    if (path.empty() || ports_.serial(bus).was_opened()) continue;
+    const auto explanation = explain_missing_port(command_, shared_, path);
+    if (!explanation) return;
+    notify_(*explanation);
+    command_.clear();
+  }
 }
 
 void Session::stop_host() {
@@ -77,8 +102,11 @@ void Session::stop_host() {
   const bool cut_short = child_ && !child_->status();
   if (cut_short) std::ranges::for_each(rig_.buses(), &Bus::unplug);
   child_.reset();
+  // The threads of an adopted host live on, and must not wait for us.
+  if (clock() == ClockKind::virtual_time && shared_->host_root != ::getpid()) go_on_in_real_time();
   shim_.forget_host();
   if (!cut_short) drain();
+  tell_of_missing_port();
   for (RigBus& bus : rig_.buses()) {
     bus.finish_host_bytes();
     bus.hang_up();
@@ -89,8 +117,12 @@ void Session::stop_host() {
 
 void Session::release_time(Obstacle obstacle) {
   if (clock() != ClockKind::virtual_time) return;
-  rig_.clock().advance_to(std::max(shared_.hosts_time(), Time(shared_->now)));
+  go_on_in_real_time();
   pace_log_.note_released(obstacle, rig_.now());
+}
+
+void Session::go_on_in_real_time() {
+  rig_.clock().advance_to(std::max(shared_.hosts_time(), Time(shared_->now)));
   pacer_.fall_back_to_real();
   shared_->real_origin = pacer_.wall_time_of({}).time_since_epoch().count();
   shared_->holds_time = 0;
@@ -127,6 +159,7 @@ Record Session::description() {
       .buses = rig_.settings().buses, .faults = rig_.settings().faults, .seed = rig_.settings().seed};
   for (BusSettings& bus : alike.buses) {
     bus.alias.clear();
+    bus.usb.reset();
     bus.device_texts.resize(bus.devices.size());
     std::ranges::transform(bus.devices, bus.device_texts.begin(), &DeviceSpec::text);
   }
@@ -162,17 +195,20 @@ Record Session::execute_step(const Command& command, const Record* as_given) {
 void Session::answer(ShimVerb verb, ShimThread& thread) {
   if (const auto obstacle = obstacle_of(verb)) release_time(*obstacle);
   if (verb == SHIM_CPU_LOOP) pace_log_.note_cpu_loop();
+  const std::size_t bus = thread.port % rig_.buses().size();
+  Port& port = ports_.serial(bus);
+  if (verb == SHIM_OPEN) port.note_shimmed_open();
   take_writes();
   pacer_.catch_up();
   if (clock() == ClockKind::virtual_time) rig_.clock().advance_to(std::max(shared_.hosts_time(), Time(shared_->now)));
-  const std::size_t bus = thread.port % rig_.buses().size();
   // On any other clock, a pin that must fall within 100 µs would give verdicts by chance.
   if (verb == SHIM_SENDING || verb == SHIM_RECEIVING)
     rig_.bus(bus).set_sending(verb == SHIM_SENDING, clock() == ClockKind::virtual_time);
-  Port& port = ports_.serial(bus);
-  if (verb == SHIM_OPENING) port.expect_shimmed_open();
+  const std::size_t unsent = rig_.bus(bus).host_backlog();
+  if (verb == SHIM_OUTPUT_FLUSHED && unsent > 0) rig_.bus(bus).report(event::OutputFlushed{unsent, port.until_drained()});
   publish();
-  thread.until_drained = port.until_drained().count();
+  thread.unsent = static_cast<std::int32_t>(unsent);
+  thread.until_drained = verb == SHIM_CLOSED && port.has_host() ? 0 : port.until_drained().count();
   thread.until_room = port.until_room().count();
 }
 

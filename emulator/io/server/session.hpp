@@ -42,6 +42,8 @@ class Session {
 
   /// Starts the host, and tells it of its ports. Throws InputError, or StartError.
   Child& start(std::vector<std::string> command, std::array<int, 3> streams = {-1, -1, -1});
+  /// Takes a running process as the host. It has loaded the shim, and will attach it to the folder that this gives.
+  const std::string& adopt(pid_t host);
   /// Ends the host and all that it started, and lets its last bytes be heard.
   void stop_host();
   /// Says once that the virtual clock cannot be kept, and goes on at the wall clock's pace.
@@ -64,6 +66,8 @@ class Session {
  private:
   Record description();
   Time next_event() { return std::min(rig_.clock().next_event(), ports_.next_return()); }
+  void tell_of_missing_port();
+  void go_on_in_real_time();
   bool take_writes();
   bool has_late_input();
   void answer(ShimVerb verb, ShimThread& thread);
@@ -82,12 +86,15 @@ class Session {
   Sleeper sleeper_;
   Pacer pacer_;
   SharedMemory shared_;
+  Overlay overlay_{folder_.path(), shared_};
   Ports ports_;
   ControlServer control_;
   ShimServer shim_;
   PaceLog pace_log_{notify_};
   WallClock::time_point began_ = WallClock::now();
   timekeeper::Memory timekeeping_;
+  std::string command_;
+  Timer missing_port_timer_{loop_, [this] { tell_of_missing_port(); }};
   bool told_of_end_ = false;
   std::optional<Child> child_;
 };

@@ -23,7 +23,7 @@ std::uint32_t kind_of(const SleepingThread& thread, const SharedMemory& shared) 
       fmt::format("/proc/{}/task/{}/fd/{}", thread.pid, thread.tid, static_cast<int>(thread.arguments[0]));
   struct stat status {};
   if (::stat(path.c_str(), &status) != 0) return 0;
-  if (S_ISCHR(status.st_mode)) return shared.is_port(status.st_rdev) ? SHIM_WATCHES_PORT : SHIM_WATCHES_DEVICE;
+  if (S_ISCHR(status.st_mode)) return shared.is_port(status) ? SHIM_WATCHES_PORT : SHIM_WATCHES_DEVICE;
   if (!S_ISSOCK(status.st_mode) && !S_ISFIFO(status.st_mode)) return 0;
   const auto is_in = [&](const ShimList& list) { return shim_lists(list.inodes, list.added, status.st_ino) != 0; };
   if (shim_lists(shared->inherited, SHIM_MOST_INHERITED, status.st_ino) != 0) return SHIM_WATCHES_INPUT;

@@ -27,6 +27,8 @@ std::string find_shim() {
 
 void preload_shim(const std::string& folder, Environment& environment) {
   environment.add_to_list(SHIM_FOLDERS_VARIABLE, folder);
+  // libudev otherwise refuses the adapter's files, since they are not in a real sysfs.
+  environment.set("SYSTEMD_DEVICE_VERIFY_SYSFS", "0");
   if (environment.get("LD_PRELOAD").find(shim_name) != std::string::npos) return;
   std::string shim = find_shim();
   if (shim.find_first_of(": ") != std::string::npos) {

@@ -13,9 +13,14 @@
 #define SHIM_SHARED_FILE "/shared"
 #define SHIM_DOORBELL_FILE "/doorbell"
 #define SHIM_SYSFS_FILE "/sysfs"
+#define SHIM_OVERLAY_FOLDER "/root"
 #define SHIM_NEVER INT64_MAX
 // An ioctl on the port, by which the desktop Arduino core tells the level of its direction pin.
 #define SHIM_DIRECTION_REQUEST 0x53565301
+// The flags with which Linux starts a serial port.
+#define SHIM_LINUX_INPUT (ICRNL | IXON)
+#define SHIM_LINUX_OUTPUT (OPOST | ONLCR)
+#define SHIM_LINUX_LOCAL (ISIG | ICANON | ECHO | ECHOE | ECHOK | ECHOCTL | ECHOKE | IEXTEN)
 
 enum {
   SHIM_PATH_SIZE = 1024,
@@ -24,6 +29,9 @@ enum {
   SHIM_MOST_TIMERS = 1024,
   SHIM_MOST_INHERITED = 16,
   SHIM_MOST_LISTED = 256,
+  SHIM_MOST_MERGED = 96,
+  SHIM_MOST_PROGRAMS = 64,
+  SHIM_NAME_HASHES = 8192,
   SHIM_ADAPTER_BASE_BAUD = 24000000,
   // Each reading of the clock moves it a little, and threads race for those steps. So that the race decides
   // nothing, waits end and bytes are written on a grid of this many nanoseconds.
@@ -33,23 +41,31 @@ enum {
 struct ShimPort {
   // Written by servosim.
   char alias[SHIM_PATH_SIZE];
+  char node[64];      // the name that the kernel would give a USB adapter; empty if it is none
   char terminal[64];  // empty while unplugged
   volatile uint64_t device_number;
+  volatile uint64_t file_system;  // another devpts has terminals with the same numbers
+  int32_t starts_as_linux;
+  int32_t bytes_received;
   volatile int64_t room_at;  // when a USB adapter would take more bytes
 
   // Written by the shim: what a real adapter would remember, and a PTY does not.
   volatile int32_t framing_known;
-  volatile uint32_t framing;  // the size and parity bits of c_cflag
+  volatile uint32_t framing;  // the size, parity and receiver bits of c_cflag
   volatile int32_t custom_divisor;
   volatile int32_t serial_flags;
   volatile int32_t modem_lines;
+  volatile int32_t is_hung_up;
+  int32_t bytes_sent;
   uint32_t rs485[8];
 };
 
 enum ShimVerb {
   SHIM_NO_REQUEST,
   SHIM_SYNC,       // take what the host has written
-  SHIM_OPENING,    // as SHIM_SYNC, and the next open is by a process that has the shim
+  SHIM_OPEN,     // as SHIM_SYNC, and one open is by a process that has the shim
+  SHIM_CLOSED,     // as SHIM_SYNC, with nothing to drain unless it was the last close
+  SHIM_OUTPUT_FLUSHED,
   SHIM_SENDING,    // as SHIM_SYNC, and then the direction pin goes high
   SHIM_RECEIVING,  // or low
   // These tell why time cannot be held.
@@ -90,6 +106,7 @@ struct ShimThread {
 
   uint32_t verb;  // a futex; servosim clears it when it has answered
   uint32_t port;
+  int32_t unsent;
   int64_t until_drained;  // until the host's last byte is out
   int64_t until_room;     // until a USB adapter would take more bytes
 };
@@ -110,6 +127,18 @@ struct ShimList {
   uint64_t inodes[SHIM_MOST_LISTED];
 };
 
+// A folder of the machine that the overlay adds names to.
+struct ShimFolder {
+  uint64_t device;
+  uint64_t inode;
+  char path[240];
+};
+
+struct ShimProgram {
+  int32_t loses_shim;
+  char path[252];
+};
+
 struct ShimShared {
   // Written by servosim. Times are nanoseconds on the rig's clock.
   int32_t server_pid;
@@ -128,6 +157,8 @@ struct ShimShared {
   volatile uint32_t jumps;
   volatile uint32_t deliveries;
   uint64_t inherited[SHIM_MOST_INHERITED];  // the inodes of pipes and sockets from beyond servosim
+  int32_t merged_count;
+  uint8_t overlay_names[SHIM_NAME_HASHES / 8];  // a bit for the hash of each name in the overlay
 
   // Written by both.
   uint32_t changes;
@@ -141,15 +172,25 @@ struct ShimShared {
   int32_t port_count;
   int32_t thread_count;
   int32_t timer_count;
+  uint32_t program_count;
   int32_t binds_under_way;
   struct ShimList outside_sockets;
   struct ShimList own_fifos;
 
   struct ShimPort ports[SHIM_MOST_PORTS];
+  struct ShimFolder merged_folders[SHIM_MOST_MERGED];
+  struct ShimProgram programs[SHIM_MOST_PROGRAMS];  // the last that the host has started
   struct ShimThread threads[SHIM_MOST_THREADS];
   struct ShimTimer timers[SHIM_MOST_TIMERS];
   uint8_t own_ports[2][65536 / 8];  // a bit for each TCP and UDP port that the host has bound
 };
+
+// Of the first name in a path.
+static inline unsigned shim_name_hash(const char* path) {
+  unsigned hash = 0;
+  for (; *path != '\0' && *path != '/'; ++path) hash = hash * 31 + (unsigned char)*path;
+  return hash % SHIM_NAME_HASHES;
+}
 
 static inline int shim_lists(const uint64_t* inodes, uint32_t count, uint64_t inode) {
   for (uint32_t i = 0; i < count && i < SHIM_MOST_LISTED; ++i) {

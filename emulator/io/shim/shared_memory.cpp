@@ -46,6 +46,26 @@ std::vector<std::string> absolute_aliases(const Settings& settings) {
   return aliases;
 }
 
+bool is_numbered(std::string_view path, std::string_view start) {
+  return path.starts_with(start) && path.size() > start.size() && path.size() < sizeof ShimPort::node &&
+         path.find_first_not_of("0123456789", start.size()) == std::string::npos;
+}
+
+/// A USB adapter whose path is not one that the kernel gives also gets the first free one, as under a udev rule.
+std::vector<std::string> usb_nodes(const Settings& settings, const std::vector<std::string>& aliases) {
+  std::vector<std::string> nodes(aliases.size());
+  int number = 0;
+  for (std::size_t i = 0; i < aliases.size(); ++i) {
+    const bool has_identity = settings.buses[i].usb.has_value();
+    if (is_numbered(aliases[i], "/dev/ttyUSB") || (has_identity && is_numbered(aliases[i], "/dev/ttyACM"))) nodes[i] = aliases[i];
+    while (has_identity && nodes[i].empty()) {
+      const std::string node = fmt::format("/dev/ttyUSB{}", number++);
+      if (std::ranges::count(aliases, node) == 0 && ::access(node.c_str(), F_OK) != 0) nodes[i] = node;
+    }
+  }
+  return nodes;
+}
+
 Parity parity_of(unsigned framing) {
   const bool odd = (framing & PARODD) != 0;
   if ((framing & PARENB) == 0) return Parity::none;
@@ -69,8 +89,12 @@ SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) 
   // Stands for /sys/class/tty/NAME, which some libraries want to be a link.
   checked(::symlink("../../devices/virtual/tty/servosim", (folder + SHIM_SYSFS_FILE).c_str()), "make a link");
 
-  for (const std::string& alias : aliases)
-    alias.copy(shared_->ports[shared_->port_count++].alias, alias.size());
+  const std::vector<std::string> nodes = usb_nodes(settings, aliases);
+  for (std::size_t i = 0; i < aliases.size(); ++i) {
+    aliases[i].copy(shared_->ports[i].alias, aliases[i].size());
+    nodes[i].copy(shared_->ports[i].node, nodes[i].size());
+  }
+  shared_->port_count = static_cast<std::int32_t>(aliases.size());
   shared_->server_pid = shared_->host_root = ::getpid();
   if (struct stat own {}; ::stat("/proc/self/ns/pid", &own) == 0) shared_->pid_namespace = own.st_ino;
   shared_->holds_time = static_cast<int>(settings.clock == ClockKind::virtual_time);
@@ -85,15 +109,22 @@ SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) 
 
 SharedMemory::~SharedMemory() { shared_->has_ended = 1; ::munmap(shared_, sizeof(ShimShared)); }
 
-void SharedPort::plug_in(const std::string& path, unsigned long long device_number) {
+void SharedPort::plug_in(const std::string& path, const struct stat& status) {
   port_->terminal[path.copy(port_->terminal, sizeof port_->terminal - 1)] = '\0';
-  port_->device_number = device_number;
+  port_->device_number = status.st_rdev;
+  port_->file_system = status.st_dev;
+  port_->is_hung_up = 0;
+  port_->bytes_sent = port_->bytes_received = 0;
   port_->framing_known = 0;
   port_->custom_divisor = 0;
   port_->serial_flags = 0;
-  port_->framing = CS8;
-  port_->modem_lines = TIOCM_DTR | TIOCM_RTS;
+  port_->framing = CS8 | CREAD;
+  raise_modem_lines();
 }
+
+void SharedPort::raise_modem_lines() { port_->modem_lines = port_->is_hung_up != 0 ? 0 : TIOCM_DTR | TIOCM_RTS; }
+
+bool SharedPort::receives() const { return port_->framing_known == 0 || (port_->framing & CREAD) != 0; }
 
 void SharedPort::complete(HostLine& line) const {
   const int divisor = port_->custom_divisor;
@@ -105,8 +136,8 @@ void SharedPort::complete(HostLine& line) const {
   line.data_bits = 5 + static_cast<int>((port_->framing & CSIZE) / CS6);
 }
 
-bool SharedMemory::is_port(unsigned long long device_number) const {
-  return std::ranges::any_of(shared_->ports, [&](const ShimPort& port) { return port.device_number == device_number; });
+bool SharedMemory::is_port(const struct stat& status) const {
+  return std::ranges::any_of(shared_->ports, [&](const ShimPort& port) { return port.device_number == status.st_rdev && port.file_system == status.st_dev; });
 }
 
 Time SharedMemory::hosts_time() const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/stat.h>
+
 #include "emulator/io/shim/protocol.h"
 #include "emulator/rig/settings.hpp"
 
@@ -11,8 +13,12 @@ class SharedPort {
   explicit SharedPort(ShimPort& port) : port_(&port) {}
 
   ShimPort* operator->() const { return port_; }
+  const ShimPort& operator*() const { return *port_; }
   /// An empty path while the port is unplugged.
-  void plug_in(const std::string& path, unsigned long long device_number);
+  void plug_in(const std::string& path, const struct stat& status);
+  /// For the next open.
+  void raise_modem_lines();
+  bool receives() const;
   /// Adds what only the shim can see to the settings that the PTY shows.
   void complete(HostLine& line) const;
 
@@ -31,7 +37,7 @@ class SharedMemory {
 
   ShimShared* operator->() const { return shared_; }
   SharedPort port(std::size_t index) { return SharedPort(shared_->ports[index]); }
-  bool is_port(unsigned long long device_number) const;
+  bool is_port(const struct stat& status) const;
   void note_delivery() { shared_->deliveries = shared_->deliveries + 1; }
   /// The latest time that the host has read, on the grid.
   Time hosts_time() const;

@@ -43,9 +43,17 @@ ShimServer::ShimServer(EventLoop& loop, const std::string& folder, SharedMemory&
         answer_requests();
       }) {}
 
-void ShimServer::watch(pid_t root, bool is_keeper) {
-  scanner_.watch(root);
-  keeper_ = is_keeper ? root : 0;
+void ShimServer::watch_below(pid_t keeper) {
+  scanner_.watch(keeper);
+  keeper_ = keeper;
+}
+
+void ShimServer::watch_process(pid_t pid) {
+  scanner_.watch(pid);
+  shared_->host_root = pid;
+  bystanders_ = threads_of(pid);
+  for (const pid_t child : children_of(pid, bystanders_)) std::ranges::copy(threads_of(child), std::back_inserter(bystanders_));
+  std::erase(bystanders_, pid);
 }
 
 void ShimServer::forget_host() {
@@ -90,6 +98,7 @@ HostState ShimServer::host_state() {
   for (const SleepingThread* thread : sleepers) {
     if (thread->pid == keeper_) continue;
     const ShimThread* place = thread->state == 't' ? nullptr : waiting_place(thread->tid);
+    if (place == nullptr && std::ranges::count(bystanders_, thread->tid) > 0) continue;
     HostState own = place != nullptr ? activity_in(place->wait) : activity_of(*thread, shared_);
     own.waits_for_port = whole.waits_for_port = whole.waits_for_port || own.waits_for_port;
     if (own.activity < whole.activity) whole = own;

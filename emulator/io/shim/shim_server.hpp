@@ -17,8 +17,10 @@ class ShimServer {
   /// Throws InputError.
   ShimServer(EventLoop& loop, const std::string& folder, SharedMemory& shared, Handle handle);
 
-  /// The host is `root` and its descendants. With `is_keeper`, only the descendants.
-  void watch(pid_t root, bool is_keeper);
+  /// The host is what a keeper has started.
+  void watch_below(pid_t keeper);
+  /// The host is a process that runs already, and its descendants.
+  void watch_process(pid_t pid);
   void forget_host();
   /// Says whether there were any.
   bool answer_requests();
@@ -49,6 +51,7 @@ class ShimServer {
   Watch watch_;
   ThreadScanner scanner_;
   pid_t keeper_ = 0;
+  std::vector<pid_t> bystanders_;  ///< threads whose waits began before the process knew of this rig
 };
 
 }  // namespace servosim

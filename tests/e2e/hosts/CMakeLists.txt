@@ -18,3 +18,6 @@ target_link_libraries(asio_host PRIVATE Boost::headers Threads::Threads)
 
 add_executable(qt_host qt_host.cpp)
 target_link_libraries(qt_host PRIVATE Qt5::Core Qt5::SerialPort)
+
+add_executable(lister_host lister_host.cpp)
+target_link_libraries(lister_host PRIVATE Qt5::Core Qt5::SerialPort "${serialport_library}" udev)

@@ -35,7 +35,7 @@ HOOK int setitimer(__itimer_which_t which, const struct itimerval* restrict sett
   timer->alarm_of = getpid();
   timer->interval = shim_nanoseconds(&wanted.it_interval);
   STORE(timer->deadline, deadline);
-  shim_ring(shim_clock_rig());
+  shim_ring(shim_last_clock_rig());
   return 0;
 }
 

@@ -57,18 +57,18 @@ bool shim_is_virtual(clockid_t clock) {
 
 // The rig's clock ends long before its monotonic time is halfway to the date.
 clockid_t shim_clock_of(const struct timespec* deadline) {
-  const struct ShimShared* shared = shim_clock_rig()->shared;
+  const struct ShimShared* shared = shim_last_clock_rig()->shared;
   const int64_t halfway = shim_now() + shared->monotonic_origin / 2 + shared->realtime_origin / 2;
   return shim_nanoseconds(deadline) < halfway ? CLOCK_MONOTONIC : CLOCK_REALTIME;
 }
 
 static int64_t origin_of(clockid_t clock) {
-  const struct ShimShared* shared = shim_clock_rig()->shared;
+  const struct ShimShared* shared = shim_last_clock_rig()->shared;
   return is_realtime(clock) ? shared->realtime_origin : shared->monotonic_origin;
 }
 
 int64_t shim_now(void) {
-  struct ShimShared* shared = shim_clock_rig()->shared;
+  struct ShimShared* shared = shim_last_clock_rig()->shared;
   return larger(LOAD(shared->seen), shared->holds_time ? shared->now : real_reading(CLOCK_MONOTONIC) - shared->real_origin);
 }
 
@@ -78,7 +78,7 @@ int64_t shim_time_of(clockid_t clock, const struct timespec* when) {
 }
 
 struct timespec shim_real_time(clockid_t clock, int64_t time) {
-  const int64_t left = time - (real_reading(CLOCK_MONOTONIC) - shim_clock_rig()->shared->real_origin);
+  const int64_t left = time - (real_reading(CLOCK_MONOTONIC) - shim_last_clock_rig()->shared->real_origin);
   return shim_timespec(time == SHIM_NEVER ? SHIM_NEVER : real_reading(clock) + larger(left, 0));
 }
 
@@ -87,6 +87,8 @@ void shim_end_spin(void) { spin_ticks = cpu_reads = 0; }
 // A thread may get a little ahead of the rig. Beyond that it waits, so that it passes no other thread's deadline
 // and leaves no working thread behind.
 static int64_t move_on(struct ShimShared* shared, int64_t step) {
+  // That reading was of another rig.
+  if (last_reading > shim_now()) last_reading = 0;
   const int64_t later = larger(larger(shared->now + reading_time, LOAD(shared->seen)), last_reading + step);
   const bool is_far_ahead = later - shared->now >= larger(millisecond / 2, 32 * step);
   const bool passes_another = spin_ticks >= TICKS_OF_A_SPIN && shim_on_grid(later) >= shared->next_deadline;

@@ -63,7 +63,7 @@ static uint32_t look_at_anonymous(int fd, bool waits_for_ever) {
 }
 
 static uint32_t look_at(int fd, bool waits_for_ever) {
-  const struct ShimShared* shared = shim_clock_rig()->shared;
+  const struct ShimShared* shared = shim_last_clock_rig()->shared;
   struct stat status;
   if (!shim_stat(fd, &status)) return 0;
   if (S_ISCHR(status.st_mode)) return shim_bus_with(&status) != NULL ? SHIM_WATCHES_PORT : SHIM_WATCHES_DEVICE;

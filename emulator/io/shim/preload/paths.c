@@ -1,95 +1,50 @@
-// Makes the path of --as lead to the port, and tells the bus who is about to open it.
+// The calls that take a path, or give one.
+#include <dirent.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <sys/xattr.h>
-#include <unistd.h>
 
 #include "shim.h"
 
-struct Path {
-  char text[FOLDER_SIZE + 16];
-};
-
-static const char devices[] = "/dev/";
-static const char sysfs[] = "/sys/class/tty/";
-
-static bool starts_with(const char* text, const char* prefix) {
-  return strncmp(text, prefix, strlen(prefix)) == 0;
-}
-
-static const char* last_part(const char* path) {
-  const char* slash = strrchr(path, '/');
-  return slash == NULL ? path : slash + 1;
-}
-
-static bool stat_folder_of(int base, const char* path, struct stat* status) {
-  char folder[PATH_MAX];
-  snprintf(folder, sizeof folder, "%.*s.", (int)(last_part(path) - path), path);
-  return REAL(fstatat)(base, folder, status, 0) == 0;
-}
-
-// However the folder is spelt: relative, with dots, or through links.
-static bool names_alias(const struct Bus* bus, int base, const char* path) {
-  const char* alias = bus->port->alias;
-  if (alias[0] == '\0' || strcmp(last_part(path), last_part(alias)) != 0) return false;
-  const int saved_errno = errno;
-  struct stat given;
-  struct stat wanted;
-  const bool same = strcmp(path, alias) == 0 ||
-                    (stat_folder_of(base, path, &given) && stat_folder_of(AT_FDCWD, alias, &wanted) &&
-                     given.st_dev == wanted.st_dev && given.st_ino == wanted.st_ino);
-  errno = saved_errno;
-  return same;
-}
-
-static struct Bus* bus_of_alias(int base, const char* volatile path) {
-  struct Bus* found = NULL;
-  for (struct Bus* bus = shim_buses(); path != NULL && bus->rig != NULL; ++bus) {
-    if (names_alias(bus, base, path)) found = bus;
+static struct Bus* bus_at(const char* terminal) {
+  for (struct Bus* bus = shim_buses(); terminal != NULL && bus->rig != NULL; ++bus) {
+    if (terminal[0] != '\0' && strcmp(terminal, bus->port->terminal) == 0) return bus;
   }
-  return found;
-}
-
-static bool is_sysfs_entry_of(const char* path, const char* device) {
-  return starts_with(device, devices) && strcmp(path + strlen(sysfs), device + strlen(devices)) == 0;
-}
-
-// While the port is unplugged, the alias leads to a name that cannot be made.
-static const char* redirect(int base, const char* volatile path, struct Path* buffer) {
-  struct Bus* bus = bus_of_alias(base, path);
-  if (bus != NULL) {
-    shim_touch_port(bus);
-    snprintf(buffer->text, sizeof buffer->text, "%s",
-             bus->port->terminal[0] != '\0' ? bus->port->terminal : "/proc/unplugged/port");
-    return buffer->text;
-  }
-  for (bus = shim_buses(); path != NULL && bus->rig != NULL && starts_with(path, sysfs); ++bus) {
-    if (!is_sysfs_entry_of(path, bus->port->alias) && !is_sysfs_entry_of(path, bus->port->terminal)) continue;
-    snprintf(buffer->text, sizeof buffer->text, "%s" SHIM_SYSFS_FILE, bus->rig->folder);
-    return buffer->text;
-  }
-  return path;
+  return NULL;
 }
 
 // The bus first sees the last host off, so that this one finds the port empty and not exclusive.
-static const char* prepare_open(int base, const char* volatile path, struct Path* buffer) {
-  path = redirect(base, path, buffer);
-  if (path == NULL || shim_buses()->rig == NULL) return path;
-  const int saved_errno = errno;
-  struct stat status;
-  const bool is_device = REAL(fstatat)(base, path, &status, 0) == 0 && S_ISCHR(status.st_mode);
-  errno = saved_errno;
-  for (struct Bus* bus = shim_buses(); is_device && bus->rig != NULL; ++bus) {
-    if (bus->port->device_number != status.st_rdev) continue;
-    shim_touch_port(bus);
-    shim_sync(bus, SHIM_OPENING);
-  }
+static const char* prepare_open(int base, const char* path, struct Path* buffer) {
+  path = shim_redirect(base, path, buffer);
+  struct Bus* bus = bus_at(path);
+  if (bus != NULL) shim_sync(bus, SHIM_OPEN);
   return path;
+}
+
+// Any link can lead to the port. Only what cannot seek is looked at, since that is the cheapest test.
+static int after_open(const char* path, int fd, int flags) {
+  if (fd < 0 || (flags & (O_DIRECTORY | O_PATH)) != 0 || shim_buses()->rig == NULL) return fd;
+  const int saved_errno = errno;
+  struct Bus* bus = RAW(lseek, fd, 0, SEEK_CUR) < 0 && bus_at(path) == NULL ? shim_bus_of(fd) : NULL;
+  if (bus != NULL) shim_sync(bus, SHIM_OPEN);
+  errno = saved_errno;
+  return fd;
+}
+
+static FILE* after_fopen(const char* path, FILE* file) {
+  if (file != NULL) after_open(path, fileno(file), 0);
+  return file;
+}
+
+// The last host may have left the port exclusive, and the bus may not have seen it go.
+static bool was_busy(void) {
+  if (errno != EBUSY || shim_buses()->rig == NULL) return false;
+  for (struct Bus* bus = shim_buses(); bus->rig != NULL; ++bus) shim_sync(bus, SHIM_SYNC);
+  return true;
 }
 
 static mode_t mode_for(int flags, va_list arguments) {
@@ -97,59 +52,79 @@ static mode_t mode_for(int flags, va_list arguments) {
 }
 
 // Each of these defines the hook `name`, which passes its arguments on with `path` made to lead to the port.
-#define PATH_HOOK(result, name, parameters, step, base, ...) \
-  HOOK result name parameters {                              \
-    struct Path buffer;                                      \
-    path = step(base, path, &buffer);                        \
-    return REAL(name)(__VA_ARGS__);                          \
+#define PATH_HOOK(result, name, parameters, base, ...) \
+  HOOK result name parameters {                        \
+    struct Path buffer;                                \
+    path = shim_redirect(base, path, &buffer);         \
+    return REAL(name)(__VA_ARGS__);                    \
   }
 
-#define OPEN_HOOK(name, parameters, base, ...)      \
+#define OPEN(name, base, flags, ...)                        \
+  struct Path buffer;                                       \
+  path = prepare_open(base, path, &buffer);                 \
+  const int fd = REAL(name)(__VA_ARGS__);                   \
+  return after_open(path, fd < 0 && was_busy() ? REAL(name)(__VA_ARGS__) : fd, flags);
+
+#define OPEN_HOOK(name, parameters, base, flags, ...) \
+  HOOK int name parameters { OPEN(name, base, flags, __VA_ARGS__) }
+
+#define OPEN_WITH_MODE_HOOK(name, parameters, base, ...) \
   HOOK int name parameters {                        \
     va_list arguments;                              \
     va_start(arguments, flags);                     \
     const mode_t mode = mode_for(flags, arguments); \
     va_end(arguments);                              \
-    struct Path buffer;                             \
-    path = prepare_open(base, path, &buffer);       \
-    return REAL(name)(__VA_ARGS__, mode);           \
+    OPEN(name, base, flags, __VA_ARGS__, mode)      \
+  }
+
+#define FOPEN_HOOK(name, parameters, ...)               \
+  HOOK FILE* name parameters {                          \
+    struct Path buffer;                                 \
+    path = prepare_open(AT_FDCWD, path, &buffer);       \
+    return after_fopen(path, REAL(name)(__VA_ARGS__));     \
   }
 
 // clang-format off
-OPEN_HOOK(open,     (const char* path, int flags, ...),           AT_FDCWD, path, flags)
-OPEN_HOOK(open64,   (const char* path, int flags, ...),           AT_FDCWD, path, flags)
-OPEN_HOOK(openat,   (int base, const char* path, int flags, ...), base,     base, path, flags)
-OPEN_HOOK(openat64, (int base, const char* path, int flags, ...), base,     base, path, flags)
+OPEN_WITH_MODE_HOOK(open,     (const char* path, int flags, ...),           AT_FDCWD, path, flags)
+OPEN_WITH_MODE_HOOK(open64,   (const char* path, int flags, ...),           AT_FDCWD, path, flags)
+OPEN_WITH_MODE_HOOK(openat,   (int base, const char* path, int flags, ...), base,     base, path, flags)
+OPEN_WITH_MODE_HOOK(openat64, (int base, const char* path, int flags, ...), base,     base, path, flags)
 
-PATH_HOOK(int,   __open_2,     (const char* path, int flags),           prepare_open, AT_FDCWD, path, flags)
-PATH_HOOK(int,   __open64_2,   (const char* path, int flags),           prepare_open, AT_FDCWD, path, flags)
-PATH_HOOK(int,   __openat_2,   (int base, const char* path, int flags), prepare_open, base,     base, path, flags)
-PATH_HOOK(int,   __openat64_2, (int base, const char* path, int flags), prepare_open, base,     base, path, flags)
-PATH_HOOK(int,   creat,        (const char* path, mode_t mode),         prepare_open, AT_FDCWD, path, mode)
-PATH_HOOK(int,   creat64,      (const char* path, mode_t mode),         prepare_open, AT_FDCWD, path, mode)
-PATH_HOOK(FILE*, fopen,        (const char* path, const char* mode),    prepare_open, AT_FDCWD, path, mode)
-PATH_HOOK(FILE*, fopen64,      (const char* path, const char* mode),    prepare_open, AT_FDCWD, path, mode)
-PATH_HOOK(FILE*, freopen,      (const char* path, const char* mode, FILE* file), prepare_open, AT_FDCWD, path, mode, file)
-PATH_HOOK(FILE*, freopen64,    (const char* path, const char* mode, FILE* file), prepare_open, AT_FDCWD, path, mode, file)
+OPEN_HOOK(__open_2,     (const char* path, int flags),           AT_FDCWD, flags, path, flags)
+OPEN_HOOK(__open64_2,   (const char* path, int flags),           AT_FDCWD, flags, path, flags)
+OPEN_HOOK(__openat_2,   (int base, const char* path, int flags), base,     flags, base, path, flags)
+OPEN_HOOK(__openat64_2, (int base, const char* path, int flags), base,     flags, base, path, flags)
+OPEN_HOOK(creat,        (const char* path, mode_t mode),         AT_FDCWD, 0,     path, mode)
+OPEN_HOOK(creat64,      (const char* path, mode_t mode),         AT_FDCWD, 0,     path, mode)
 
-PATH_HOOK(int, stat,       (const char* path, struct stat* out),   redirect, AT_FDCWD, path, out)
-PATH_HOOK(int, stat64,     (const char* path, struct stat64* out), redirect, AT_FDCWD, path, out)
-PATH_HOOK(int, lstat,      (const char* path, struct stat* out),   redirect, AT_FDCWD, path, out)
-PATH_HOOK(int, lstat64,    (const char* path, struct stat64* out), redirect, AT_FDCWD, path, out)
-PATH_HOOK(int, fstatat,    (int base, const char* path, struct stat* out, int flags),   redirect, base, base, path, out, flags)
-PATH_HOOK(int, fstatat64,  (int base, const char* path, struct stat64* out, int flags), redirect, base, base, path, out, flags)
-PATH_HOOK(int, statx,      (int base, const char* path, int flags, unsigned mask, struct statx* out), redirect, base, base, path, flags, mask, out)
-PATH_HOOK(int, access,     (const char* path, int mode),    redirect, AT_FDCWD, path, mode)
-PATH_HOOK(int, eaccess,    (const char* path, int mode),    redirect, AT_FDCWD, path, mode)
-PATH_HOOK(int, euidaccess, (const char* path, int mode),    redirect, AT_FDCWD, path, mode)
-PATH_HOOK(int, faccessat,  (int base, const char* path, int mode, int flags), redirect, base, base, path, mode, flags)
-PATH_HOOK(int, chmod,      (const char* path, mode_t mode), redirect, AT_FDCWD, path, mode)
-PATH_HOOK(int, fchmodat,   (int base, const char* path, mode_t mode, int flags), redirect, base, base, path, mode, flags)
-PATH_HOOK(ssize_t, readlink,   (const char* path, char* out, size_t size),           redirect, AT_FDCWD, path, out, size)
-PATH_HOOK(ssize_t, readlinkat, (int base, const char* path, char* out, size_t size), redirect, base, base, path, out, size)
-PATH_HOOK(ssize_t, __readlink_chk, (const char* path, char* out, size_t size, size_t room), redirect, AT_FDCWD, path, out, size, room)
-PATH_HOOK(ssize_t, getxattr,   (const char* path, const char* name, void* out, size_t size), redirect, AT_FDCWD, path, name, out, size)
-PATH_HOOK(ssize_t, lgetxattr,  (const char* path, const char* name, void* out, size_t size), redirect, AT_FDCWD, path, name, out, size)
+FOPEN_HOOK(fopen,     (const char* path, const char* mode),             path, mode)
+FOPEN_HOOK(fopen64,   (const char* path, const char* mode),             path, mode)
+FOPEN_HOOK(freopen,   (const char* path, const char* mode, FILE* file), path, mode, file)
+FOPEN_HOOK(freopen64, (const char* path, const char* mode, FILE* file), path, mode, file)
+
+PATH_HOOK(DIR*, opendir,   (const char* path), AT_FDCWD, path)
+PATH_HOOK(int, chdir,      (const char* path), AT_FDCWD, path)
+PATH_HOOK(int, stat,       (const char* path, struct stat* out),   AT_FDCWD, path, out)
+PATH_HOOK(int, stat64,     (const char* path, struct stat64* out), AT_FDCWD, path, out)
+PATH_HOOK(int, lstat,      (const char* path, struct stat* out),   AT_FDCWD, path, out)
+PATH_HOOK(int, lstat64,    (const char* path, struct stat64* out), AT_FDCWD, path, out)
+PATH_HOOK(int, fstatat,    (int base, const char* path, struct stat* out, int flags),   base, base, path, out, flags)
+PATH_HOOK(int, fstatat64,  (int base, const char* path, struct stat64* out, int flags), base, base, path, out, flags)
+PATH_HOOK(int, statx,      (int base, const char* path, int flags, unsigned mask, struct statx* out), base, base, path, flags, mask, out)
+PATH_HOOK(int, access,     (const char* path, int mode),    AT_FDCWD, path, mode)
+PATH_HOOK(int, eaccess,    (const char* path, int mode),    AT_FDCWD, path, mode)
+PATH_HOOK(int, euidaccess, (const char* path, int mode),    AT_FDCWD, path, mode)
+PATH_HOOK(int, faccessat,  (int base, const char* path, int mode, int flags), base, base, path, mode, flags)
+PATH_HOOK(int, chmod,      (const char* path, mode_t mode), AT_FDCWD, path, mode)
+PATH_HOOK(int, fchmodat,   (int base, const char* path, mode_t mode, int flags), base, base, path, mode, flags)
+PATH_HOOK(ssize_t, readlink,   (const char* path, char* out, size_t size),           AT_FDCWD, path, out, size)
+PATH_HOOK(ssize_t, readlinkat, (int base, const char* path, char* out, size_t size), base, base, path, out, size)
+PATH_HOOK(ssize_t, __readlink_chk, (const char* path, char* out, size_t size, size_t room), AT_FDCWD, path, out, size, room)
+PATH_HOOK(ssize_t, getxattr,   (const char* path, const char* name, void* out, size_t size), AT_FDCWD, path, name, out, size)
+PATH_HOOK(ssize_t, lgetxattr,  (const char* path, const char* name, void* out, size_t size), AT_FDCWD, path, name, out, size)
+PATH_HOOK(ssize_t, listxattr,  (const char* path, char* out, size_t size), AT_FDCWD, path, out, size)
+PATH_HOOK(ssize_t, llistxattr, (const char* path, char* out, size_t size), AT_FDCWD, path, out, size)
+PATH_HOOK(ssize_t, __readlinkat_chk, (int base, const char* path, char* out, size_t size, size_t room), base, base, path, out, size, room)
 // clang-format on
 
 // Programs built against a libc before 2.33 call these for stat.
@@ -162,12 +137,32 @@ HOOK int __lxstat64(int version, const char* path, struct stat64* out) {
   return (void)version, lstat64(path, out);
 }
 
-// The alias is its own real path, as a device node would be.
+static const char* name_of(const struct ShimPort* port) {
+  return port->node[0] != '\0' ? port->node : port->alias[0] != '\0' ? port->alias : port->terminal;
+}
+
+// A port's name is its own real path, as a device node would be.
 HOOK char* realpath(const char* restrict path, char* restrict out) {
-  const struct Bus* bus = bus_of_alias(AT_FDCWD, path);
-  if (bus == NULL) return REAL_VERSION(realpath, "GLIBC_2.3")(path, out);
-  if (access(path, F_OK) != 0) return NULL;
-  return out == NULL ? strdup(bus->port->alias) : memcpy(out, bus->port->alias, strlen(bus->port->alias) + 1);
+  struct Path buffer;
+  const char* place = shim_redirect(AT_FDCWD, path, &buffer);
+  if (place == path) return REAL_VERSION(realpath, "GLIBC_2.3")(path, out);
+  char found[PATH_MAX];
+  const char* result = REAL_VERSION(realpath, "GLIBC_2.3")(place, found);
+  if (result == NULL) return NULL;
+  for (const struct Bus* bus = shim_buses(); bus->rig != NULL; ++bus)
+    result = strcmp(found, bus->port->terminal) == 0 ? name_of(bus->port) : shim_outside_overlay(bus->rig, result);
+  return out == NULL ? strdup(result) : memcpy(out, result, strlen(result) + 1);
+}
+
+HOOK char* ttyname(int fd) {
+  const struct Bus* bus = shim_bus_of(fd);
+  return bus == NULL ? REAL(ttyname)(fd) : (char*)name_of(bus->port);
+}
+
+HOOK int ttyname_r(int fd, char* out, size_t room) {
+  const struct Bus* bus = shim_bus_of(fd);
+  if (bus == NULL) return REAL(ttyname_r)(fd, out, room);
+  return snprintf(out, room, "%s", name_of(bus->port)) < (int)room ? 0 : ERANGE;
 }
 
 HOOK char* __realpath_chk(const char* path, char* out, size_t room) {

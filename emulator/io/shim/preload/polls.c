@@ -20,7 +20,7 @@ struct Call {
 
 static int wait_in(const struct Call* call, struct Wait wait, const sigset_t* mask) {
   const int saved_errno = errno;
-  struct ShimShared* shared = shim_clock_rig()->shared;
+  struct ShimShared* shared = shim_last_clock_rig()->shared;
   if (wait.deadline <= shim_now()) shim_tick();
   for (bool is_last = wait.deadline <= shim_now();;) {
     // Read first, so that whatever changes after this look wakes the thread.

@@ -64,12 +64,31 @@ struct Bus* shim_bus_of(int fd);
 struct Bus* shim_bus_with(const struct stat* status);
 /// The rig whose clock this process reads, also if that is no longer held. Null on any other clock.
 struct Rig* shim_clock_rig(void);
+/// For a call that has seen `shim_clock_rig`: the same, also if the process has let go of it since.
+struct Rig* shim_last_clock_rig(void);
 /// Its memory while time is held, and otherwise null.
 struct ShimShared* shim_held(void);
 /// These keep errno.
 bool shim_is_own_process(int pid, const struct ShimShared* shared);
 bool shim_stat(int fd, struct stat* status);
 ssize_t shim_read_file(const char* path, char* text, size_t size);
+
+// overlay.c: where a path leads. All keep errno.
+
+struct Path {
+  char text[SHIM_PATH_SIZE + FOLDER_SIZE];
+};
+
+/// `path` itself, or what to use in its place.
+const char* shim_redirect(int base, const char* path, struct Path* buffer);
+/// The bus whose port has this name, or null.
+struct Bus* shim_bus_named(int base, const char* path);
+/// False if it is too long.
+bool shim_overlay_path(const struct Rig* rig, const char* path, struct Path* out);
+/// The reverse, or `path` itself.
+const char* shim_outside_overlay(const struct Rig* rig, const char* path);
+/// Null unless this real folder is in the overlay too.
+const struct ShimFolder* shim_merged_folder(const struct Rig* rig, const struct stat* status);
 
 // requests.c: talking to servosim. All keep errno.
 

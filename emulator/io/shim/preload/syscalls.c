@@ -49,6 +49,13 @@ static long as_system_call(int error) {
   return error != 0 ? -1 : 0;
 }
 
+// Node asks this way.
+static long stat_by_path(long* given) {
+  struct Path buffer;
+  given[1] = (long)shim_redirect((int)given[0], (const char*)given[1], &buffer);
+  return pass_on(SYS_statx, given);
+}
+
 static long dispatch(long number, long* a) {
 #define P(index) ((void*)a[index])
   switch (number) {
@@ -88,6 +95,7 @@ HOOK long syscall(long number, ...) {
   va_start(arguments, number);
   for (int i = 0; i < ARGUMENTS; ++i) given[i] = va_arg(arguments, long);
   va_end(arguments);
+  if (number == SYS_statx) return stat_by_path(given);
   const long result = shim_clock_rig() == NULL ? pass_on(number, given) : dispatch(number, given);
   if (number == SYS_io_uring_setup && result >= 0) shim_report(SHIM_IO_URING);
   return result;

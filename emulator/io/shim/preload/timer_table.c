@@ -38,7 +38,7 @@ int64_t shim_timer_deadline(const struct timespec* value, bool is_absolute, cloc
 }
 
 bool shim_is_any_timer_due(void) {
-  const struct ShimShared* shared = shim_clock_rig()->shared;
+  const struct ShimShared* shared = shim_last_clock_rig()->shared;
   for (const struct ShimTimer* timer = shared->timers; timer < shared->timers + shared->timer_count; ++timer) {
     if (timer->deadline != 0 && timer->alarm_of == 0 && !timer->is_readable && timer->deadline <= shim_now()) return true;
   }

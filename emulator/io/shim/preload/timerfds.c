@@ -10,7 +10,7 @@
 static const time_t tag_base = 1L << 32;
 
 static struct timespec tag_of(const struct ShimTimer* timer) {
-  return (struct timespec){tag_base + timer->generation, timer - shim_clock_rig()->shared->timers};
+  return (struct timespec){tag_base + timer->generation, timer - shim_last_clock_rig()->shared->timers};
 }
 
 // Null if it is not armed on the virtual clock.
@@ -20,7 +20,7 @@ static struct ShimTimer* find_timer(int fd, bool* is_timerfd) {
   *is_timerfd = shim_clock_rig() != NULL && REAL(timerfd_gettime)(fd, &real) == 0;
   errno = saved_errno;
   if (!*is_timerfd || real.it_interval.tv_sec < tag_base || real.it_interval.tv_nsec >= SHIM_MOST_TIMERS) return NULL;
-  struct ShimTimer* timer = &shim_clock_rig()->shared->timers[real.it_interval.tv_nsec];
+  struct ShimTimer* timer = &shim_last_clock_rig()->shared->timers[real.it_interval.tv_nsec];
   return timer->deadline != 0 && tag_of(timer).tv_sec == real.it_interval.tv_sec ? timer : NULL;
 }
 
@@ -49,7 +49,7 @@ static int64_t take_expirations(int fd, struct ShimTimer* timer) {
   const int64_t rounds = shim_expire(&deadline, timer->interval);
   timer->is_announced = timer->is_readable = 0;
   STORE(timer->deadline, deadline);
-  shim_ring(shim_clock_rig());
+  shim_ring(shim_last_clock_rig());
   return rounds;
 }
 
@@ -102,6 +102,6 @@ HOOK int timerfd_settime(int fd, int flags, const struct itimerspec* setting, st
   timer->is_announced = timer->is_readable = 0;
   STORE(timer->deadline, deadline);
   if (deadline != 0) make_readable_if_due(fd, timer);
-  shim_ring(shim_clock_rig());
+  shim_ring(shim_last_clock_rig());
   return 0;
 }

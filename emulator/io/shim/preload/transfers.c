@@ -8,6 +8,8 @@
 
 enum { MOST_PENDING_BYTES = 256 };
 
+static bool has_written;
+
 static void catch_up(struct Bus* bus, bool needs_writes_taken) {
   const struct ShimShared* shared = bus->rig->shared;
   if (!shared->holds_time) return;
@@ -17,7 +19,10 @@ static void catch_up(struct Bus* bus, bool needs_writes_taken) {
 }
 
 void shim_touch_port(struct Bus* bus) { catch_up(bus, true); }
-void shim_look_at_ports(void) { catch_up(shim_buses(), false); }
+void shim_look_at_ports(void) {
+  struct Bus first = *shim_buses();
+  if (first.rig != NULL) catch_up(&first, false);
+}
 
 // Which signal came is not known, so a read is restarted only if every handler asks for that.
 bool shim_handlers_restart(void) {
@@ -138,6 +143,8 @@ static struct Bus* before_write(int fd) {
 
 static ssize_t after_write(struct Bus* bus, ssize_t count) {
   if (bus == NULL) return count;
+  has_written = true;
+  if (count > 0) ADD(bus->port->bytes_sent, (int32_t)count);
   struct ShimShared* shared = bus->rig->shared;
   if (shared->holds_time) {
     if (count > 0) ADD(shared->pending_bytes, (int32_t)count);
@@ -156,4 +163,17 @@ HOOK ssize_t write(int fd, const void* buffer, size_t size) {
 HOOK ssize_t writev(int fd, const struct iovec* parts, int count) {
   struct Bus* bus = before_write(fd);
   return after_write(bus, REAL(writev)(fd, parts, count));
+}
+
+// The last close of a port waits until its bytes are out, for at most 30 s.
+static int after_close(struct Bus* bus, int result) {
+  const int64_t longest = 30 * second;
+  const struct ShimThread answer = bus == NULL ? (struct ShimThread){0} : shim_sync(bus, SHIM_CLOSED);
+  shim_pause_for(answer.until_drained < longest ? answer.until_drained : longest);
+  return result;
+}
+
+HOOK int close(int fd) {
+  struct Bus* bus = has_written ? shim_bus_of(fd) : NULL;
+  return after_close(bus, REAL(close)(fd));
 }

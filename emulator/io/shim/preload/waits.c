@@ -50,7 +50,7 @@ static int64_t end_of(const struct Wait* wait) {
 
 // False if the call is not to wait for servosim: it is due, or time is real.
 static bool prepare(struct Wait* wait) {
-  struct ShimShared* shared = shim_clock_rig()->shared;
+  struct ShimShared* shared = shim_last_clock_rig()->shared;
   wait->place = NULL;
   wait->restores_mask = false;
   const bool has_passed = wait->deadline <= shim_now();
@@ -73,7 +73,7 @@ static void announce(struct Wait* wait) {
   place->wait = (struct ShimWait){wait->ends, wait->watches, wait->count};
   place->timeout = far_away;
   STORE(place->state, SHIM_WAITING);
-  shim_ring(shim_clock_rig());
+  shim_ring(shim_last_clock_rig());
 }
 
 static const struct timespec* real_length(struct Wait* wait) {
@@ -133,7 +133,7 @@ static bool withdraw(struct Wait* wait) {
 }
 
 enum WaitEnd shim_end_wait(struct Wait* wait, int error) {
-  struct ShimShared* shared = shim_clock_rig()->shared;
+  struct ShimShared* shared = shim_last_clock_rig()->shared;
   const int saved_errno = errno;
   const bool was_woken = wait->place != NULL && withdraw(wait);
   errno = saved_errno;

@@ -23,7 +23,7 @@ def find_program() -> str:
 
 
 def option_words(name: str, value: object) -> list[str]:
-    flag = "--" + name.replace("_", "-")
+    flag = "--" + name.rstrip("_").replace("_", "-")
     if isinstance(value, (list, tuple)):
         return [word for each in value for word in option_words(name, each)]
     if name == "echo" and isinstance(value, bool):
@@ -63,6 +63,7 @@ class Bus(Client):
         """The serial port, for the program under test to open. In a rig, that of the first bus."""
         self.ports: dict[str, str] = {**ready.get("ports", {}), **ready.get("links", {})}
         """The port of each bus of a rig, by its name."""
+        self.shim_folder: str | None = ready.get("shim")
         self.tcp: int | None = ready.get("tcp")
         self.web: int | None = ready.get("web")
         super().__init__(ready["control"])
