@@ -59,6 +59,12 @@ class Bus {
     if (!paced_ || !is_timed_exactly) return host_.transceiver.trust_pin();
     host_.transceiver.set_sending(sending, now_);
   }
+  /// The host is a board's UART, so no USB adapter holds bytes back.
+  void use_uart() {
+    is_uart_ = true;
+    host_.input.drop_latency();
+  }
+  bool is_uart() const { return is_uart_; }
   /// Puts bytes on the wire, from now or behind the host's earlier ones.
   void write(ByteView bytes);
   /// What the host can read, until `consume`.
@@ -118,6 +124,7 @@ class Bus {
   BusOptions options_;
   bool echo_;
   bool paced_;
+  bool is_uart_ = false;
   const Time& now_;
   std::function<void()> on_work_;
   std::vector<Observer*> observers_;

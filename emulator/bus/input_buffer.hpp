@@ -24,6 +24,7 @@ class InputBuffer {
     return !holds_bytes() || next_start < quiet ? never : quiet;
   }
 
+  void drop_latency() { latency_ = 0s; }
   bool holds_bytes() const { return readable_ < buffer_.size(); }
   void release() { readable_ = buffer_.size(); }
   ByteView readable() const { return ByteView(buffer_).first(readable_); }

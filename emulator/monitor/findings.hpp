@@ -87,6 +87,10 @@ class Findings {
   void listen_for_first(Listener listener) { on_first_ = std::move(listener); }
   const std::vector<Finding>& all() const { return all_; }
 
+  void forget(const Rule& rule) {
+    std::erase_if(all_, [&](const Finding& finding) { return finding.rule == &rule; });
+  }
+
   /// Breaches of one rule by one packet count once, however many devices it reaches.
   void begin_packet() { broken_by_packet_.clear(); }
   void set_time(Time time) { now_ = time; }

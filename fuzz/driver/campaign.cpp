@@ -10,6 +10,7 @@ namespace {
 
 /// More causes than this mean that something basic is broken, and shrinking the rest would tell nothing.
 constexpr std::size_t most_causes = 12;
+constexpr std::size_t most_findings_in_a_run = 4;
 
 /// Asks once for everything, before any run, so that each run depends on its seed alone.
 std::vector<Call> supported_abilities(const Campaign& campaign, const std::vector<Call>& all) {
@@ -32,6 +33,21 @@ std::vector<Call> supported_abilities(const Campaign& campaign, const std::vecto
   return supported;
 }
 
+/// After a finding, a fresh adapter goes on with the rest of the plan, so that the search gets behind it.
+std::vector<Failure> try_to_the_end(const Campaign& campaign, Plan plan, std::size_t& calls) {
+  std::vector<Failure> found;
+  while (!plan.actions.empty() && found.size() < (campaign.stops_at_first ? 1 : most_findings_in_a_run)) {
+    const TrialResult result = try_plan(campaign.subject, plan);
+    calls += result.calls;
+    if (!result.discovery) break;
+    found.push_back({plan, *result.discovery});
+    if (result.discovery->rule != nullptr) plan.known_rules.push_back(result.discovery->rule);
+    if (result.actions == 0) break;
+    plan.actions.erase(plan.actions.begin(), plan.actions.begin() + static_cast<std::ptrdiff_t>(result.actions));
+  }
+  return found;
+}
+
 /// By the number of the run, the first failure of each cause.
 std::map<std::size_t, Failure> search(const Campaign& campaign, const std::vector<Call>& abilities,
                                       CampaignResult& totals) {
@@ -42,19 +58,20 @@ std::map<std::size_t, Failure> search(const Campaign& campaign, const std::vecto
   share_out(own_runs, campaign.jobs, [&](std::size_t turn) {
     const std::size_t run = turn * campaign.shards + campaign.shard - 1;
     Plan plan = make_plan(Random(campaign.seed).next() + run, campaign.subject, abilities, campaign.options);
-    const TrialResult result = try_plan(campaign.subject, plan);
+    std::size_t calls = 0;
+    const std::vector<Failure> found = try_to_the_end(campaign, std::move(plan), calls);
     const std::scoped_lock lock(mutex);
     ++totals.runs;
-    totals.calls += result.calls;
-    if (result.discovery) {
-      const auto known = firsts.find(result.discovery->key());
-      if (known == firsts.end() || run < known->second.first)
-        firsts[result.discovery->key()] = {run, {std::move(plan), *result.discovery}};
+    totals.calls += calls;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      const std::size_t order = run * most_findings_in_a_run + i;
+      const auto known = firsts.find(found[i].discovery.key());
+      if (known == firsts.end() || order < known->second.first) firsts[found[i].discovery.key()] = {order, found[i]};
     }
     campaign.show_progress(fmt::format("{}, {}, {}", counted(totals.runs, "run"),
                                        counted(totals.calls, "call"), counted(firsts.size(), "finding")));
     return !campaign.out_of_time() && !campaign.interrupted() &&
-           !(campaign.stops_at_first && result.discovery);
+           !(campaign.stops_at_first && !found.empty());
   });
   std::map<std::size_t, Failure> by_run;
   for (auto& [key, first] : firsts) by_run.insert(std::move(first));

@@ -10,12 +10,13 @@ struct Complaint {
   std::string detail;
   Expectation expect;       ///< of the call itself, if its answer was wrong
   std::vector<Step> steps;  ///< else those that follow it, of which the last fails
+  const Rule* rule = nullptr;
 };
 
 /// Holds each call of one run against the conformance policy.
 class Judge {
  public:
-  Judge(Rig& rig, const Family& family) : rig_(rig), family_(family), witness_(rig.bus()) {}
+  Judge(Rig& rig, const Family& family, std::vector<const Rule*> known_rules) : rig_(rig), family_(family), known_rules_(std::move(known_rules)), witness_(rig.bus()) {}
 
   Witness& witness() { return witness_; }
   /// A fault has been armed that holds bytes back for this long.
@@ -36,6 +37,7 @@ class Judge {
 
   Rig& rig_;
   const Family& family_;
+  std::vector<const Rule*> known_rules_;
   Witness witness_;
 
   const Device* device_ = nullptr;

@@ -26,6 +26,7 @@ struct Action {
 struct Plan {
   Record options;  ///< bus options
   std::vector<Action> actions;
+  std::vector<const Rule*> known_rules;  ///< that are broken already, and are no longer a finding
 };
 
 /// The calls, without their servo and values, that a driver for these devices may have.

@@ -74,7 +74,8 @@ class Shrinker {
   bool adopt_if_failing(Plan plan) {
     if (stopped_()) return false;
     std::optional<Discovery> discovery = try_plan(subject_, plan).discovery;
-    if (!discovery) return false;
+    // A hang on silence is simpler than any finding behind it, and must not take its place.
+    if (!discovery || (discovery->can_mask() && discovery->key() != best_.discovery.key())) return false;
     plan.actions.resize(discovery->actions);
     best_ = {std::move(plan), std::move(*discovery)};
     return true;

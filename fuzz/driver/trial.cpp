@@ -20,7 +20,7 @@ class Trial {
         family_(subject.family),
         judges_(judges),
         rig_(settings_for(subject, plan)),
-        judge_(rig_, family_),
+        judge_(rig_, family_, plan.known_rules),
         stage_(rig_, subject.run, true),
         baud_(bus().device(0).baud()) {
     stage_.session()->ports().tap([this](ByteView bytes) { judge_.witness().hear(bytes); });
@@ -129,12 +129,22 @@ class Trial {
     ++result_.calls;
     if (answer.has("unsupported", true)) return result_.unsupported.push_back(taken_ - 1);
     bus().finish_host_bytes();
+    const std::optional<Step> wait = wait_as_caller();
     if (device != nullptr) bus().device(index.value_or(0));
     const auto complaint = judge_.end_call(request, answer);
     if (judges_ && complaint && complaint->steps.empty())
       return discover(complaint->cause, complaint->detail, {{request, complaint->expect}});
     record(request);
-    if (judges_ && complaint) discover(complaint->cause, complaint->detail, complaint->steps);
+    if (wait) steps_.push_back(*wait);
+    if (judges_ && complaint) discover(complaint->cause, complaint->detail, complaint->steps, complaint->rule);
+  }
+
+  /// A driver may leave the wait for a busy servo to its caller, or sit it out before its next packet.
+  std::optional<Step> wait_as_caller() {
+    if (!stage_.calls().back().leaves_wait_to_caller()) return std::nullopt;
+    const Step wait{command::Advance{1s}};
+    stage_.perform(wait);
+    return wait;
   }
 
   bool is_askable(const Call& call, const Device* device) {
@@ -146,8 +156,8 @@ class Trial {
     return row != nullptr && row->allows(call.value.value_or(row->min));
   }
 
-  void discover(std::string_view blamed, std::string_view detail, const std::vector<Step>& last_steps) {
-    Discovery discovery{std::string(blamed), std::string(detail), taken_, steps_};
+  void discover(std::string_view blamed, std::string_view detail, const std::vector<Step>& last_steps, const Rule* rule = nullptr) {
+    Discovery discovery{std::string(blamed), std::string(detail), taken_, steps_, rule};
     discovery.steps.insert(discovery.steps.end(), last_steps.begin(), last_steps.end());
     discovery.steps.back().why = discovery.key();
     result_.discovery = std::move(discovery);

@@ -9,7 +9,10 @@ struct Discovery {
   std::string detail;       ///< with the cause, tells one finding from another
   std::size_t actions = 0;  ///< how many of the plan's were taken, the failing one included
   std::vector<Step> steps;  ///< a scenario's, of which the last fails
+  const Rule* rule = nullptr;
 
+  /// It can stand in front of any other finding.
+  bool can_mask() const { return rule != nullptr || cause == DriverFailure::cause; }
   std::string key() const { return detail.empty() ? cause : cause + ": " + detail; }
 };
 

@@ -46,7 +46,7 @@ Case& Case::poke(const Register& row, int value, int id) {
 }
 
 Case& Case::call(const Call& request) {
-  return advance(quiet_between_calls).call_at_once(request).why("an error on a clean line");
+  return advance(quiet_between_calls).call_at_once(request).why(cause::wrong_answer);
 }
 
 Case& Case::judge_by(Expectation expectation) {
@@ -79,23 +79,32 @@ Case& Case::blames(std::string_view other_cause) {
   return *this;
 }
 
-Case& Case::allows(const Rule& rule) {
-  allowed_rules_.push_back(rule.name);
-  return *this;
-}
-
 Case& Case::judges_port() {
   judges_port_ = true;
   return *this;
 }
 
-std::string Case::text(const Record& options) const {
+Case& Case::judges_baud() {
+  judges_baud_ = true;
+  return *this;
+}
+
+bool Case::makes(const Call& call) const {
+  return std::ranges::any_of(steps_, [&](const Step& step) { return step.if_is<Call>() != nullptr && step.if_is<Call>()->describe() == call.describe(); });
+}
+
+std::string Case::text(const Record& options, int baud) const {
+  std::vector<std::string> devices = devices_;
+  for (std::string& device : devices) {
+    if (baud != usual_baud && device.find("baud=") == std::string::npos) device += fmt::format(",baud={}", baud);
+  }
   Record head{{"name", name_}, {"description", description_}, {"cause", cause_}};
-  head.update(rig_members({.buses = {{.device_texts = devices_}}}));
+  head.update(rig_members({.buses = {{.device_texts = devices}}}));
   head.update(options);
   head.update(options_);
   Pattern clean{{"errors", 0}};
-  Words allowed = allowed_rules_;
+  Words allowed;
+  if (!judges_port_ && !judges_baud_) allowed.push_back(rule::baud_mismatch.name);
   for (const Rule* rule : policy::port_rules) {
     if (!judges_port_) allowed.push_back(rule->name);
     if (judges_port_ && rule->severity != Severity::error)
@@ -107,6 +116,10 @@ std::string Case::text(const Record& options) const {
        Expectation(clean),
        judges_port_ ? "the monitor found the port set up wrongly" : "the monitor found an error"});
   return scenario_text(head, steps);
+}
+
+bool Suite::has_case_with(const Call& call, std::string_view part) const {
+  return std::ranges::any_of(cases_, [&](const Case& test) { return test.name().find(part) != std::string::npos && test.makes(call); });
 }
 
 Case& Suite::add(std::string_view name, std::string_view cause, std::string_view rule,

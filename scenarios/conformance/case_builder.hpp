@@ -3,7 +3,9 @@
 #include <deque>
 #include <functional>
 
+#include "scenarios/conformance/defects.hpp"
 #include "scenarios/conformance/policy.hpp"
+#include "scenarios/conformance/profile.hpp"
 #include "scenarios/runner/steps.hpp"
 
 namespace servosim::conformance {
@@ -63,11 +65,12 @@ class Case {
 
   /// Makes the findings about the port's settings count here. They would fail every case otherwise.
   Case& judges_port();
-  /// The call itself demands what this rule forbids.
-  Case& allows(const Rule& rule);
+  /// Makes a wrong baud rate count here. Elsewhere a driver may be searching for the rate.
+  Case& judges_baud();
 
   /// The scenario's text, a step a line. `options` are bus options, which give way to the case's own.
-  std::string text(const Record& options) const;
+  std::string text(const Record& options, int baud) const;
+  bool makes(const Call& call) const;
 
  private:
   static Target servo(std::optional<int> id) { return id ? Target{.device = std::to_string(*id)} : Target{}; }
@@ -80,18 +83,21 @@ class Case {
   Record options_;
   std::vector<Step> steps_;
   bool judges_port_ = false;
-  Words allowed_rules_;
+  bool judges_baud_ = false;
 };
 
 /// The cases for one model.
 class Suite {
  public:
-  /// `echo` tells whether the host hears its own bytes unless a case says otherwise.
-  Suite(const Model& model, bool echo) : model_(model), echo_(echo) {}
+  Suite(const Model& model, const Profile& profile) : model_(model), profile_(profile) {}
 
   const Model& model() const { return model_; }
   const Register& row(std::string_view name) const { return (*model_.map)[name]; }
-  bool echo() const { return echo_; }
+  const Profile& profile() const { return profile_; }
+  /// Whether the host hears its own bytes, unless a case says otherwise.
+  bool echo() const { return profile_.echo; }
+  /// Whether a case whose name has this part uses the function of `call`.
+  bool has_case_with(const Call& call, std::string_view part) const;
   const std::deque<Case>& cases() const { return cases_; }
 
   /// `name` goes below the protocol's. `source` says where the rule comes from.
@@ -99,14 +105,27 @@ class Suite {
 
  private:
   const Model& model_;
-  bool echo_;
+  const Profile& profile_;
   std::deque<Case> cases_;
+};
+
+/// A value that goes to a servo.
+struct Written {
+  int id = 0;
+  std::string name;
+  int value = 0;
+  int half_bits = 0;  ///< of each of its two bytes; 0 if it has one
 };
 
 /// What a protocol family supplies to the conformance suite.
 struct Family {
   const Protocol* protocol;
   void (&add_cases)(Suite& suite);
+  /// A harmless call of each function, to the servo with ID 1.
+  std::vector<Call> (&sample_calls)(const Model& model);
+  std::vector<Written> (&written_by_packet)(ByteView packet, const Model& model);
+  /// What a correct driver's packets must hold.
+  std::vector<Written> (&written_by_call)(const Call& call, const Model& model);
 };
 
 /// Values that show a register's ends, its sign, and the carry between its bytes.

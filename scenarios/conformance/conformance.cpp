@@ -1,16 +1,21 @@
 #include "scenarios/conformance/conformance.hpp"
 
 #include "emulator/io/os/files.hpp"
+#include "scenarios/conformance/function_cases.hpp"
 
 namespace servosim::conformance {
 
-std::vector<WrittenCase> cases_for(const Model& model, const Family& family, const Record& options) {
-  if (!model.has_motor()) throw InputError("{} is not a servo, and has no conformance suite", model.name);
-  Suite suite(model, options.get_or<std::string>("echo", model.protocol->echoes ? "on" : "off") == "on");
+std::vector<WrittenCase> cases_for(const Model& model, const Family& family, const Record& options, const Profile& profile) {
+  
+  Suite suite(model, profile);
   family.add_cases(suite);
+  add_function_cases(suite, "what serial lines and adapters do");
+  Record terms = options;
+  if (profile.never_waits && !options.has("clock")) terms.set("clock", "real");
+  if (profile.echo != model.protocol->echoes) terms.set("echo", profile.echo ? "on" : "off");
   std::vector<WrittenCase> cases;
   for (const Case& test : suite.cases()) {
-    std::string text = test.text(options);
+    std::string text = test.text(terms, profile.baud);
     cases.push_back({parse_scenarios(text, test.name() + ".json").front(), std::move(text)});
   }
   return cases;

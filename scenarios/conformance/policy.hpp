@@ -6,7 +6,7 @@
 
 namespace servosim::conformance {
 
-/// What failures have in common; the report groups them by this.
+/// The general kinds of failure. A case that has one of these leaves the name of the defect to its diagnosis.
 namespace cause {
 inline constexpr std::string_view port = "sets the port up wrongly";
 inline constexpr std::string_view decoding = "reads or decodes a value wrongly";
@@ -18,6 +18,9 @@ inline constexpr std::string_view timing = "ignores timing";
 inline constexpr std::string_view adapter = "assumes one kind of adapter";
 inline constexpr std::string_view status = "mishandles a servo's status";
 inline constexpr std::string_view settings = "destroys settings";
+/// What a step says of a failure if its case says nothing more exact.
+inline constexpr std::string_view wrong_answer = "a wrong value, or an error on a clean line";
+inline constexpr std::array all{port, decoding, writing, addressing, trust, recovery, timing, adapter, status, settings};
 }  // namespace cause
 
 namespace policy {

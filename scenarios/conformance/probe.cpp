@@ -32,28 +32,27 @@ void add_adapter_cases(Suite& suite, const Probe& probe) {
                    .add("pacing/usb/" + probe.name, cause::adapter,
                         "A reply may come in one burst, with the echo.", line_source)
                    .option("pacing", "usb"),
-               probe, 1, "the driver fails when bytes come in a burst");
+               probe, 1, "fails when the bytes come in one burst");
   check_values(suite
                    .add("pacing/usb-16ms/" + probe.name, cause::adapter,
                         "An FTDI adapter holds bytes for up to 16 ms by default.", line_source)
                    .option("pacing", "usb")
                    .option("latency", "16ms"),
-               probe, 1, "the driver gives up before a slow adapter delivers", true);
+               probe, 1, "gives up before an adapter with a latency of 16 ms delivers", true);
   check_values(
       suite.add("pacing/wire/" + probe.name, cause::adapter, "A reply may come byte by byte.", line_source)
           .option("pacing", "wire"),
-      probe, 1, "the driver reads before the reply is complete, or needs it in one read");
-  check_values(suite
-                   .add("pacing/off/" + probe.name, cause::adapter,
+      probe, 1, "fails when a reply comes byte by byte");
+  if (!suite.profile().is_on_uart) check_values(suite.add("pacing/off/" + probe.name, cause::adapter,
                         "A reply may be there before the host is next scheduled.", line_source)
                    .option("pacing", "off"),
-               probe, 1, "the driver loses a reply that comes at once", true);
+               probe, 1, "loses a reply that comes at once", true);
   const std::string other = suite.echo() ? "off" : "on";
   check_values(suite
                    .add(fmt::format("echo/{}/{}", other, probe.name), cause::adapter,
                         "Some adapters give the host its own bytes back, and some do not.", line_source)
                    .option("echo", other),
-               probe, 1, suite.echo() ? "the driver needs the echo" : "the driver cannot bear an echo", true);
+               probe, 1, suite.echo() ? "needs an adapter that echoes" : "fails with an adapter that echoes", true);
 }
 
 void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
@@ -64,7 +63,7 @@ void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
         fmt::format("id/{}/{}", id, probe.name), at_end || id == 16 ? cause::addressing : cause::port,
         "Every ID works, also one that a terminal would take for a control character.", source);
     check_values(test.devices({std::to_string(id)}), probe, id,
-                 fmt::format("the driver fails with ID {}", id));
+                 at_end || id == 16 ? "fails with a very low or a high ID" : "fails with an ID that is a control character, or above 15");
   }
 
   Case& several = begin(suite
@@ -77,10 +76,10 @@ void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
   for (const std::size_t i : {2, 0, 1, 0}) {
     several.call_at_once(probe.request(ids.at(i)))
         .expect_value(probe.values.at(i))
-        .why("calls that follow at once get mixed up");
+        .why("gives wrong values when calls to several servos follow at once");
   }
 
-  Case& absent = suite.add("absent/" + probe.name, cause::trust,
+  Case& absent = suite.add("absent/" + probe.name, defect::silence,
                            "A servo that is not there gives an error, in bounded time.", source);
   probe.check(begin(absent, probe), 1, probe.values[0]);
   absent.call(probe.request(2))
@@ -88,7 +87,7 @@ void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
       .why("success from a servo that is not there")
       .advance(policy::time_to_pass());
   for (int call = 0; call < policy::calls_forgiven; ++call) absent.call(probe.request(1)).expect_anything();
-  probe.check(absent, 1, probe.values[2]).why("still out of step after a call that got no reply");
+  probe.check(absent, 1, probe.values[2]).why("still out of step after a call that got no reply").blames(defect::step);
 }
 
 }  // namespace
@@ -104,7 +103,31 @@ Case& begin(Case& test, const Probe& probe, int id) {
 
 Case& Probe::check(Case& test, int id, int value) const {
   prepare(test, id, value);
-  return test.call(request(id)).expect_value(value).why("a wrong value, or an error on a clean line");
+  return test.call(request(id)).expect_value(value).why(cause::wrong_answer);
+}
+
+std::string_view Damage::cause() const {
+  constexpr auto by_start_of_name = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {"lost", defect::silence}, {"late", defect::silence}, {"twice", defect::step},
+      {"wrong-id", defect::id}, {"wrong-address", defect::address}, {"wrong-header", defect::header},
+      {"wrong-command", defect::command}, {"wrong-sub-command", defect::command}, {"no-marker", defect::marker},
+      {"bad-checksum", defect::checksum}, {"zero-checksum", defect::checksum},
+      {"cut", defect::cut_short}, {"split", defect::cut_short}, {"stalled", defect::cut_short},
+      {"wrong-length", defect::cut_short}, {"no-data", defect::cut_short}, {"ack-instead", defect::cut_short}});
+  for (const auto& [start, blamed] : by_start_of_name) {
+    if (name.starts_with(start)) return blamed;
+  }
+  return only_warns ? "trusts a reply with a byte that the protocol forbids" : defect::noise;
+}
+
+Probe first_probe(const Suite& suite, const std::vector<Probe>& probes) {
+  const auto found = std::ranges::find_if(probes, [&](const Probe& probe) { return suite.profile().has(probe.request(1)); });
+  return found == probes.end() ? probes.front() : *found;
+}
+
+FaultRequest always(FaultRequest fault) {
+  fault.times = 1000;
+  return fault;
 }
 
 FaultRequest flip(int at, int mask, On on) {
@@ -112,7 +135,7 @@ FaultRequest flip(int at, int mask, On on) {
 }
 
 void add_damage_case(Suite& suite, const Probe& probe, const Damage& damage, std::string_view name) {
-  Case& test = suite.add(name, cause::trust, damage.rule,
+  Case& test = suite.add(name, damage.cause(), damage.rule,
                          "the manual's reply format, and " + std::string(line_source));
   const int id = damage.id;
   test.devices({std::to_string(id)});
@@ -135,7 +158,7 @@ void add_damage_case(Suite& suite, const Probe& probe, const Damage& damage, std
   for (int call = 0; call < policy::calls_forgiven; ++call) test.call(probe.request(id)).expect_anything();
   probe.check(test, id, probe.values[3])
       .why("still out of step on the second call after the fault has passed")
-      .blames(cause::recovery);
+      .blames(defect::step);
 }
 
 std::vector<Damage> line_damage(int shortest_reply) {
@@ -189,7 +212,7 @@ void add_line_cases(Suite& suite, const Probe& probe, std::string_view source) {
     Case& test = suite.add(fmt::format("baud/{}/{}", baud, probe.name), cause::port,
                            "Each of the model's baud rates works.", source);
     check_values(test.devices({fmt::format("1,baud={}", baud)}), probe, 1,
-                 fmt::format("the driver fails at {} baud", baud));
+                 "fails at some baud rates");
   }
   add_adapter_cases(suite, probe);
   add_id_cases(suite, probe, source);
@@ -221,9 +244,9 @@ void add_no_hang_case(Suite& suite, std::string_view name, const std::function<C
       .expect_anything();
 }
 
-void add_port_case(Suite& suite, const Call& request, std::string_view source) {
+void add_port_case(Suite& suite, const Call& request, std::string_view source, std::string_view name) {
   suite
-      .add("port/settings/" + std::string(request.op_name()), cause::port,
+      .add("port/settings/" + std::string(name.empty() ? request.op_name() : name), cause::port,
            "The driver makes its port raw, and sets the baud rate and the parity.", source)
       .judges_port()
       .call(request)

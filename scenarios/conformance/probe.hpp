@@ -31,8 +31,16 @@ struct Damage {
   int neighbour = 0;    ///< the ID of a second servo, which would give another value
   bool only_warns = false;
   int id = 1;  ///< of the servo that is asked
+
+  /// What a driver that takes a wrong value from it fails to check.
+  std::string_view cause() const;
 };
 
+/// The first of these that the driver has, or else the first of all.
+Probe first_probe(const Suite& suite, const std::vector<Probe>& probes);
+
+/// The same fault for every retry.
+FaultRequest always(FaultRequest fault);
 /// Flips these bits of the byte at this place.
 FaultRequest flip(int at, int mask, On on = On::reply);
 
@@ -53,6 +61,6 @@ void add_bystander_case(Suite& suite, std::string_view name, const std::function
 void add_no_hang_case(Suite& suite, std::string_view name, const std::function<Call(int id)>& request);
 
 /// The port is raw, and at the right rate and parity, by the time that `request` is sent.
-void add_port_case(Suite& suite, const Call& request, std::string_view source);
+void add_port_case(Suite& suite, const Call& request, std::string_view source, std::string_view name = "");
 
 }  // namespace servosim::conformance

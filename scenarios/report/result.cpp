@@ -7,6 +7,13 @@ std::string_view verdict_name(Verdict verdict) {
   return names.at(static_cast<std::size_t>(verdict));
 }
 
+std::string Symptom::text(const std::vector<std::string>& subjects) const {
+  constexpr std::size_t most_named = 3;
+  Words named(subjects.begin(), subjects.end());
+  named.resize(std::min(named.size(), most_named));
+  return replaced(wording, "{}", joined(named) + (subjects.size() > most_named ? fmt::format(" and {} more", subjects.size() - most_named) : ""));
+}
+
 std::string CaseResult::message() const {
   if (verdict == Verdict::pass) return "";
   const std::string comparison =

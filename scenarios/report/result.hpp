@@ -8,6 +8,22 @@ enum class Verdict { fail, warn, skip, pass };
 
 std::string_view verdict_name(Verdict verdict);
 
+/// What one failing case shows of a driver, before it is compared with the others.
+struct Symptom {
+  enum class Class { other, error, value, sent };
+
+  std::string wording;  ///< with {} for its subjects
+  std::string subject;
+  Class kind = Class::other;
+  bool is_vague = false;  ///< it tells that a call went wrong, and not how
+  bool is_basic = false;  ///< the call fails in plain conditions
+  std::string call;
+  std::optional<int> value;  ///< that the call gave
+  std::string context;       ///< what the case is about
+
+  std::string text(const std::vector<std::string>& subjects) const;
+};
+
 /// How one scenario ended. All of its text may come from users and drivers, and is escaped where it is shown.
 struct CaseResult {
   std::string name;
@@ -24,6 +40,7 @@ struct CaseResult {
   std::string actual;
   std::vector<std::string> traffic;
 
+  Symptom symptom;
   std::string log;  ///< the end of what the driver printed
   std::string repeat;
   double wall_seconds = 0;

@@ -24,6 +24,7 @@ class CaseRun {
  public:
   CaseRun(const Scenario& scenario, const RunOptions& options)
       : scenario_(scenario),
+        options_(options),
         is_adapter_(scenario.first_step<Call>() != nullptr),
         rig_(scenario.settings),
         recorder_(rig_, options.keeps_timeline),
@@ -71,11 +72,26 @@ class CaseRun {
                  conclude(step, step.otherwise.value_or(Verdict::fail), problem_of(step))) {
         result_.expected = describe_expected(step.expect);
         result_.actual = describe_actual(step.expect, answer) + describe_difference(step, answer);
+        explain(step);
+      } else if (call != nullptr && call->op != Call::Op::open && options_.tells_slow_from_hung) {
+        note_slowness(step);
       }
     } catch (const DriverFailure& failure) {
       conclude(step, Verdict::fail, failure.what());
       result_.cause = DriverFailure::cause;
+      explain(step);
     }
+  }
+
+  void explain(const Step& step) {
+    if (!options_.explain || result_.verdict == Verdict::skip || stage_.calls().empty()) return;
+    options_.explain(result_, {step, rig_.bus().settings(), stage_.calls()});
+  }
+
+  void note_slowness(const Step& step) {
+    const Duration length = stage_.calls().back().length;
+    if (length > options_.call_timeout && conclude(step, Verdict::warn, fmt::format("the call took {}", format_duration(length))))
+      result_.cause = fmt::format("is slow: a call takes more than the --call-timeout of {}", format_duration(options_.call_timeout));
   }
 
   /// Long runs of hex are hard to compare by eye.
@@ -126,6 +142,7 @@ class CaseRun {
   }
 
   const Scenario& scenario_;
+  const RunOptions& options_;
   bool is_adapter_;
   Rig rig_;
   Recorder recorder_;

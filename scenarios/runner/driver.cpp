@@ -48,14 +48,18 @@ Driver::Driver(Session& session, const std::vector<std::string>& command, bool i
       std::make_unique<Stream>(session.loop(), std::move(errors.reader), [this] { take_output(false); });
 }
 
-Record Driver::call(const Record& request, Duration timeout) {
+Record Driver::call(const Record& request, Duration timeout, Duration longest) {
   Record line{{"seq", ++seq_}};
   line.update(request);
   finder_.await(seq_);
   // What came while the adapter was idle must be in its port before it wakes.
   session_.publish();
   input_->write(json_text(line) + "\n");
-  wait(timeout, [this] { return finder_.answer() || child_->status(); });
+  const auto is_over = [this] { return finder_.answer() || child_->status(); };
+  const Time began = session_.rig().now();
+  wait(timeout, is_over);
+  if (!is_over() && longest > timeout && session_.rig().now() >= began + timeout)
+    session_.run({.done = is_over, .horizon = began + longest, .wall_limit = WallClock::now() + 2s});
   take_all_output();
   session_.drain();
   const std::optional<Record>& answer = finder_.answer();
@@ -64,7 +68,7 @@ Record Driver::call(const Record& request, Duration timeout) {
                         fmt::format("the adapter {} before it answered", ending()));
   if (!answer)
     throw DriverFailure(DriverFailure::Kind::hang,
-                        fmt::format("the driver hangs: no answer within {}", format_duration(timeout)));
+                        fmt::format("the driver hangs: no answer within {} (--call-timeout)", format_duration(timeout)));
   if (!answer->has("ok", true) && !answer->has("ok", false)) {
     throw DriverFailure(
         DriverFailure::Kind::crash,
@@ -91,6 +95,12 @@ void Driver::dismiss() {
   session_.run({.done = [this] { return child_->status().has_value(); },
                 .horizon = session_.rig().now() + 1s,
                 .wall_limit = WallClock::now() + 1s});
+}
+
+bool Driver::answers_at_its_end() {
+  dismiss();
+  take_all_output();
+  return finder_.answer().has_value();
 }
 
 std::string Driver::ending() const {

@@ -5,6 +5,9 @@ namespace {
 
 /// An interpreter or a virtual machine may take long to start, which is no fault of the driver's.
 constexpr Duration start_up_allowance = 10s;
+constexpr Duration longest_slow_call = 60s;
+constexpr Duration longest_queueing = 250ms;
+constexpr Duration pause_in_a_queue = 25ms;
 
 }  // namespace
 
@@ -15,7 +18,8 @@ bool reaches_outside(const Settings& settings) {
 }
 
 Stage::Stage(Rig& rig, const RunOptions& options, bool driver_is_adapter)
-    : rig_(rig), call_timeout_(options.call_timeout), is_adapter_(driver_is_adapter) {
+    : rig_(rig), call_timeout_(options.call_timeout), tells_slow_from_hung_(options.tells_slow_from_hung), is_adapter_(driver_is_adapter) {
+  if (is_adapter_) log_.watch(rig);
   rig.listen([this](const TrafficEntry& entry) { last_traffic_ = entry.time; });
   if (options.driver.empty() && !reaches_outside(rig.settings())) return;
   session_ = std::make_unique<Session>(rig, options.notify);
@@ -29,8 +33,12 @@ Record Stage::perform(const Step& step) {
 
 Record Stage::perform(const Command& command, const Step& step) {
   if (const auto* advance = std::get_if<command::Advance>(&command);
-      advance != nullptr && has_free_host() && !rig_.clock().has_ended()) {
-    session_->run({.horizon = rig_.now() + advance->by});
+      advance != nullptr && !rig_.clock().has_ended() &&
+      (has_free_host() || (session_ && session_->clock() == ClockKind::virtual_time))) {
+    const Time horizon = rig_.now() + advance->by;
+    session_->run({.done = [this] { return has_spinning_adapter(); }, .horizon = horizon});
+    if (has_spinning_adapter()) session_->release_time(Obstacle::busy);
+    if (rig_.now() < horizon && is_adapter_) session_->execute(command::Advance{horizon - rig_.now()}, nullptr);
     return {{"ok", true}};
   }
   const Record* as_given = step.as_given ? &*step.as_given : nullptr;
@@ -53,10 +61,37 @@ Record Stage::perform(const Call& call, const Step& step) {
                     {"model", bus.device(0).model().name}});
   }
   if (!opens) bus.traffic().note("call " + json_text(request));
-  Record answer = driver_->call(request, call_timeout_ + (opens ? start_up_allowance : 0s));
-  answer.erase("seq");
+  log_.begin(call, bus);
+  const Record answer = ask(request, call_timeout_ + (opens ? start_up_allowance : 0s));
   if (!opens) bus.traffic().note("the driver answered " + brief(json_text(answer)));
+  if (!opens && answer.has("ok", true) && !calls().back().has_sent && bus.host_backlog() == 0) await_queued_writes(bus);
+  bus.clock().advance_to(session_->clock() == ClockKind::virtual_time ? bus.host_done() : Time{});
+  log_.note_busy_servos();
+  // A driver may search for its servos' baud rate.
+  if (opens && calls().back().was_heard) bus.findings().forget(rule::baud_mismatch);
   return answer;
+}
+
+Record Stage::ask(const Record& request, Duration timeout) {
+  const bool may_be_slow = tells_slow_from_hung_ && session_->clock() == ClockKind::virtual_time;
+  try {
+    Record answer = driver_->call(request, timeout, may_be_slow ? longest_slow_call : timeout);
+    answer.erase("seq");
+    log_.end(CallRecord::End::answered, answer);
+    return answer;
+  } catch (const DriverFailure& failure) {
+    log_.end(failure.kind == DriverFailure::Kind::hang ? CallRecord::End::hang : CallRecord::End::crash);
+    throw;
+  }
+}
+
+/// A driver may return first, and write from a queue or a thread afterwards.
+void Stage::await_queued_writes(RigBus& bus) {
+  if (session_->clock() == ClockKind::manual) return;
+  const Time limit = rig_.now() + longest_queueing;
+  Time done = bus.host_done();
+  session_->run({.done = [&] { return bus.host_done() != done; }, .horizon = limit});
+  while (std::exchange(done, bus.host_done()) != bus.host_done() && rig_.now() < limit) session_->run({.horizon = done + pause_in_a_queue});
 }
 
 Record Stage::perform(const Until& until, const Step& step) {

@@ -1,13 +1,25 @@
 #pragma once
 
+#include "scenarios/runner/call_log.hpp"
 #include "scenarios/runner/driver.hpp"
 #include "scenarios/runner/scenario.hpp"
 
 namespace servosim {
 
+/// What was seen up to the step that decided a verdict.
+struct Observed {
+  const Step& step;
+  const BusSettings& bus;
+  std::span<const CallRecord> calls;  ///< never empty
+};
+
 struct RunOptions {
   std::vector<std::string> driver;  ///< empty for none
   Duration call_timeout = 5s;
+  /// On the virtual clock, a call may then take much longer, and is only slow.
+  bool tells_slow_from_hung = false;
+  /// For a case with an adapter that fails or warns. It is called from any thread.
+  std::function<void(CaseResult&, const Observed&)> explain;
   bool keeps_timeline = false;
   std::function<void(std::string_view)> notify = [](std::string_view) {};
   /// For a scenario that asks for the live page; it is offered for as long as the result lives.
@@ -27,18 +39,25 @@ class Stage {
 
   /// Null if there is none.
   Driver* driver() { return driver_.get(); }
+  const std::vector<CallRecord>& calls() const { return log_.calls(); }
   Session* session() { return session_.get(); }
 
  private:
   /// Whether something outside the scenario runs while time passes.
   bool has_free_host() const { return session_ && !is_adapter_; }
+  /// A thread of it never waits. On the real clock, a pause between calls then at least costs no time.
+  bool has_spinning_adapter() const { return is_adapter_ && session_->has_lost_patience(); }
   Record perform(const Command& command, const Step& step);
   Record perform(const Until& until, const Step& step);
   Record perform(const Exit& exit, const Step& step);
   Record perform(const Call& call, const Step& step);
+  Record ask(const Record& request, Duration timeout);
+  void await_queued_writes(RigBus& bus);
 
   Rig& rig_;
   Duration call_timeout_;
+  bool tells_slow_from_hung_;
+  CallLog log_;
   bool is_adapter_;
   const RigBus* open_bus_ = nullptr;
   Time last_traffic_{};

@@ -61,3 +61,11 @@ def test_a_library_under_conform_and_fuzz(tmp_path):
     result = servosim("conform", "rs405cb", "--", SKETCHES / "arduino_adapter")
     assert result.returncode == 0 and int(result.stdout.splitlines()[-1].split()[0]) > 40, result.stdout
     assert servosim("fuzz", "rs405cb:1-2", "--runs", 10, "--out", tmp_path, "--", SKETCHES / "arduino_adapter").returncode == 0
+
+
+def test_a_sketch_that_needs_arduinos_linking_and_a_uarts_timing():
+    hosted = servosim("exec", "ics35:1", "--clock", "virtual", "--strict", "--", SKETCHES / "board", "--for", "1s")
+    for result in sketch("board", "--for", "1s", "--strict"), hosted:
+        assert (result.returncode, result.stdout.split()) == (0, ["255", "70000", "30"]), result.stderr
+    result = servosim("conform", "ics35", "--only", "*/pacing/*", "--", "env", "AS_ADAPTER=1", SKETCHES / "board")
+    assert result.returncode == 0 and result.stdout.splitlines()[-1].startswith("3 passed, 0 failed, 3 skipped"), result.stdout

@@ -38,6 +38,7 @@ def test_every_kind_of_wait_jumps_and_the_bus_keeps_step(wait):
         import ctypes
         libc = ctypes.CDLL(None)
         port = serial.Serial(PORT, 115200)
+        wire.read_word(port, 1, 50)
         began = time.monotonic(), time.time()
         {WAITS[wait]}
         print(time.monotonic() - began[0], time.time() - began[1], ctl("get")["time"])
@@ -209,7 +210,7 @@ def test_an_order_to_a_worker_reaches_the_bus_before_the_parents_sleep_ends(chan
 
 
 def test_the_end_of_a_run_tells_the_simulated_time():
-    assert re.fullmatch(r"servosim: simulated 3600\.000 s in [\d.]+ s\n", host(VIRTUAL, "time.sleep(3600)").stderr)
+    assert re.fullmatch(r"servosim: simulated 3600\.00\d s in [\d.]+ s\n", host(VIRTUAL, "serial.Serial(PORT, 115200).write(wire.ping(1)); time.sleep(3600)").stderr)
 
 
 def test_a_peer_outside_the_host_gets_real_time_and_is_named_once():

@@ -6,9 +6,10 @@ function(servosim_add_sketch name sketch)
   if(arg_UNPARSED_ARGUMENTS OR arg_KEYWORDS_MISSING_VALUES)
     message(FATAL_ERROR "servosim_add_sketch: cannot use '${arg_UNPARSED_ARGUMENTS}${arg_KEYWORDS_MISSING_VALUES}'")
   endif()
-  if(NOT arg_SERIAL MATCHES "^Serial[123]?$")
-    message(FATAL_ERROR "servosim_add_sketch: SERIAL must name the servos' port: Serial, Serial1, Serial2 or Serial3")
+  if(NOT arg_SERIAL MATCHES "^(Serial[123]?|SoftwareSerial)$")
+    message(FATAL_ERROR "servosim_add_sketch: SERIAL must name the servos' port: Serial, Serial1, Serial2, Serial3 or SoftwareSerial")
   endif()
+  string(REPLACE SoftwareSerial servosim_software_serial arg_SERIAL ${arg_SERIAL})
   if(NOT DEFINED arg_DIRECTION_PIN)
     set(arg_DIRECTION_PIN -1)
   endif()
@@ -56,8 +57,18 @@ const servosim::arduino::Wiring servosim::arduino::sketch_wiring{R"(@devices@)",
 ]])
   add_executable(${name} "${stem}.ino.cpp" "${stem}.wiring.cpp" ${sources} ${arg_SOURCES})
   target_include_directories(${name} PRIVATE ${includes})
-  # Arduino's AVR core is as lenient, and there a missing return does no harm; optimised, it would crash here.
+  # As Arduino's tools build, so that code which is never used need not link. On a board a missing return does no
+  # harm. Here GCC would make it crash, unless it is told to check unreachable code itself.
+  set(gnu -flto -fno-finite-loops -fsanitize=unreachable -fsanitize-undefined-trap-on-error)
+  set(as_arduino -Os -ffunction-sections -fdata-sections -fno-strict-aliasing -fwrapv
+    $<$<COMPILE_LANGUAGE:CXX>:-fno-rtti> $<$<COMPILE_LANG_AND_ID:CXX,Clang>:-fno-strict-return>
+    $<$<COMPILE_LANG_AND_ID:CXX,Clang>:-fno-finite-loops>)
+  foreach(option IN LISTS gnu)
+    list(APPEND as_arduino $<$<COMPILE_LANG_AND_ID:CXX,GNU>:${option}>)
+  endforeach()
+  set_source_files_properties("${stem}.ino.cpp" ${sources} PROPERTIES COMPILE_OPTIONS "${as_arduino}")
   target_compile_options(${name} PRIVATE -O0 $<$<COMPILE_LANGUAGE:CXX>:-Wno-narrowing>
     $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fpermissive> $<$<COMPILE_LANG_AND_ID:CXX,Clang>:-fno-strict-return>)
+  target_link_options(${name} PRIVATE LINKER:--gc-sections $<$<CXX_COMPILER_ID:GNU>:-flto>)
   target_link_libraries(${name} PRIVATE servosim::arduino)
 endfunction()

@@ -1,14 +1,20 @@
+#include <fmt/ranges.h>
+
 #include <filesystem>
-#include <map>
 
 #include "emulator/models/catalog.hpp"
+#include "scenarios/conformance/causes.hpp"
 #include "scenarios/conformance/conformance.hpp"
+#include "scenarios/conformance/diagnosis.hpp"
+#include "scenarios/conformance/survey.hpp"
 #include "scenarios/families.hpp"
+#include "tools/cli/conform_summary.hpp"
 #include "tools/cli/suite_command.hpp"
 
 namespace servosim::cli {
 namespace {
 
+using conformance::Profile;
 using conformance::WrittenCase;
 
 void save(const std::vector<WrittenCase>& all, const std::vector<Scenario>& chosen,
@@ -49,65 +55,63 @@ void apply_known(CaseResult& result) {
   result.verdict = Verdict::warn;
 }
 
-/// One case in full for each cause, and a line for each of the others.
-std::string grouped_by_cause(const std::vector<CaseResult>& results, Verdict verdict) {
-  std::vector<std::string> causes;
-  for (const CaseResult& result : results) {
-    if (result.verdict == verdict && std::ranges::count(causes, result.cause) == 0)
-      causes.push_back(result.cause);
-  }
-  std::string text;
-  for (const std::string& cause : causes) {
-    std::vector<const CaseResult*> group;
-    for (const CaseResult& result : results) {
-      if (result.verdict == verdict && result.cause == cause) group.push_back(&result);
-    }
-    text += fmt::format("{}  {} ({})\n", badge(verdict), cause, counted(group.size(), "case"));
-    for (const CaseResult* result : group)
-      text += fmt::format("      {}: {}\n", result->name, printable(result->problem));
-    text += "\n" + group.front()->details() + "\n";
-  }
-  return text;
-}
+/// A whole suite of which fewer cases than this apply has shown next to nothing.
+constexpr std::size_t fewest_judged = 10;
 
-std::string skipped_by_reason(const std::vector<CaseResult>& results) {
-  std::map<std::string, std::size_t> reasons;
-  for (const CaseResult& result : results) {
-    if (result.verdict == Verdict::skip) ++reasons[result.problem];
-  }
-  std::string text;
-  for (const auto& [reason, count] : reasons)
-    text += fmt::format("{}  {:>3}  {}\n", badge(Verdict::skip), count, printable(reason));
-  return text.empty() ? text : text + "\n";
-}
-
-int judge(const Invocation& invocation, const Model& model, const std::vector<Scenario>& cases,
+int judge(const Invocation& invocation, const Model& model, const Profile& profile, const std::vector<Scenario>& cases,
           const std::vector<std::string>& known) {
-  if (invocation.command.empty())
-    throw InputError("'conform' needs an adapter after '--'; see 'servosim conform --help'");
-  const auto results = run_and_report(
-      invocation, fmt::format("servosim conform {}", model.name), cases, [&](CaseResult& result) {
-        result.repeat = fmt::format("{} conform {} --only {}{}", shell_word(invocation.program), model.name,
-                                    result.name, repeated_options(invocation));
-        if (std::ranges::any_of(known,
-                                [&](const std::string& glob) { return matches_glob(glob, result.name); }))
-          apply_known(result);
-        return std::string();
-      });
+  const conformance::Family& family = conformance::family_for(*model.protocol);
+  const auto adjust = [&](RunOptions& options) {
+    options.explain = [&](CaseResult& result, const Observed& observed) { diagnose(result, observed, family, profile); };
+  };
+  const auto finish = [&](std::vector<CaseResult>& results) {
+    conformance::name_causes(results);
+    for (CaseResult& result : results) {
+      result.repeat = fmt::format("{} conform {} --only {}{}", shell_word(invocation.program), model.name, result.name, repeated_options(invocation));
+      if (std::ranges::any_of(known, [&](const std::string& glob) { return matches_glob(glob, result.name); })) apply_known(result);
+    }
+  };
+  const auto results = run_and_report(invocation, fmt::format("servosim conform {}", model.name), cases, {[](CaseResult&) { return ""; }, adjust, finish});
+  print(conform_summary(results, profile.describe(model)));
   const Tally tally(results);
-  print(grouped_by_cause(results, Verdict::fail) + grouped_by_cause(results, Verdict::warn) +
-        skipped_by_reason(results) + tally.line() + "\n");
-  const bool all_skipped = tally[Verdict::skip] == results.size();
-  if (all_skipped) say("every case was skipped, so nothing has been checked");
-  return tally[Verdict::fail] > 0 || all_skipped ? check_failed : all_well;
+  const std::size_t judged = results.size() - tally[Verdict::skip];
+  const bool is_whole = !invocation.options.has("only") && !invocation.options.has("shard");
+  const bool is_too_little = judged == 0 || (is_whole && (judged < fewest_judged || std::ranges::none_of(profile.functions, &CallRecord::has_sent)));
+  if (is_too_little) say(judged == 0 ? "every case was skipped, so nothing has been checked" : "next to nothing has been checked, so this is no pass. Add more of the driver's functions to the adapter");
+  return tally[Verdict::fail] > 0 || is_too_little ? check_failed : all_well;
+}
+
+/// It is said once, and as the adapter's.
+int report_broken_adapter(const Invocation& invocation, const Model& model, const std::string& problem) {
+  const std::size_t first_line = std::min(problem.find('\n'), problem.size());
+  const CaseResult failure{.name = lower_case(model.protocol->name) + "/adapter", .file = "adapter", .cause = problem.substr(0, first_line), .verdict = Verdict::fail, .line = 1,
+                           .problem = problem.substr(0, first_line), .log = problem.substr(first_line)};
+  run_and_report(invocation, fmt::format("servosim conform {}", model.name), {}, {.on_all = [&](auto& results) { results = {failure}; }});
+  print(fmt::format("{}  {}\nNo case was run.\n", badge(Verdict::fail), printable(problem, true)));
+  return check_failed;
+}
+
+Profile profile_of(const Invocation& invocation, const Model& model) {
+  const auto baud = invocation.options.get<int>("baud");
+  if (baud && std::ranges::count(model.baud_rates, *baud) == 0)
+    throw InputError("--baud {}: the {} has {}", *baud, model.name, fmt::join(model.baud_rates, ", "));
+  const Record options = bus_overrides(invocation);
+  if (invocation.command.empty())
+    return {.baud = baud.value_or(conformance::usual_baud), .echo = options.has("echo") ? options.has("echo", "on") : model.protocol->echoes};
+  Progress progress;
+  progress.show("finding out what the driver can do");
+  RunOptions run = run_options_of(invocation, progress);
+  run.notify = [](std::string_view) {};
+  return survey(model, conformance::family_for(*model.protocol), run, options, baud);
 }
 
 int conform(const Invocation& invocation) {
   if (invocation.arguments.size() > 1)
     throw InputError("'conform' takes one MODEL, and not also {}", in_quotes(invocation.arguments[1]));
   const Model& model = find_model(invocation.arguments.front());
-  const std::vector<WrittenCase> written =
-      conformance::cases_for(model, conformance::family_for(*model.protocol), bus_overrides(invocation));
+  if (!model.has_motor()) throw InputError("{} is not a servo, and has no conformance suite", model.name);
+  const Profile profile = profile_of(invocation, model);
+  const std::vector<WrittenCase> written = conformance::cases_for(model, conformance::family_for(*model.protocol), bus_overrides(invocation), profile);
   std::vector<Scenario> all;
   all.reserve(written.size());
   for (const WrittenCase& each : written) all.push_back(each.scenario);
@@ -118,8 +122,10 @@ int conform(const Invocation& invocation) {
   } else if (invocation.options.has("list")) {
     for (const Scenario& scenario : cases)
       print(fmt::format("{:<46} {}\n", scenario.name, scenario.description));
+  } else if (invocation.command.empty()) {
+    throw InputError("'conform' needs an adapter after '--'; see 'servosim conform --help'");
   } else {
-    return judge(invocation, model, cases, known);
+    return profile.adapter_problem ? report_broken_adapter(invocation, model, *profile.adapter_problem) : judge(invocation, model, profile, cases, known);
   }
   return all_well;
 }
@@ -136,11 +142,12 @@ Subcommand conform_command() {
       .options =
           Fields{field::boolean("list", "print the cases, each with its rule and source, and run none"),
                  field::text("save", "write the cases below this folder as files for 'run', and run none"),
-                 field::text("known", "a file of globs, one a line: the cases that are expected to fail")} +
+                 field::integer("baud", 1, 1e7, "test at this rate; by default, at one that the driver has"),
+field::text("known", "a file of globs, one a line: the cases that are expected to fail")} +
           suite_options(),
       .more_help =
           R"(ADAPTER is a few dozen lines around the driver; docs/conformance.md tells how to write one.
-The exit status is 1 if a case fails, or if every case is skipped.
+The exit status is 1 if a case fails, or if next to nothing could be checked.
 
 Examples:
   servosim conform rs405cb -- python3 adapter.py

@@ -4,6 +4,8 @@
 
 #include "fuzz/driver/campaign.hpp"
 #include "fuzz/families.hpp"
+#include "scenarios/conformance/survey.hpp"
+#include "scenarios/families.hpp"
 #include "tools/cli/suite_command.hpp"
 
 namespace servosim::cli {
@@ -55,6 +57,21 @@ std::string report(const Invocation& invocation, const fuzz::Subject& subject, c
   return heading + result.details() + "\n";
 }
 
+/// The echo and the baud rate, unless the user has set them.
+void adopt_drivers_terms(const RunOptions& run, BusSettings& bus, Record& options) {
+  const DeviceSpec& first = bus.devices.front();
+  const bool has_baud = std::ranges::any_of(bus.device_texts, [](const std::string& text) { return text.find("baud=") != std::string::npos; });
+  const conformance::Profile profile = survey(*first.model, conformance::family_for(first.protocol()), run, options, has_baud ? std::optional(first.baud) : std::nullopt);
+  if (profile.adapter_problem) return;
+  if (profile.talks_at_open && std::ranges::count(bus.devices, 1, &DeviceSpec::id) == 0)
+    say("the driver talks to ID 1 when it opens the port, and this bus has no such servo. If every call fails, add one");
+  if (profile.echo != first.protocol().echoes) options.set("echo", profile.echo ? "on" : "off");
+  if (profile.never_waits && !options.has("clock")) options.set("clock", "real");
+  if (profile.baud == first.baud) return;
+  for (std::string& text : bus.device_texts) text += fmt::format(",baud={}", profile.baud);
+  bus = bus_of(bus.device_texts);
+}
+
 int fuzz_driver(const Invocation& invocation) {
   const Record& options = invocation.options;
   const std::filesystem::path folder = options.get_or<std::string>("out", "fuzz-findings");
@@ -63,12 +80,14 @@ int fuzz_driver(const Invocation& invocation) {
   const Selection selection = selection_of(invocation);
   const auto time = options.get<Duration>("time");
   const auto deadline = time ? WallClock::now() + *time : WallClock::time_point::max();
-  const BusSettings bus = bus_of(invocation.arguments);
+  BusSettings bus = bus_of(invocation.arguments);
   check_devices(bus.devices);
   Progress progress;
+  Record bus_options = bus_overrides(invocation);
+  adopt_drivers_terms(run_options_of(invocation, progress), bus, bus_options);
   const fuzz::Campaign campaign{.subject = {bus, fuzz::family_for(bus.devices.front().protocol()),
                                             run_options_of(invocation, progress)},
-                                .options = bus_overrides(invocation),
+                                .options = bus_options,
                                 .seed = options.get_or<std::uint64_t>("seed", 1),
                                 .runs = options.get_or("runs", time ? SIZE_MAX : default_runs),
                                 .shard = selection.shard,

@@ -16,13 +16,13 @@ int run(const Invocation& invocation) {
       select(load_scenarios(invocation.arguments, bus_overrides(invocation)), selection_of(invocation));
   if (invocation.command.empty()) std::ranges::for_each(cases, check_driver_is_given);
   std::size_t told = 0;
-  const auto results = run_and_report(invocation, "servosim run", cases, [&](CaseResult& result) {
+  const auto results = run_and_report(invocation, "servosim run", cases, {[&](CaseResult& result) {
     const std::string only = cases[told++].is_one_of_several ? " --only " + shell_word(result.name) : "";
     result.repeat = fmt::format("{} run {}{}{}", shell_word(invocation.program), shell_word(result.file),
                                 only, repeated_options(invocation));
     const std::string reason = result.verdict == Verdict::skip ? ": " + result.problem : "";
     return fmt::format("{}  {}\n", badge(result.verdict), printable(result.name + reason));
-  });
+  }});
   Time simulated{};
   for (const CaseResult& result : results) {
     simulated += result.simulated;

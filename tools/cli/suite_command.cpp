@@ -62,6 +62,7 @@ RunOptions run_options_of(const Invocation& invocation, Progress& progress) {
     progress.say_once("the live page is at " + page->url());
     return page;
   };
+  options.tells_slow_from_hung = invocation.subcommand != "run" && !invocation.options.has("call-timeout");
   options.call_timeout = invocation.options.get_or("call-timeout", options.call_timeout);
   return options;
 }
@@ -90,6 +91,7 @@ Selection selection_of(const Invocation& invocation) {
 std::string repeated_options(const Invocation& invocation) {
   Record options = bus_overrides(invocation);
   if (const Value* timeout = invocation.options.find("call-timeout")) options.add("call-timeout", *timeout);
+  if (const auto baud = invocation.options.get<int>("baud")) options.add("baud", std::to_string(*baud));
   std::string text;
   for (const auto& [name, value] : options) {
     text += " --" + name;
@@ -108,7 +110,7 @@ std::string badge(Verdict verdict) {
 
 std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,
                                        const std::vector<Scenario>& cases,
-                                       const std::function<std::string(CaseResult&)>& on_result) {
+                                       const SuiteHooks& hooks) {
   auto junit = open_report(invocation, "junit");
   auto report = open_report(invocation, "report");
   auto html = open_report(invocation, "html");
@@ -117,12 +119,14 @@ std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::
   std::size_t done = 0;
   std::size_t failed = 0;
   progress.show(fmt::format("0/{} cases", cases.size()));
-  std::vector<CaseResult> results =
-      run_suite(cases, run_options_of(invocation, progress), jobs, [&](CaseResult& result) {
-        const std::string output = on_result(result);
+  RunOptions options = run_options_of(invocation, progress);
+  hooks.adjust(options);
+  std::vector<CaseResult> results = run_suite(cases, options, jobs, [&](CaseResult& result) {
+        const std::string output = hooks.on_result(result);
         if (result.verdict == Verdict::fail) ++failed;
         progress.show(fmt::format("{}/{} cases, {} failed", ++done, cases.size(), failed), output);
       });
+  hooks.on_all(results);
   if (junit) junit->write(junit_report(title, results));
   if (report) report->write(json_report(results));
   if (html) html->write(results_page(title, results));

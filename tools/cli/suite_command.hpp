@@ -23,10 +23,18 @@ std::string repeated_options(const Invocation& invocation);
 /// A verdict's name, coloured if stdout is a terminal.
 std::string badge(Verdict verdict);
 
+struct SuiteHooks {
+  /// Gives the text to print for it.
+  std::function<std::string(CaseResult&)> on_result;
+  std::function<void(RunOptions&)> adjust = [](RunOptions&) {};
+  /// Before the reports are written.
+  std::function<void(std::vector<CaseResult>&)> on_all = [](std::vector<CaseResult>&) {};
+};
+
 /// Runs the cases, shows progress on a terminal, and writes the reports that were asked for.
 /// `on_result` may change a result before it is reported; what it returns is printed.
 std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,
                                        const std::vector<Scenario>& cases,
-                                       const std::function<std::string(CaseResult&)>& on_result);
+                                       const SuiteHooks& hooks);
 
 }  // namespace servosim::cli

@@ -130,7 +130,7 @@ void Session::go_on_in_real_time() {
 }
 
 Session::Outcome Session::run(const Wait& wait) {
-  timekeeping_ = {.patience = timekeeping_.patience};
+  timekeeping_.pace.reset();
   pacer_.let_run(wait.horizon != never);
   std::optional<Outcome> outcome;
   while (!outcome) {
@@ -204,6 +204,7 @@ void Session::answer(ShimVerb verb, ShimThread& thread) {
   // On any other clock, a pin that must fall within 100 µs would give verdicts by chance.
   if (verb == SHIM_SENDING || verb == SHIM_RECEIVING)
     rig_.bus(bus).set_sending(verb == SHIM_SENDING, clock() == ClockKind::virtual_time);
+  if (verb == SHIM_UART) rig_.bus(bus).use_uart();
   const std::size_t unsent = rig_.bus(bus).host_backlog();
   if (verb == SHIM_OUTPUT_FLUSHED && unsent > 0) rig_.bus(bus).report(event::OutputFlushed{unsent, port.until_drained()});
   publish();

@@ -48,6 +48,7 @@ class Session {
   void stop_host();
   /// Says once that the virtual clock cannot be kept, and goes on at the wall clock's pace.
   void release_time(Obstacle obstacle);
+  bool has_lost_patience() const { return pace_log_.has_paced_for(Obstacle::busy); }
   /// How much time was simulated, and what held the virtual clock back.
   std::string time_summary() const { return pace_log_.summary(rig_.now(), WallClock::now() - began_); }
 

@@ -21,7 +21,7 @@ void PaceLog::note_paced(Obstacle obstacle, Duration length) {
 
 void PaceLog::note_released(Obstacle obstacle, Time now) {
   release_ = {obstacle, now};
-  notify_(notice_of(obstacle, true));
+  if (!has_paced_for(obstacle)) notify_(notice_of(obstacle, true));
 }
 
 void PaceLog::note_cpu_loop() {

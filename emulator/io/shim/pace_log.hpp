@@ -18,6 +18,7 @@ class PaceLog {
   /// From `now` to the end of the run.
   void note_released(Obstacle obstacle, Time now);
   void note_cpu_loop();
+  bool has_paced_for(Obstacle obstacle) const { return paced_.contains(obstacle); }
   std::string summary(Time now, Duration wall) const;
 
  private:

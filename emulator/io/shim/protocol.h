@@ -17,6 +17,8 @@
 #define SHIM_NEVER INT64_MAX
 // An ioctl on the port, by which the desktop Arduino core tells the level of its direction pin.
 #define SHIM_DIRECTION_REQUEST 0x53565301
+// And one by which it tells that the port is a board's UART, with no USB adapter in between.
+#define SHIM_UART_REQUEST 0x53565302
 // The flags with which Linux starts a serial port.
 #define SHIM_LINUX_INPUT (ICRNL | IXON)
 #define SHIM_LINUX_OUTPUT (OPOST | ONLCR)
@@ -66,6 +68,7 @@ enum ShimVerb {
   SHIM_OPEN,     // as SHIM_SYNC, and one open is by a process that has the shim
   SHIM_CLOSED,     // as SHIM_SYNC, with nothing to drain unless it was the last close
   SHIM_OUTPUT_FLUSHED,
+  SHIM_UART,
   SHIM_SENDING,    // as SHIM_SYNC, and then the direction pin goes high
   SHIM_RECEIVING,  // or low
   // These tell why time cannot be held.

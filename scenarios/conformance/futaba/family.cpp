@@ -13,12 +13,12 @@ void add_cases(Suite& suite) {
   add_read_cases(suite);
   add_write_cases(suite);
   add_operation_cases(suite);
-  add_line_cases(suite, position_probe(suite), line);
+  add_line_cases(suite, main_probe(suite), line);
   add_reply_cases(suite);
 }
 
 }  // namespace
 
-constinit const Family family{&futaba::protocol, add_cases};
+constinit const Family family{&futaba::protocol, add_cases, sample_calls, written_by_packet, written_by_call};
 
 }  // namespace servosim::conformance::futaba_cases

@@ -18,6 +18,15 @@ Case& expect_byte(Case& test, const Register& row, int value) {
   return test.peek({}, row.address).expect({{"hex", fmt::format("{:02X}", value)}});
 }
 
+/// Lets the time pass that a driver leaves to its caller.
+Case& wait_for_it(Case& test, const Suite& suite, Op op) { return suite.profile().leaves_wait_to_caller(op_call(op)) ? test.advance(1s) : test; }
+
+/// To leave the wait to the caller is legal. A wait that is too short is not.
+void expect_waited(Case& test, const Suite& suite, Op op, std::string_view why) {
+  expect_listening(test.call(op_call(op)), why);
+  if (suite.profile().leaves_wait_to_caller(op_call(op))) test.only_warns().blames(defect::leaves_wait);
+}
+
 void add_ping_cases(Suite& suite) {
   const std::string packets = source(suite, "packet formats");
   suite.add("ping/present", cause::writing, "A servo that is there is found, and left as it is.", packets)
@@ -28,20 +37,20 @@ void add_ping_cases(Suite& suite) {
       .get(1)
       .expect({{"torque", "brake"}})
       .why("the ping changed the servo");
-  suite.add("ping/absent", cause::trust, "A servo that is not there is not found.", packets)
+  suite.add("ping/absent", defect::silence, "A servo that is not there is not found.", packets)
       .call(op_call(Op::ping, 1))
       .expect_anything()
       .call(op_call(Op::ping, 2))
       .expect_error()
       .why("success from a servo that is not there");
-  suite.add("ping/noise-is-no-ack", cause::trust, "An ACK is the byte 07, and not just any byte.", packets)
+  suite.add("ping/noise-is-no-ack", defect::noise, "An ACK is the byte 07, and not just any byte.", packets)
       .arm({.kind = Kind::wrong_id, .on = On::request, .id = 1})
       .arm({.kind = Kind::replace, .hex = parse_hex("55")})
       .call(op_call(Op::ping, 2))
       .expect_error()
       .why("a stray byte was taken for a servo");
   suite
-      .add("ping/after-a-late-reply", cause::recovery,
+      .add("ping/after-a-late-reply", defect::step,
            "A reply that came after its time-out is not the answer to the next ping.", packets)
       .arm({.kind = Kind::delay, .by = 1531ms})
       .call(op_call(Op::ping, 1))
@@ -60,12 +69,8 @@ void add_save_cases(Suite& suite) {
                           "After a flash write, addresses 4 to 29 survive a power cycle.", flags);
   lasts.poke(reg::cw_margin, 33).call(op_call(Op::save)).advance(1s).power(To::cycle);
   expect_byte(lasts, reg::cw_margin, 33).why("the setting was not saved");
-  expect_listening(
-      suite
-          .add("save/waits", cause::timing, "A servo hears nothing for up to 1 s after a flash write.",
-               "Futaba LJ9DA41, flag bit 6, and field reports of the other models")
-          .call(op_call(Op::save)),
-      "save returned while the servo was still writing its flash");
+  expect_waited(suite.add("save/waits", defect::flash_wait, "A servo hears nothing for up to 1 s after a flash write.",
+               "Futaba LJ9DA41, flag bit 6, and field reports of the other models"), suite, Op::save, "save returned while the servo was still writing its flash");
 }
 
 void add_reboot_cases(Suite& suite) {
@@ -77,12 +82,11 @@ void add_reboot_cases(Suite& suite) {
   expect_byte(restarts, reg::cw_margin, suite.row("cw_margin").initial)
       .why("the reboot saved settings that it was not asked to");
   // No manual gives the boot time, but none is zero.
-  expect_listening(suite.add("reboot/waits", cause::timing, "A servo hears nothing while it boots.", flags)
+  expect_waited(suite.add("reboot/waits", defect::boot_wait, "A servo hears nothing while it boots.", flags)
                        .devices({"1,boot_time=" + format_duration(policy::shortest_boot)})
-                       .call(op_call(Op::reboot)),
-                   "reboot returned without waiting for the servo to boot");
+                       , suite, Op::reboot, "reboot returned without waiting for the servo to boot");
   expect_listening(suite
-                       .add("reboot/waits-10ms", cause::timing, "Booting takes 10 ms.",
+                       .add("reboot/waits-10ms", suite.profile().leaves_wait_to_caller(op_call(Op::reboot)) ? defect::leaves_wait : defect::boot_wait, "Booting takes 10 ms.",
                             "a ruling; the RS405CB notes wait 30 ms")
                        .call(op_call(Op::reboot)),
                    "reboot returned within 10 ms")
@@ -96,6 +100,7 @@ void add_reset_case(Suite& suite) {
                          "A factory reset restores addresses 4 to 29, so the ID becomes 1.",
                          source(suite, "flag bit 4"));
   test.devices({"5"}).poke(reg::punch, 0x0321, 5).call(op_call(Op::factory_reset, 5));
+  wait_for_it(test, suite, Op::factory_reset);
   test.peek({}, futaba::rom_start, futaba::rom_size)
       .expect({{"hex", to_hex(ByteView(factory).subspan(futaba::rom_start, futaba::rom_size))}})
       .why("the factory values were not restored");
@@ -107,14 +112,15 @@ void add_cases_for_each_call(Suite& suite) {
     return [=](Case& test, int id, bool was_called) {
       test.peek(id, row.address)
           .expect({{"hex", fmt::format("{:02X}", was_called ? changed : unchanged)}})
-          .why(was_called ? "the call did not reach its servo" : "the call reached another servo too");
+          .why(was_called ? "the call did not reach its servo" : "reaches another servo too");
     };
   };
   const auto torque = [](int id) { return torque_call(Torque::brake, id); };
-  const auto move = [](int id) { return move_call(0x23, 0x45, id); };
+  const int time = has_timed_moves(suite) ? 0x45 : 0;
+  const auto move = [time](int id) { return move_call(0x23, time, id); };
   const auto write = [](int id) { return write_call("max_torque", 50, id); };
   add_bystander_case(suite, "torque", torque, byte_is(reg::torque, 2, 0));
-  add_bystander_case(suite, "move", move, byte_is(reg::goal_time, 0x45, 0));
+  if (time != 0) add_bystander_case(suite, "move", move, byte_is(reg::goal_time, time, 0));
   add_bystander_case(suite, "write", write, byte_is(reg::max_torque, 50, 100));
   add_no_hang_case(suite, "torque", torque);
   add_no_hang_case(suite, "move", move);
@@ -136,12 +142,11 @@ void add_cases_for_each_call(Suite& suite) {
 }
 
 void add_sequences(Suite& suite) {
-  suite
-      .add("id-change/save-and-reboot", cause::timing,
+  Case& change = suite.add("id-change/save-and-reboot", defect::flash_wait,
            "A new ID holds at once, and lasts if it is saved before the reboot.", source(suite, "No. 4"))
       .call(write_call("id", 77))
-      .call_at_once(op_call(Op::save, 77))
-      .call_at_once(op_call(Op::reboot, 77))
+      .call_at_once(op_call(Op::save, 77));
+  wait_for_it(change, suite, Op::save).call_at_once(op_call(Op::reboot, 77))
       .advance(1s)
       .power(To::cycle)
       .get()
@@ -159,24 +164,24 @@ void add_sequences(Suite& suite) {
 }
 
 void add_return_delay_cases(Suite& suite) {
-  const Probe probe = position_probe(suite);
+  const Probe probe = main_probe(suite);
   const std::string delay = source(suite, "No. 7");
   const bool counts_milliseconds = suite.row("return_delay").unit == "ms";
-  Case& usual = suite.add("return-delay/12ms", cause::timing,
+  Case& usual = suite.add("return-delay/12ms", defect::reply_wait,
                           "A servo may be set to wait over 12 ms before it replies.", delay);
-  probe.check(usual.poke(reg::return_delay, counts_milliseconds ? 12 : 255), 1, 900)
+  probe.check(usual.poke(reg::return_delay, counts_milliseconds ? 12 : 255), 1, probe.values[0])
       .why("the driver gives up before the return delay is over");
   if (!counts_milliseconds) return;
-  Case& found = suite.add("return-delay/255ms", cause::timing,
+  Case& found = suite.add("return-delay/255ms", defect::reply_wait,
                           "This model may be set to wait 255 ms before it replies.", delay);
-  probe.check(found.poke(reg::return_delay, 255), 1, 900)
+  probe.check(found.poke(reg::return_delay, 255), 1, probe.values[0])
       .why("the driver's time-out is shorter than the longest return delay")
       .only_warns();
-  Case& own = suite.add("return-delay/255ms-set-by-the-driver", cause::timing,
+  Case& own = suite.add("return-delay/255ms-set-by-the-driver", defect::reply_wait,
                         "A driver waits for the return delay that it has itself set.", delay);
   expect_byte(own.call(write_call("return_delay", 255)), reg::return_delay, 255)
       .why("the return delay was written wrongly");
-  probe.check(own.advance(300ms), 1, 900)
+  probe.check(own.advance(300ms), 1, probe.values[0])
       .why("the driver gives up before the return delay that it set is over");
 }
 

@@ -144,6 +144,24 @@ std::optional<Probe> register_probe(const Suite& suite, const Register& row) {
   return probe;
 }
 
+Probe main_probe(const Suite& suite) {
+  std::vector<Probe> probes{position_probe(suite)};
+  for (const Register& row : *suite.model().map) {
+    const bool changes_replies = row.name == reg::baud.name || row.name == reg::return_delay.name;
+    if (const auto probe = register_probe(suite, row); probe && !changes_replies) probes.push_back(*probe);
+  }
+  Probe chosen = first_probe(suite, probes);
+  chosen.name = "read";
+  return chosen;
+}
+
+bool has_timed_moves(const Suite& suite) { return suite.profile().has(move_call(1, 1)) || !suite.profile().has(move_call(1, 0)); }
+
+int baud_code(const Suite& suite) {
+  const auto rates = suite.model().baud_rates;
+  return static_cast<int>(std::ranges::find(rates, suite.profile().baud) - rates.begin());
+}
+
 void add_read_cases(Suite& suite) {
   for (const Register& row : *suite.model().map) {
     if (row.access != Access::measured && has_common_name(row)) add_stored(suite, row);

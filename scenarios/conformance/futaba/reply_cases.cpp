@@ -17,8 +17,13 @@ constexpr int data_offset = 7;
 /// A place past the end of a packet is its last byte.
 constexpr int last_byte = 65535;
 
-/// Where the register's low byte is in the reply, for each way in which a driver may ask for it.
-std::set<int> places_in_reply(const Register& row) {
+/// Where the register's low byte is in the reply, as the driver asks for it, or else for each usual way.
+std::set<int> places_in_reply(const Suite& suite, const Register& row) {
+  const CallRecord* seen = suite.profile().find(read_call(row.name));
+  for (const Bytes& request : seen == nullptr ? std::vector<Bytes>{} : seen->packets) {
+    const futaba::Range range = futaba::decode(request).read_range().value_or(futaba::Range{});
+    if (row.within(range.address, range.length)) return {data_offset + row.address - range.address};
+  }
   std::set<int> places{data_offset};
   for (const Byte code : {0x03, 0x05, 0x07, 0x09, 0x0B}) {
     const futaba::Range block = futaba::Packet{.flags = code}.read_range().value_or(futaba::Range{});
@@ -28,10 +33,10 @@ std::set<int> places_in_reply(const Register& row) {
 }
 
 /// Each try flips a different bit, so that they cannot cancel in the XOR when they fall on one byte.
-Damage bad_checksum(const Register& row) {
+Damage bad_checksum(const Suite& suite, const Register& row) {
   Damage damage{"bad-checksum", {}, "A reply whose checksum does not fit its data is not to be believed."};
   int mask = 1;
-  for (const int at : places_in_reply(row)) damage.faults.push_back(flip(at, mask <<= 1));
+  for (const int at : places_in_reply(suite, row)) damage.faults.push_back(flip(at, mask <<= 1));
   return damage;
 }
 
@@ -42,13 +47,14 @@ std::string well_formed_reply(int address, int length) {
   return to_hex(reply);
 }
 
-std::vector<Damage> packet_damage() {
+std::vector<Damage> packet_damage(const Suite& suite, const Register& row) {
   const std::string field_rule = "A flipped bit in any field spoils the checksum.";
   const std::string address_rule = "A well-formed reply about other addresses is not the answer.";
   const std::string header_rule = "Only FD DF, a fitting length and a right checksum make a reply.";
   std::vector<Damage> all{
-      bad_checksum(reg::position),
+      bad_checksum(suite, row),
       {"wrong-address", {flip(4, 0x20, On::request), flip(last_byte, 0x20, On::request)}, address_rule},
+      {"wrong-address/two-bytes-off", {flip(4, 0x02, On::request), flip(last_byte, 0x02, On::request)}, address_rule},
       {"wrong-length",
        {FaultRequest{.kind = Kind::replace, .hex = parse_hex(well_formed_reply(42, 1))}},
        "A well-formed reply with too few bytes is not the answer."},
@@ -88,7 +94,9 @@ std::vector<Damage> packet_damage() {
     all.push_back({fmt::format("corrupt/{}", field), {flip(at++, 0x02)}, field_rule});
   }
   all.push_back({"corrupt/data-top-bit", {flip(data_offset, 0x80)}, field_rule});
-  for (const int length : {2, 18, 30}) {
+  // That reply is about the position.
+  if (row.name != reg::position.name) std::erase_if(all, [](const Damage& damage) { return damage.name == "wrong-length"; });
+  for (const int length : {2, 12, 18, 30}) {
     all.push_back({fmt::format("wrong-address/{}-bytes", length),
                    {FaultRequest{.kind = Kind::replace, .hex = parse_hex(well_formed_reply(0, length))}},
                    address_rule});
@@ -101,7 +109,7 @@ void add_cases_for_each_register(Suite& suite, const std::vector<Damage>& line) 
   for (const Register& row : *suite.model().map) {
     const auto probe = register_probe(suite, row);
     if (!probe || row.name == reg::position.name || !has_common_name(row)) continue;
-    add_damage_case(suite, *probe, bad_checksum(row), fmt::format("reply/bad-checksum/{}", row.name));
+    add_damage_case(suite, *probe, bad_checksum(suite, row), fmt::format("reply/bad-checksum/{}", row.name));
     for (const Damage& damage : line) {
       if (damage.name == "wrong-id" || damage.name == "lost")
         add_damage_case(suite, *probe, damage, fmt::format("reply/{}/{}", damage.name, row.name));
@@ -128,7 +136,7 @@ void add_status_cases(Suite& suite, const Probe& probe) {
   read(add("alarm").set(heat(limit - 5)))
       .call(probe.request(1))
       .expect_value(900)
-      .why("good data is refused because the alarm bit is set")
+      .why("refuses good data when the alarm bit is set")
       .only_warns();
   read(add("temperature-error").set(heat(limit + 5)));
   read(add("flash-error").arm({.kind = Kind::flash_error}).send("FA AF 01 40 FF 00 00 BE").advance(1s));
@@ -145,7 +153,7 @@ void add_status_cases(Suite& suite, const Probe& probe) {
   dead.set({.position = 170})
       .call(probe.request(1))
       .expect_value_or_error(futaba::dead_zone_reading)
-      .why("the dead zone was passed off as an angle");
+      .why("gives an angle for the dead zone, where the servo reports 5555");
   probe.check(dead, 1, 900);
 }
 
@@ -155,14 +163,14 @@ void add_data_cases(Suite& suite, const Probe& probe) {
                 "FD DF in the data or the checksum does not start a packet.", source(suite, "return packet"));
   // FD0A, whose checksum in a two-byte reply is DF; 01D4, whose checksum is FD; and FDDE.
   for (const int value : {-758, 0x01D4, -546})
-    probe.check(header, 1, value).why("data that looks like a header confuses the driver");
+    probe.check(header, 1, value).why("is confused by data that looks like a header");
   suite
       .add("reply/like-a-header/in-a-block", cause::decoding, "FD DF in the data does not start a packet.",
            source(suite, "return packet"))
       .poke(reg::cw_margin.address, Bytes{0xFD, 0xDF})
       .call(read_call("cw_margin"))
       .expect_value(0xFD)
-      .why("data that looks like a header confuses the driver");
+      .why("is confused by data that looks like a header");
 
   Case& terminal = suite.add("port/terminal-bytes/read", cause::port,
                              "Bytes such as 03, 04, 0A, 0D, 11, 13, 1A, 1C and 7F come in unchanged.",
@@ -180,8 +188,9 @@ void add_reply_cases(Suite& suite) {
   const std::vector<Damage> line = line_damage(data_offset + 3);
   add_data_cases(suite, probe);
   add_status_cases(suite, probe);
-  for (const auto& group : {packet_damage(), line}) {
-    for (const Damage& damage : group) add_damage_case(suite, probe, damage, "reply/" + damage.name);
+  const Probe main = main_probe(suite);
+  for (const auto& group : {packet_damage(suite, suite.row(main.request(1).register_name.value_or(""))), line}) {
+    for (const Damage& damage : group) add_damage_case(suite, main, damage, "reply/" + damage.name);
   }
   add_cases_for_each_register(suite, line);
 }

@@ -17,6 +17,7 @@ class Expected {
  public:
   Expected(const Suite& suite, Case& test) : map_(*suite.model().map), test_(test), memory_(map_.size()) {
     map_.store_defaults(memory_);
+    note(reg::baud, baud_code(suite));
     test.set({.jam = true});
     for (const auto& [row, value] : {std::pair{reg::reverse, 1},
                                      {reg::return_delay, 1},
@@ -77,7 +78,7 @@ void add_register(Suite& suite, const Register& row) {
   for (const int value : values) {
     test.call(write_call(row.name, value, id));
     expected.note(row, value);
-    expected.check(fmt::format("the write of {} went to the wrong place, or has the wrong value", row.name),
+    expected.check(fmt::format("changes another register too when it writes {}", row.name),
                    changes_contact);
     if (row.name == reg::id.name) id = value;
   }
@@ -92,7 +93,7 @@ void add_torque_cases(Suite& suite) {
     if (value == 1) expected.prepare(reg::torque, 0);
     test.call(torque_call(static_cast<Torque>(value)));
     expected.note(reg::torque, value);
-    expected.check("the torque was not switched as asked, or something else was changed");
+    expected.check("changes another register too when it switches the torque");
   }
   for (const int baud : suite.model().baud_rates) {
     suite
@@ -102,7 +103,7 @@ void add_torque_cases(Suite& suite) {
         .call(torque_call(Torque::on))
         .get()
         .expect({{"torque", "on"}})
-        .why(fmt::format("the servo did not hear the driver at {} baud", baud));
+        .why("fails at some baud rates");
   }
 }
 
@@ -111,11 +112,13 @@ void add_move_case(Suite& suite, std::string_view name, std::string_view rule,
   Case& test = suite.add(name, cause::writing, rule, source(suite, "No. 30 to 33"));
   Expected expected(suite, test);
   open_limits(suite, expected);
-  for (const auto& [position, time] : goals) {
+  if (!has_timed_moves(suite)) expected.prepare(reg::goal_time, 0);
+  for (auto [position, time] : goals) {
+    if (!has_timed_moves(suite)) time = 0;
     test.call(move_call(position, time));
     expected.note(reg::goal_position, position);
     expected.note(reg::goal_time, time);
-    expected.check("the goal or its time reached the servo wrongly, or something else was changed");
+    expected.check(time == 0 ? "leaves an old time in the servo, or changes something else, in a move with time 0" : "changes another register too in a move");
   }
 }
 
@@ -152,18 +155,18 @@ void add_move_cases(Suite& suite) {
       .advance(6s)
       .get()
       .expect({{"position", NumberMatcher{.min = end * 0.09, .max = end * 0.2}}})
-      .why("the move did not take the time that was asked for");
+      .why("starts the move before it has sent the time");
 }
 
 /// The last servo on the bus gets no goal, and must be left alone.
-void add_move_many_case(Suite& suite, int count, bool only_warns) {
-  Case& test = suite.add(fmt::format("move-many/{}", count), cause::writing,
+void add_move_many_case(Suite& suite, int count, bool only_warns, bool is_timed = true) {
+  Case& test = suite.add(fmt::format("move-many/{}{}", count, is_timed ? "" : "/no-time"), cause::writing,
                          "In a long packet, Length counts each servo's ID and data, and Count the servos.",
                          source(suite, "long packet"));
   test.devices({fmt::format("1-{}", count + 1)});
   std::vector<Call::Goal> goals;
   for (int id = count; id >= 1; --id)
-    goals.push_back({id, (id % 2 == 0 ? -1 : 1) * (300 + 9 * id), 250 + 3 * id});
+    goals.push_back({id, (id % 2 == 0 ? -1 : 1) * (300 + 9 * id), is_timed ? 250 + 3 * id : 0});
   Bytes on;
   futaba::encode(futaba::request_header,
                  {futaba::broadcast_id, 0, to_byte(reg::torque.address), 1, 1, Bytes{1}}, on);
@@ -193,6 +196,7 @@ void add_write_cases(Suite& suite) {
   add_torque_cases(suite);
   add_move_cases(suite);
   for (const int count : {1, 3, 20}) add_move_many_case(suite, count, false);
+  add_move_many_case(suite, 3, false, false);
   add_move_many_case(suite, 126, true);
 }
 

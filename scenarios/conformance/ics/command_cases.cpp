@@ -49,12 +49,12 @@ void add_move_cases(Suite& suite) {
 
   for (const int baud : suite.model().baud_rates) {
     Case& zero =
-        suite.add(fmt::format("move/id-0-at-{}", baud), cause::decoding,
+        suite.add(fmt::format("move/id-0-at-{}", baud), cause::addressing,
                   "The position reply of ID 0 keeps its top bit at 115200 baud, and only there.", position);
     zero.devices({fmt::format("0,baud={}", baud)}).set({.jam = true});
     // The first reply is the very bytes of its request.
     for (const int target : {7500, 9000})
-      expect_goal(zero.call(move_call(target, 0)).why("the reply of ID 0 is refused"), target, 0);
+      expect_goal(zero.call(move_call(target, 0)).why("refuses the position reply of ID 0"), target, 0);
   }
 
   Case& many = suite.add("move-many/3", cause::writing,
@@ -126,6 +126,7 @@ void add_write_cases(Suite& suite) {
   Bytes factory(ics::eeprom_size);
   suite.model().map->store_defaults(factory);
   suite.model().map->store(ics::reg::id, factory, 1);
+  suite.model().map->store(ics::reg::baud, factory, baud_code(suite));
   for (const Register& row : suite.model().parameters) {
     if (row.access == Access::measured) continue;
     Case& test = suite.add(fmt::format("write/{}", row.name), cause::writing,
@@ -147,12 +148,12 @@ void add_write_cases(Suite& suite) {
         .why("a working value was written to the EEPROM");
   }
   const std::string_view rule = "Every command has a reply, so silence means that nothing was done.";
-  suite.add("absent/write", cause::trust, rule, source("parameter write"))
+  suite.add("absent/write", defect::unconfirmed, rule, source("parameter write"))
       .call(write_call("speed", 50, 2))
       .expect_error()
       .why("the driver does not notice that its write got no reply")
       .only_warns();
-  suite.add("absent/torque", cause::trust, rule, source("position command"))
+  suite.add("absent/torque", defect::unconfirmed, rule, source("position command"))
       .call(free_call(2))
       .expect_error()
       .why("the driver does not notice that no servo was freed")
@@ -165,7 +166,7 @@ void add_write_cases(Suite& suite) {
       .call_at_once(write_call("speed", 70))
       .get()
       .expect({{"working_values", "1E 46 3F 50"}})
-      .why("a command was sent over the reply to the one before");
+      .why("sends a command over the reply to the one before");
 }
 
 void add_cases_for_each_call(Suite& suite) {
@@ -174,7 +175,7 @@ void add_cases_for_each_call(Suite& suite) {
   const auto speed_is = [](Case& test, int id, bool was_called) {
     test.get(id)
         .expect({{"working_values", was_called ? "1E 32 3F 50" : "1E 7F 3F 50"}})
-        .why(was_called ? "the call did not reach its servo" : "the call reached another servo too");
+        .why(was_called ? "the call did not reach its servo" : "reaches another servo too");
   };
   add_bystander_case(suite, "write", write, speed_is);
   add_bystander_case(suite, "write-eeprom", store, speed_is);
@@ -188,14 +189,14 @@ void add_cases_for_each_call(Suite& suite) {
   add_no_hang_case(suite, "write", write);
   add_no_hang_case(suite, "torque", free_call);
   suite
-      .add("absent/move-many", cause::trust,
+      .add("absent/move-many", defect::unconfirmed,
            "Every command has a reply, so silence means that nothing was done.", source("position command"))
       .call({.op = Op::move_many, .goals = std::vector<Call::Goal>{{2, 7500}, {1, 7500}}})
       .expect_error()
       .why("the driver does not notice that a servo did not answer")
       .only_warns();
   suite
-      .add("absent/write-id", cause::trust, "With no servo there, the echo is all that comes back.",
+      .add("absent/write-id", defect::unconfirmed, "With no servo there, the echo is all that comes back.",
            source("ID command"))
       .power(To::off)
       .call(write_call("id", 5))
@@ -206,16 +207,16 @@ void add_cases_for_each_call(Suite& suite) {
   for (auto [name, astray] :
        {std::pair{"wrong-id", FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = 2}},
         {"wrong-sub-command", flip(1, 0x03, On::request)}}) {
-    astray.times = 1000;
+    
     suite
-        .add(fmt::format("reply/{}/write", name), cause::trust,
+        .add(fmt::format("reply/{}/write", name), astray.kind == Kind::wrong_id ? defect::id : defect::command,
              "The reply to a write repeats its ID and its sub-command.", source("parameter write"))
         .devices({"1", "2"})
         .call(write(9))
         .expect_error()
         .why("the driver does not look at the reply to a write")
         .or_skip()
-        .arm(astray)
+        .arm(always(astray))
         .call(write(1))
         .expect_error()
         .why("a write was taken as confirmed by the reply to another");
@@ -242,15 +243,22 @@ void add_id_cases(Suite& suite) {
         .why("the ID was written wrongly");
   }
   suite
-      .add("id-change/waits", cause::timing,
+      .add("id-change/waits", defect::leaves_wait,
            "After an ID write, a servo hears nothing for up to half a second.", "field reports")
       .call(write_call("id", 20))
       .call_at_once(move_call(9000, 20))
-      .why("the next call came while the servo was still storing its ID")
-      .get()
+      .why("the next call came while the servo was still storing its ID").only_warns().get()
       .expect({{"torque", "on"}})
-      .why("the next call came while the servo was still storing its ID");
-  suite.add("absent/id", cause::trust, "With no servo there, the echo is all that comes back.", command)
+      .why("the next call came while the servo was still storing its ID").only_warns();
+  suite.add("reply/wrong-value/write-id", defect::unread, "The reply to an ID write holds the new ID.", command)
+      .arm(always(flip(0, 0x01, On::request)))
+      .call(write_call("id", 20))
+      .expect_error()
+      .why("the servo took another ID and said so, and the driver reported success")
+      .only_warns();
+  suite.add("reply/wrong-value/write", defect::unread, "The reply to a write repeats the value.", source("parameter write"))
+      .arm(always(flip(2, 0x01, On::request))).call(write_call("speed", 50)).expect_error().why("the servo took another value and said so, and the driver reported success").only_warns();
+  suite.add("absent/id", defect::silence, "With no servo there, the echo is all that comes back.", command)
       .power(To::off)
       .call(read_call("id"))
       .expect_error()
@@ -263,9 +271,9 @@ void add_id_cases(Suite& suite) {
                   .call(op_call(Op::ping, 0))
                   .call(op_call(Op::ping, 1)),
               9000)
-      .why("the ping freed or moved the servo");
+      .why("frees or moves the servo in a ping");
   suite
-      .add("ping/absent", cause::trust, "With no servo there, the echo is all that comes back.",
+      .add("ping/absent", defect::silence, "With no servo there, the echo is all that comes back.",
            source("loop-back"))
       .call(op_call(Op::ping, 2))
       .expect_error()

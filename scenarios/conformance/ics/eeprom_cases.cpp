@@ -12,13 +12,15 @@ namespace reg = ics::reg;
 
 /// Legal values, none of them the factory's but for the marker, the baud rate and the ID of 1. The servo is
 /// free.
-Bytes unusual_image() {
-  return parse_hex(
+Bytes unusual_image(const Suite& suite) {
+  Bytes image = parse_hex(
       "5A 50 70 03 04 33 C8 0E 2A F8 0F A0 A7 0A 46 32 1B E4 C2 5D 90 0F 71 3E B8 04 05 69 01 64 46 C8");
+  image[reg::baud.address] = to_byte(baud_code(suite));
+  return image;
 }
 
 Case& eeprom_case(Suite& suite, std::string_view name, std::string_view blamed, std::string_view rule) {
-  return suite.add(name, blamed, rule, source("EEPROM data")).poke(0, unusual_image());
+  return suite.add(name, blamed, rule, source("EEPROM data")).poke(0, unusual_image(suite));
 }
 
 std::vector<int> values_of(const Register& row) {
@@ -40,7 +42,7 @@ void add_read_case(Suite& suite, const Register& row) {
       eeprom_case(suite, fmt::format("read/{}", row.name), cause::decoding,
                   fmt::format("{} is at byte {} of the EEPROM, which travels as nibbles, the high one first.",
                               row.name, row.address));
-  for (const int value : row.name == reg::baud.name ? std::vector{10} : values_of(row)) {
+  for (const int value : row.name == reg::baud.name ? std::vector{baud_code(suite)} : values_of(row)) {
     test.poke(row, value)
         .call(read_call(row.name, row.name == reg::id.name ? value : 1))
         .expect_value(value)
@@ -52,17 +54,26 @@ void add_write_case(Suite& suite, const Register& row) {
   Case& test = eeprom_case(suite, fmt::format("write/{}", row.name), cause::writing,
                            fmt::format("A write of {} changes byte {} and leaves all else as it was read.",
                                        row.name, row.address));
-  Bytes image = unusual_image();
+  Bytes image = unusual_image(suite);
   int id = 1;
   for (const int value : values_of(row)) {
     test.call(write_call(row.name, value, id));
     // A driver that reads back what it wrote is cut off by the new rate.
-    if (row.name == reg::baud.name) test.expect_anything().allows(rule::baud_mismatch);
+    if (row.name == reg::baud.name) test.expect_anything();
     if (row.name == reg::id.name) id = value;
     suite.model().map->store(row, image, value);
     expect_image(test, image)
-        .why(fmt::format("the write of {} has the wrong value, or changed another field", row.name));
+        .why(fmt::format("changes another EEPROM field too when it writes {}", row.name));
   }
+}
+
+/// The speed, or else a field that the driver can write.
+const Register& field_to_write(const Suite& suite) {
+  for (const Register& row : *suite.model().map) {
+    const bool changes_contact = row.name == reg::id.name || row.name == reg::baud.name || row.name == reg::flags.name;
+    if (!suite.profile().has(write_call(reg::speed.name, 1)) && !changes_contact && suite.profile().has(write_call(row.name, 1))) return row;
+  }
+  return reg::speed;
 }
 
 void add_safety_cases(Suite& suite) {
@@ -74,11 +85,15 @@ void add_safety_cases(Suite& suite) {
       .peek({}, reg::flags.address)
       .expect({{"hex", "8E"}})
       .why("the slave bit was not written");
-  const Call write = write_call(reg::speed.name, 100);
-  const std::string calibration = memory_pattern(unusual_image(), [&](int address) {
+  const Register& field = field_to_write(suite);
+  const int value = field.name == reg::speed.name ? 100 : field.max;
+  const int next_value = field.name == reg::speed.name ? 90 : field.min;
+  const Call write = write_call(field.name, value);
+  const Register& other = field.name == reg::damping.name ? reg::speed : reg::damping;
+  const std::string calibration = memory_pattern(unusual_image(suite), [&](int address) {
     return suite.model().map->covering(address)->access != Access::calibration;
   });
-  eeprom_case(suite, "eeprom/calibration-intact", cause::settings,
+  eeprom_case(suite, "eeprom/calibration-intact", defect::calibration,
               "Calibration bytes are written back as they were read.")
       .call(write)
       .expect_anything()
@@ -87,37 +102,34 @@ void add_safety_cases(Suite& suite) {
       .expect({{"hex", calibration}})
       .why("the servo's calibration was overwritten");
 
-  Bytes both = unusual_image();
-  both[reg::speed.address] = 100;
-  both[reg::damping.address] = 99;
+  Bytes both = unusual_image(suite);
+  suite.model().map->store(field, both, value);
+  both[other.address] = 99;
   expect_image(eeprom_case(suite, "eeprom/no-stale-copy", cause::settings,
                            "An image is read afresh, since another program may have changed it.")
-                   .call(read_call(reg::speed.name))
-                   .expect_anything()
-                   .poke(reg::damping, 99)
+                   .call(read_call(field.name)).expect_anything().poke(other, 99)
                    .call(write),
                both)
       .why("a write from an old copy undid another change")
       .only_warns();
 
-  eeprom_case(suite, "eeprom/late-ack", cause::timing,
+  eeprom_case(suite, "eeprom/late-ack", defect::eeprom_wait,
               "A write is acknowledged after about half a second, and nothing is heard before.")
       .call(write)
       .why("the driver gives up on the late acknowledgement")
-      .call_at_once(write_call(reg::speed.name, 90))
+      .call_at_once(write_call(field.name, next_value))
       .why("the driver did not wait for the late acknowledgement")
       .advance(1s)
-      .peek({}, reg::speed.address)
-      .expect({{"hex", "5A"}})
+      .peek({}, field.end() - 1).expect({{"hex", to_hex(Bytes{to_byte(next_value)})}})
       .why("a write was sent while the servo was busy");
-  eeprom_case(suite, "absent/eeprom", cause::trust, "A servo that is not there gives an error.")
-      .call(write_call(reg::speed.name, 100, 2))
+  eeprom_case(suite, "absent/eeprom", defect::silence, "A servo that is not there gives an error.")
+      .call(write_call(field.name, value, 2))
       .expect_error()
       .why("success from a servo that is not there")
-      .call(read_call(reg::speed.name, 2))
+      .call(suite.profile().first_of({read_call(field.name, 2), write_call(field.name, value, 2)}))
       .expect_error()
       .why("success from a servo that is not there");
-  eeprom_case(suite, "eeprom/write-fails", cause::trust,
+  eeprom_case(suite, "eeprom/write-fails", defect::unconfirmed,
               "A write that is not acknowledged has not been made.")
       .arm({.kind = Kind::flash_error, .times = 1000})
       .call(write)
@@ -126,16 +138,17 @@ void add_safety_cases(Suite& suite) {
       .only_warns();
 
   const std::string others =
-      memory_pattern(unusual_image(), [](int address) { return address == reg::speed.address; });
+      memory_pattern(unusual_image(suite), [&](int address) { return field.overlaps(address, 1); });
   for (const auto& [name, armed] :
        {std::pair{"lost", FaultRequest{.kind = Kind::drop}},
         {"cut", FaultRequest{.kind = Kind::truncate, .keep = 40}},
-        {"wrong-id", FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = 2}}}) {
+        {"no-marker", unmarked_image()},
+{"wrong-id", FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = 2}}}) {
     suite
-        .add(fmt::format("eeprom/write-after-a-bad-read/{}", name), cause::settings,
+        .add(fmt::format("eeprom/write-after-a-bad-read/{}", name), defect::bad_image,
              "An image that was not read whole from this servo is not written to it.", source("EEPROM data"))
         .devices({"1", "2"})
-        .poke(0, unusual_image())
+        .poke(0, unusual_image(suite))
         .arm(armed)
         .call(write)
         .expect_anything()
@@ -148,6 +161,15 @@ void add_safety_cases(Suite& suite) {
 }
 
 }  // namespace
+
+FaultRequest unmarked_image() {
+  Bytes reply(2 + 2 * ics::eeprom_size, 0x01);
+  reply[0] = ics::without_start_bit(ics::first_byte(ics::Command::read, 1));
+  reply[1] = ics::sub::eeprom;
+  return {.kind = Kind::replace, .hex = reply};
+}
+
+int baud_code(const Suite& suite) { return std::ranges::find(ics::baud_codes, suite.profile().baud, &ics::BaudCode::baud)->code; }
 
 void add_eeprom_cases(Suite& suite) {
   for (const Register& row : *suite.model().map) {

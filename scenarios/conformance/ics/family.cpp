@@ -11,13 +11,12 @@ void add_cases(Suite& suite) {
     add_port_case(suite, request, line);
   add_command_cases(suite);
   add_eeprom_cases(suite);
-  add_line_cases(suite, move_probe(), line);
-  add_line_cases(suite, parameter_probe(suite.model().parameters.front()), line);
+  for (const Probe& probe : main_probes(suite)) add_line_cases(suite, probe, line);
   add_reply_cases(suite);
 }
 
 }  // namespace
 
-constinit const Family family{&ics::protocol, add_cases};
+constinit const Family family{&ics::protocol, add_cases, sample_calls, written_by_packet, written_by_call};
 
 }  // namespace servosim::conformance::ics_cases

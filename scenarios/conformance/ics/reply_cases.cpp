@@ -37,11 +37,18 @@ std::vector<Damage> packet_damage(bool echo, bool has_sub_command) {
   return all;
 }
 
-Probe eeprom_probe() {
-  return {std::string(ics::reg::damping.name),
-          [](int id) { return read_call(ics::reg::damping.name, id); },
-          [](Case& test, int id, int value) { test.poke(ics::reg::damping, value, id); },
-          {0x46, 0x97, 0x68, 0x79}};
+Probe eeprom_probe(const Suite& suite) {
+  std::vector<Probe> probes;
+  const auto add = [&](const Register& row, std::array<int, 4> values) {
+    probes.push_back({std::string(row.name), [name = row.name](int id) { return read_call(name, id); }, [row](Case& test, int id, int value) { test.poke(row, value, id); }, values});
+  };
+  add(ics::reg::damping, {0x46, 0x97, 0x68, 0x79});
+  for (const Register& row : *suite.model().map) {
+    const bool changes_contact = row.name == ics::reg::id.name || row.name == ics::reg::baud.name || row.name == ics::reg::flags.name;
+    const int step = row.max - row.min > 8 ? 2 : 1;
+    if (row.access == Access::read_write && !changes_contact) add(row, {row.max, row.max - step, row.max - 2 * step, row.max - 3 * step});
+  }
+  return first_probe(suite, probes);
 }
 
 Probe temperature_probe(const Suite& suite) {
@@ -69,19 +76,30 @@ Probe position_probe() {
 
 }  // namespace
 
-void add_reply_cases(Suite& suite) {
+std::vector<Probe> other_probes(const Suite& suite) {
   const auto parameters = suite.model().parameters;
+  std::vector<Probe> others{parameter_probe(parameters[1]), temperature_probe(suite), eeprom_probe(suite)};
+  if (ics::find_parameter(parameters, ics::Command::read, ics::sub::position) != nullptr) others.push_back(position_probe());
+  return others;
+}
+
+std::vector<Probe> main_probes(const Suite& suite) {
+  std::vector<Probe> reads = other_probes(suite);
+  reads.insert(reads.begin(), parameter_probe(suite.model().parameters[0]));
+  return {move_probe(), first_probe(suite, reads)};
+}
+
+void add_reply_cases(Suite& suite) {
   const std::vector<Damage> line = line_damage(shortest_reply);
-  for (const Probe& probe : {move_probe(), parameter_probe(parameters[0])}) {
+  const std::vector<Probe> mains = main_probes(suite);
+  for (const Probe& probe : mains) {
     for (const auto& group : {packet_damage(suite.echo(), probe.name != "move"), line}) {
-      for (const Damage& damage : group)
-        add_damage_case(suite, probe, damage, fmt::format("reply/{}/{}", damage.name, probe.name));
+      for (const Damage& damage : group) add_damage_case(suite, probe, damage, fmt::format("reply/{}/{}", damage.name, probe.name));
     }
   }
   // Drivers often have a function for each parameter, and check the reply in only some of them.
-  std::vector<Probe> others{parameter_probe(parameters[1]), temperature_probe(suite), eeprom_probe()};
-  if (ics::find_parameter(parameters, ics::Command::read, ics::sub::position) != nullptr)
-    others.push_back(position_probe());
+  std::vector<Probe> others = other_probes(suite);
+  std::erase_if(others, [&](const Probe& probe) { return probe.name == mains.back().name; });
   const Words tried{"lost", "wrong-id", "garbage", "noise/00", "cut/2", "twice", "late/very"};
   for (const Probe& probe : others) {
     for (const Damage& damage : line) {
@@ -89,9 +107,9 @@ void add_reply_cases(Suite& suite) {
         add_damage_case(suite, probe, damage, fmt::format("reply/{}/{}", damage.name, probe.name));
     }
   }
-  add_damage_case(suite, eeprom_probe(),
-                  {"", {flip(12, 0x10)}, "No EEPROM byte on the wire is above 0F.", 0s, 0, true},
-                  "reply/corrupt/not-a-nibble/eeprom.damping");
+  const Probe eeprom = eeprom_probe(suite);
+  add_damage_case(suite, eeprom, {"", {flip(12, 0x10)}, "No EEPROM byte on the wire is above 0F.", 0s, 0, true}, "reply/corrupt/not-a-nibble/" + eeprom.name);
+  add_damage_case(suite, eeprom, {"no-marker", {unmarked_image()}, "An EEPROM image starts with 5A."}, "reply/no-marker/" + eeprom.name);
 }
 
 }  // namespace servosim::conformance::ics_cases

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "avr/io.h"
 #include "avr/pgmspace.h"
 #include "binary.h"
 
@@ -21,6 +22,11 @@ typedef uint16_t word;
 #define INPUT 0
 #define OUTPUT 1
 #define INPUT_PULLUP 2
+#define INPUT_PULLDOWN 3
+#define CHANGE 1
+#define FALLING 2
+#define RISING 3
+#define IRAM_ATTR
 #define LSBFIRST 0
 #define MSBFIRST 1
 #define LED_BUILTIN 13
@@ -48,6 +54,7 @@ enum { A0 = 54, A1, A2, A3, A4, A5, A6, A7, A8, A9, A10, A11, A12, A13, A14, A15
 #define bitWrite(value, number, set) ((set) ? bitSet(value, number) : bitClear(value, number))
 #define interrupts() ((void)0)
 #define noInterrupts() ((void)0)
+#define digitalPinToInterrupt(pin) (pin)
 
 #ifdef __cplusplus
 extern "C" {
@@ -64,6 +71,13 @@ void digitalWrite(uint8_t pin, uint8_t level);
 int digitalRead(uint8_t pin);
 int analogRead(uint8_t pin);
 void analogWrite(uint8_t pin, int value);
+void shiftOut(uint8_t data_pin, uint8_t clock_pin, uint8_t order, uint8_t value);
+/* The function is called when a test changes the pin by set_input. */
+void attachInterrupt(uint8_t pin, void (*function)(void), int mode);
+void detachInterrupt(uint8_t pin);
+#define analogReference(kind) ((void)0)
+#define analogReadResolution(bits) ((void)0)
+
 
 char* dtostrf(double number, signed char width, unsigned char decimals, char* buffer);
 char* ltoa(long number, char* buffer, int base);
@@ -74,6 +88,13 @@ char* ltoa(long number, char* buffer, int base);
 #define isHexadecimalDigit(letter) (isxdigit(letter) != 0)
 #define isAlpha(letter) (isalpha(letter) != 0)
 #define isAlphaNumeric(letter) (isalnum(letter) != 0)
+#define isUpperCase(letter) (isupper(letter) != 0)
+#define isLowerCase(letter) (islower(letter) != 0)
+#define isWhitespace(letter) (isblank(letter) != 0)
+#define isPunct(letter) (ispunct(letter) != 0)
+#define isControl(letter) (iscntrl(letter) != 0)
+#define isGraph(letter) (isgraph(letter) != 0)
+#define isAscii(letter) (((letter) & ~0x7F) == 0)
 #define isSpace(letter) (isspace(letter) != 0)
 #define isPrintable(letter) (isprint(letter) != 0)
 
@@ -110,6 +131,10 @@ inline long map(long value, long from_low, long from_high, long to_low, long to_
 inline word makeWord(uint16_t value) { return value; }
 inline word makeWord(byte high, byte low) { return static_cast<word>(high << 8 | low); }
 #define word(...) makeWord(__VA_ARGS__)
+
+/* Nothing can be heard. */
+inline void tone(uint8_t /*pin*/, unsigned /*hertz*/, unsigned long /*milliseconds*/ = 0) { yield(); }
+inline void noTone(uint8_t /*pin*/) { yield(); }
 
 long random(long below);
 long random(long lowest, long below);

@@ -16,13 +16,20 @@
 /// The one that is wired leads to the servos. The others print to stdout, and have nothing to read.
 class HardwareSerial : public Stream {
  public:
-  /// The pins, which some boards take, are passed over.
-  void begin(unsigned long baud, uint32_t format = SERIAL_8N1, int receive_pin = -1, int send_pin = -1);
+  /// As on the ESP32: HardwareSerial(2) is the port of Serial2.
+  constexpr explicit HardwareSerial(int number = -1) : number_(number) {}
+
+  /// The pins and the rest, which some boards take, are passed over.
+  void begin(unsigned long baud, uint32_t format = SERIAL_8N1, int receive_pin = -1, int send_pin = -1, bool inverts = false, unsigned long timeout = 0);
+  void updateBaudRate(unsigned long baud) { begin(baud, format_); }
+  bool setPins(int /*receive_pin*/, int /*send_pin*/, int /*cts_pin*/ = -1, int /*rts_pin*/ = -1) { return true; }
+  size_t setRxBufferSize(size_t size) { return size; }
   void end();
   operator bool() const { return true; }
 
   int available() override;
   int read() override;
+  size_t read(uint8_t* bytes, size_t size);
   int peek() override;
 
   using Print::write;
@@ -36,9 +43,18 @@ class HardwareSerial : public Stream {
   int availableForWrite() override;
   /// Returns once the last byte is out.
   void flush() override;
+
+  /// The same for all objects that stand for one port.
+  const void* port() const;
+
+ private:
+  int number_;
+  uint32_t format_ = SERIAL_8N1;
 };
 
 extern HardwareSerial Serial;
 extern HardwareSerial Serial1;
 extern HardwareSerial Serial2;
 extern HardwareSerial Serial3;
+extern HardwareSerial servosim_software_serial;
+#define SerialUSB Serial

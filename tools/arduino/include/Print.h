@@ -44,4 +44,13 @@ class Print {
     return count + println();
   }
   size_t printf(const char* format, ...) __attribute__((format(printf, 2, 3)));
+
+  int getWriteError() const { return write_error_; }
+  void clearWriteError() { write_error_ = 0; }
+
+ protected:
+  void setWriteError(int error = 1) { write_error_ = error; }
+
+ private:
+  int write_error_ = 0;
 };

@@ -7,8 +7,30 @@
 
 namespace servosim::arduino {
 
+namespace {
+
+class LooseCable final : public Cable {
+ public:
+  explicit LooseCable(Time now) : now_(now) {}
+
+  Time now() override { return now_; }
+  void wait(Duration length) override { now_ += length; }
+  void tick() override { now_ += 1us; }
+  void set_line(const LineFormat& /*format*/) override {}
+  void set_sending(bool /*sending*/) override {}
+  void write(ByteView /*bytes*/) override {}
+  void drain() override {}
+  Bytes read() override { return {}; }
+
+ private:
+  Time now_;
+};
+
+}  // namespace
+
+/// It is never destroyed, since the destructors of a sketch's globals may still use it.
 Board& Board::the_one() {
-  static Board board;
+  static Board& board = *new Board;
   return board;
 }
 
@@ -22,6 +44,11 @@ void Board::start(std::unique_ptr<Cable> cable, const void* serial, int directio
   direction_pin_ = direction_pin;
   replace_cable(std::move(cable));
   started_ = cable_->now();
+  // A real board never runs those destructors, so they must not reach the bus, which may be gone by then.
+  [[maybe_unused]] static const int registered = std::atexit([] {
+    the_one().cable_ = std::make_unique<LooseCable>(the_one().started_);
+    the_one().ends_ = never;
+  });
 }
 
 void Board::replace_cable(std::unique_ptr<Cable> cable) {

@@ -39,6 +39,8 @@ class Board {
   struct Pin {
     bool is_output = false;
     int value = 0;
+    void (*on_edge)() = nullptr;
+    int edge = 0;
   };
 
   static Board& the_one();

@@ -1,4 +1,6 @@
 // Time, pins and the serial ports.
+#include <utility>
+
 #include "board.hpp"
 #include "emulator/bus/random.hpp"
 // Last, since its macros have common names.
@@ -20,10 +22,30 @@ servosim::Random& generator() {
 }  // namespace
 
 void servosim::arduino::connect(VirtualBus& bus, HardwareSerial& serial, int direction_pin) {
-  board().start(cable_to(bus), &serial, direction_pin);
+  board().start(cable_to(bus), serial.port(), direction_pin);
 }
 
-void servosim::arduino::set_input(int pin, int value) { board().pin(pin).value = value; }
+void servosim::arduino::set_input(int pin, int value) {
+  Board::Pin& input = board().pin(pin);
+  const bool was_high = std::exchange(input.value, value) != 0;
+  const bool fires = was_high != (value != 0) && (input.edge == CHANGE || input.edge == (was_high ? FALLING : RISING));
+  if (fires && input.on_edge != nullptr) input.on_edge();
+}
+
+void attachInterrupt(uint8_t pin, void (*function)(), int mode) {
+  board().pin(pin).on_edge = function;
+  board().pin(pin).edge = mode;
+}
+
+void detachInterrupt(uint8_t pin) { board().pin(pin).on_edge = nullptr; }
+
+void shiftOut(uint8_t data_pin, uint8_t clock_pin, uint8_t order, uint8_t value) {
+  for (int place = 0; place < 8; ++place) {
+    digitalWrite(data_pin, bitRead(value, order == LSBFIRST ? place : 7 - place));
+    digitalWrite(clock_pin, HIGH);
+    digitalWrite(clock_pin, LOW);
+  }
+}
 
 unsigned long millis() { return board().now() / 1ms; }
 unsigned long micros() { return board().now() / 1us; }
@@ -56,24 +78,33 @@ long random(long below) { return below <= 0 ? 0 : static_cast<long>(generator().
 long random(long lowest, long below) { return lowest + random(below - lowest); }
 void randomSeed(unsigned long seed) { generator() = servosim::Random(seed); }
 
+volatile uint8_t SREG;
+
 HardwareSerial Serial;
 HardwareSerial Serial1;
 HardwareSerial Serial2;
 HardwareSerial Serial3;
+HardwareSerial servosim_software_serial;
 
-void HardwareSerial::begin(unsigned long baud, uint32_t format, int /*receive_pin*/, int /*send_pin*/) {
+const void* HardwareSerial::port() const {
+  const std::array ports{&Serial, &Serial1, &Serial2, &Serial3, &servosim_software_serial};
+  return number_ >= 0 && number_ < std::ssize(ports) ? ports.at(number_) : this;
+}
+
+void HardwareSerial::begin(unsigned long baud, uint32_t format, int /*receive_pin*/, int /*send_pin*/, bool /*inverts*/, unsigned long /*timeout*/) {
+  format_ = format;
   using servosim::Parity;
   const Parity parity = (format & 0x20) == 0   ? Parity::none
                         : (format & 0x10) == 0 ? Parity::even
                                                : Parity::odd;
-  board().begin(this, {{std::max(static_cast<int>(baud), 1), parity, 5 + static_cast<int>(format >> 1 & 3),
+  board().begin(port(), {{std::max(static_cast<int>(baud), 1), parity, 5 + static_cast<int>(format >> 1 & 3),
                         1 + static_cast<int>(format >> 3 & 1)}});
 }
 
-void HardwareSerial::end() { board().begin(this, std::nullopt); }
+void HardwareSerial::end() { board().begin(port(), std::nullopt); }
 
 int HardwareSerial::available() {
-  if (board().is_wired(this)) return static_cast<int>(board().received().size());
+  if (board().is_wired(port())) return static_cast<int>(board().received().size());
   yield();
   return 0;
 }
@@ -86,11 +117,15 @@ int HardwareSerial::read() {
   return value;
 }
 
+size_t HardwareSerial::read(uint8_t* bytes, size_t size) {
+  return readBytes(bytes, min(size, static_cast<size_t>(available())));
+}
+
 size_t HardwareSerial::write(const uint8_t* bytes, size_t size) {
-  if (size > 0) board().write(this, {bytes, size});
+  if (size > 0) board().write(port(), {bytes, size});
   return size;
 }
 
-int HardwareSerial::availableForWrite() { return board().room_to_write(this); }
+int HardwareSerial::availableForWrite() { return board().room_to_write(port()); }
 
-void HardwareSerial::flush() { board().flush(this); }
+void HardwareSerial::flush() { board().flush(port()); }

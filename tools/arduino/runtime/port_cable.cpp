@@ -22,6 +22,8 @@ class PortCable final : public Cable {
     if (fd_ < 0) throw InputError("cannot open {}: {}", in_quotes(port), std::strerror(errno));
     // A board's delay is exact, where Linux would add 50 µs.
     ::prctl(PR_SET_TIMERSLACK, 1);
+    int unused = 0;
+    ::ioctl(fd_, SHIM_UART_REQUEST, &unused);
   }
   ~PortCable() override { ::close(fd_); }
   PortCable(const PortCable&) = delete;

@@ -154,6 +154,7 @@ static int adapter_control(struct Bus* bus, unsigned request, void* argument) {
     case SHIM_DIRECTION_REQUEST:
       shim_sync(bus, *(int*)argument != 0 ? SHIM_SENDING : SHIM_RECEIVING);
       return 0;
+    case SHIM_UART_REQUEST: shim_sync(bus, SHIM_UART); return 0;
     case TIOCGRS485: memcpy(argument, port->rs485, sizeof port->rs485); return 0;
     case TIOCSRS485: memcpy(port->rs485, argument, sizeof port->rs485); return 0;
     case TIOCGICOUNT:
