@@ -1,6 +1,7 @@
-servosim_layer(servosim_driver_fuzzer fuzz/driver fuzz/futaba fuzz/ics)
+servosim_layer(servosim_driver_fuzzer fuzz/driver fuzz/futaba fuzz/ics fuzz/program)
 servosim_show_folders(servosim_driver_fuzzer fuzz/families.hpp)
 servosim_unite(servosim_driver_fuzzer driver fuzz/driver fuzz/futaba fuzz/ics)
+servosim_unite(servosim_driver_fuzzer program fuzz/program)
 target_link_libraries(servosim_driver_fuzzer PUBLIC servosim_scenarios)
 
 # Declared in every build, so that the linters know how they are compiled.

@@ -73,6 +73,8 @@ class Device {
   virtual std::optional<Input> mode() const { return Input::serial; }
   /// Takes a PWM pulse. A position pulse counts as repeated until the next.
   virtual PulseResult pulse(Duration /*width*/) { return {PulseResult::Fate::other_mode}; }
+  /// The position that a request asks it to go to, before any limit.
+  virtual std::optional<double> goal_in(ByteView /*request*/) const { return std::nullopt; }
   virtual Travel travel() const { return {}; }
   /// Nothing for a device with no motor.
   virtual std::optional<ServoStatus> status() const { return std::nullopt; }
@@ -92,6 +94,8 @@ class Device {
 
   /// What survives a power cut.
   virtual Bytes stored() const = 0;
+  /// The address of its first byte in the map.
+  virtual int stored_from() const { return 0; }
   /// Starts again, booted, from what `stored` gave. Throws InputError if that is no image of this model.
   virtual void restore(ByteView image) = 0;
   /// Grows whenever `stored` may have changed.

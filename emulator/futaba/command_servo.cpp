@@ -60,6 +60,18 @@ bool CommandServo::would_store(ByteView bytes) const {
   return (request.flags & flag::flash) != 0 && !refusal_of(request);
 }
 
+std::optional<double> CommandServo::goal_in(ByteView bytes) const {
+  if (spec().input == Input::channel) return std::nullopt;
+  const Packet request = decode(bytes);
+  std::optional<double> goal;
+  request.for_each_write([&](Byte target, ByteView data) {
+    const Register& row = memory().own(reg::goal_position);
+    if ((!request.is_long() || target == id()) && row.within(request.address, static_cast<int>(data.size())))
+      goal = model().map->load(row, data, request.address) * row.scale;
+  });
+  return goal;
+}
+
 void CommandServo::power_up() {
   boot();
   become_busy(Busy::Cause::boot, spec().boot_time.value_or(default_boot_time));

@@ -12,6 +12,8 @@ class CommandServo : public Controller {
 
   ReplyTiming receive(ByteView request, Bytes& reply) override;
   Bytes stored() const override { return {flash_.begin(), flash_.end()}; }
+  int stored_from() const override { return rom_start; }
+  std::optional<double> goal_in(ByteView request) const override;
   void restore(ByteView image) override;
   bool would_store(ByteView request) const override;
   bool reports_trouble() const final {

@@ -38,6 +38,12 @@ Travel Controller::travel() const {
   return {lowest, highest};
 }
 
+std::optional<double> Controller::goal_in(ByteView bytes) const {
+  const Packet request = decode(bytes);
+  if (request.command != Command::position || decode_position(request.body) == free_position) return std::nullopt;
+  return (decode_position(request.body) - centre_position) * degrees_per_count;
+}
+
 std::optional<int> Controller::register_value(std::string_view name) const {
   if (name == id_command.name) return id();
   if (name == "position") return position_count();

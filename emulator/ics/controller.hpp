@@ -12,6 +12,7 @@ class Controller : public Servo {
 
   std::optional<ServoStatus> status() const final;
   Travel travel() const final;
+  std::optional<double> goal_in(ByteView request) const final;
   std::optional<int> register_value(std::string_view name) const final;
   Bytes working_values() const final { return {working_.begin() + sub::stretch, working_.end()}; }
   /// The working value that the write command sets with this sub-command, from 1 to 4.

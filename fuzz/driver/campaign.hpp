@@ -4,9 +4,8 @@
 
 namespace servosim::fuzz {
 
-struct Campaign {
-  Subject subject;
-  Record options;  ///< the user's bus options
+/// How much searching is asked for.
+struct Effort {
   std::uint64_t seed = 1;
   std::size_t runs = 0;  ///< over all shards
   std::size_t shard = 1;
@@ -16,6 +15,11 @@ struct Campaign {
   std::function<bool()> out_of_time;  ///< no more runs start
   std::function<bool()> interrupted;  ///< nor does any more shrinking
   std::function<void(std::string_view)> show_progress;
+};
+
+struct Campaign : Effort {
+  Subject subject;
+  Record options;  ///< the user's bus options
 };
 
 struct CampaignResult {

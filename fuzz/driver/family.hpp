@@ -61,6 +61,11 @@ class Family {
   virtual int hottest_harmless() const = 0;
   virtual Aim aim() const = 0;
 
+  /// What requests have in common that ask the same thing, whatever their servo and values.
+  virtual Bytes shape_of(ByteView request) const = 0;
+  /// Whether it changes nothing in a servo.
+  virtual bool only_asks(ByteView request) const = 0;
+
   // For verdicts
   /// The row that an adapter's register name means on this model, if it has one.
   virtual const Register* register_named(const Model& model, std::string_view name) const = 0;

@@ -1,5 +1,7 @@
 #include "fuzz/driver/shrink.hpp"
 
+#include "fuzz/driver/shorten.hpp"
+
 namespace servosim::fuzz {
 namespace {
 
@@ -82,16 +84,9 @@ class Shrinker {
   }
 
   bool remove_runs(std::size_t length, std::size_t stride) {
-    bool changed = false;
-    for (std::size_t start = 0; start + length <= size() && length < size();) {
-      Plan shorter = best_.plan;
-      const auto first = shorter.actions.begin() + static_cast<std::ptrdiff_t>(start);
-      shorter.actions.erase(first, first + static_cast<std::ptrdiff_t>(length));
-      const bool removed = adopt_if_failing(shorter);
-      changed = changed || removed;
-      if (!removed) start += stride;
-    }
-    return changed;
+    return fuzz::remove_runs(best_.plan.actions, length, stride, [this](std::vector<Action> actions) {
+      return adopt_if_failing({best_.plan.options, std::move(actions), best_.plan.known_rules});
+    });
   }
 
   bool simplify() {

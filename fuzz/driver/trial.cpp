@@ -23,7 +23,7 @@ class Trial {
         judge_(rig_, family_, plan.known_rules),
         stage_(rig_, subject.run, true),
         baud_(bus().device(0).baud()) {
-    stage_.session()->ports().tap([this](ByteView bytes) { judge_.witness().hear(bytes); });
+    stage_.session()->ports().tap([this](const RigBus&, ByteView bytes) { judge_.witness().hear(bytes); });
   }
 
   TrialResult run() {

@@ -50,6 +50,16 @@ class FutabaFamily final : public Family {
             .replacements = {"55", "FD DF 01 00 00 02 01 02 02 02", "FA AF 01 00 2A 02 01 02 02 28"}};
   }
 
+  Bytes shape_of(ByteView request) const override {
+    const futaba::Packet packet = futaba::decode(request);
+    return {packet.flags, packet.address, packet.length};
+  }
+
+  bool only_asks(ByteView request) const override {
+    const futaba::Packet packet = futaba::decode(request);
+    return packet.data.empty() && (packet.flags & futaba::flag::actions) == 0;
+  }
+
   const Register* register_named(const Model& model, std::string_view name) const override {
     return model.map->find(name);
   }

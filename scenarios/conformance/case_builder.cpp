@@ -93,7 +93,8 @@ bool Case::makes(const Call& call) const {
   return std::ranges::any_of(steps_, [&](const Step& step) { return step.if_is<Call>() != nullptr && step.if_is<Call>()->describe() == call.describe(); });
 }
 
-std::string Case::text(const Record& options, int baud) const {
+std::string Case::text(const Record& options, const Profile& profile) const {
+  const int baud = profile.baud;
   std::vector<std::string> devices = devices_;
   for (std::string& device : devices) {
     if (baud != usual_baud && device.find("baud=") == std::string::npos) device += fmt::format(",baud={}", baud);
@@ -102,6 +103,7 @@ std::string Case::text(const Record& options, int baud) const {
   head.update(rig_members({.buses = {{.device_texts = devices}}}));
   head.update(options);
   head.update(options_);
+  if (profile.needs_prepared_port && !judges_port_) head.set("initial-port", "raw");
   Pattern clean{{"errors", 0}};
   Words allowed;
   if (!judges_port_ && !judges_baud_) allowed.push_back(rule::baud_mismatch.name);

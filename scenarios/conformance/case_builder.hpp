@@ -69,7 +69,7 @@ class Case {
   Case& judges_baud();
 
   /// The scenario's text, a step a line. `options` are bus options, which give way to the case's own.
-  std::string text(const Record& options, int baud) const;
+  std::string text(const Record& options, const Profile& profile) const;
   bool makes(const Call& call) const;
 
  private:

@@ -15,7 +15,7 @@ std::vector<WrittenCase> cases_for(const Model& model, const Family& family, con
   if (profile.echo != model.protocol->echoes) terms.set("echo", profile.echo ? "on" : "off");
   std::vector<WrittenCase> cases;
   for (const Case& test : suite.cases()) {
-    std::string text = test.text(terms, profile.baud);
+    std::string text = test.text(terms, profile);
     cases.push_back({parse_scenarios(text, test.name() + ".json").front(), std::move(text)});
   }
   return cases;

@@ -41,7 +41,7 @@ bool Profile::leaves_wait_to_caller(const Call& call) const { return find(call) 
 
 std::string Profile::describe(const Model& model) const {
   const std::string rates = baud_rates.size() == model.baud_rates.size() ? "all" : fmt::format("{}", fmt::join(baud_rates, ", "));
-  return fmt::format("functions   {}\nbaud rates  {}; tested at {}\necho        tested {} the echo\n{}", list_functions(functions), rates, baud, echo ? "with" : "without", never_waits ? "clock       real, since a thread of the driver never waits. Let it wait on its queue\n" : "");
+  return fmt::format("functions   {}\nbaud rates  {}; tested at {}\necho        tested {} the echo\n{}{}", list_functions(functions), rates, baud, echo ? "with" : "without", needs_prepared_port ? "port        made raw beforehand, except in port/settings/, since the driver does not set it up\n" : "", never_waits ? "clock       real, since a thread of the driver never waits. Let it wait on its queue\n" : "");
 }
 
 }  // namespace servosim::conformance

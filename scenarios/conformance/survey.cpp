@@ -75,6 +75,13 @@ class Survey {
     find_baud_rates(given_baud);
     if (profile_.adapter_problem) return profile_;
     int score = find_functions();
+    if (const int as_linux = port_mistakes(); as_linux > 0 && !options_.has("initial-port")) {
+      const Profile unprepared = profile_;
+      profile_.needs_prepared_port = true;
+      const int prepared_score = find_functions();
+      score = port_mistakes() < as_linux ? prepared_score : score;
+      if (port_mistakes() >= as_linux) profile_ = unprepared;
+    }
     if (const auto own = given_baud ? std::nullopt : rate_that_it_keeps()) {
       profile_.baud = *own;
       score = find_functions();
@@ -90,6 +97,7 @@ class Survey {
     Settings made{.buses = {bus_of({fmt::format("{}:1,baud={}", model_.name, baud)})}, .clock = ClockKind::virtual_time};
     apply_options(options_, made);
     if (profile_.never_waits) made.clock = ClockKind::real;
+    if (profile_.needs_prepared_port) made.buses.front().initial_port = InitialPort::raw;
     made.buses.front().line.echo = profile_.echo;
     return made;
   }
@@ -132,6 +140,11 @@ class Survey {
       if (record.succeeded() && record.was_heard && visit->is_true(record)) ++working;
     }
     return working;
+  }
+
+  int port_mistakes() const {
+    const auto has_mistake = [](const CallRecord& each) { return each.broke(rule::port_not_raw) || each.broke(rule::baud_mismatch); };
+    return static_cast<int>(std::ranges::count_if(profile_.functions, has_mistake));
   }
 
   /// Of a driver that takes any rate, and always uses one other.

@@ -34,6 +34,7 @@ tr.device { color: var(--blue); } tr.note { color: var(--soft); }
 figure { margin: 0 0 10px; } figcaption { font-weight: 600; font-size: 13px; overflow-wrap: anywhere; }
 svg text { font-size: 11px; fill: var(--soft); } tspan { fill: currentColor; font-weight: 600; }
 .grid { stroke: var(--rule); } polyline { fill: none; stroke: currentColor; stroke-width: 1.7; stroke-linejoin: round; }
+.clean { color: var(--soft); } polyline.clean { stroke-width: 5; opacity: .35; }
 .goal { color: var(--soft); } polyline.goal { stroke-dasharray: 5 3; } .position { color: var(--blue); }
 .current { color: var(--pass); } .temperature { color: var(--warn); }
 .mark { stroke: currentColor; fill: currentColor; opacity: .6; }

@@ -33,7 +33,7 @@ double round_step(double span, double ticks) {
 class Drawing {
  public:
   explicit Drawing(const Timeline::Series& series)
-      : samples_(series.samples), end_(std::max(to_seconds(series.samples.back().time), 1e-3)) {}
+      : samples_(series.samples), clean_run_(series.clean_run), end_(std::max({to_seconds(samples_.back().time), clean_run_.empty() ? 0 : to_seconds(clean_run_.back().time), 1e-3})) {}
 
   void add_panel(const Panel& panel) {
     add_legend(panel);
@@ -49,13 +49,13 @@ class Drawing {
           R"(<path class="grid" d="M{0} {1:.1f}H{2}"/><text x="{3}" y="{4:.1f}" text-anchor="end">{5:.5g}</text>)",
           left, y(value), right, left - 6, y(value) + 4, value);
     }
-    for (const Curve& curve : panel.curves) {
-      svg_ += fmt::format(R"(<polyline class="{}" points=")", curve.name);
-      for (const MotionSample& sample : samples_) {
-        svg_ += fmt::format("{:.1f},{:.1f} ", x(to_seconds(sample.time)), y(sample.status.*curve.value));
-      }
+    const auto add_curve = [&](std::string_view name, const std::vector<MotionSample>& samples, double ServoStatus::*value) {
+      svg_ += fmt::format(R"(<polyline class="{}" points=")", name);
+      for (const MotionSample& sample : samples) svg_ += fmt::format("{:.1f},{:.1f} ", x(to_seconds(sample.time)), y(sample.status.*value));
       svg_ += R"("/>)";
-    }
+    };
+    if (!clean_run_.empty()) add_curve("clean", clean_run_, panel.curves.back().value);
+    for (const Curve& curve : panel.curves) add_curve(curve.name, samples_, curve.value);
   }
 
   void add_mark(const TrafficEntry& mark) {
@@ -82,15 +82,18 @@ class Drawing {
     svg_ += fmt::format(R"(<text x="{}" y="{}">)", left, bottom_ + title_height - 8);
     for (const Curve& curve : panel.curves)
       svg_ += fmt::format(R"(<tspan class="{0}">{0} </tspan>)", curve.name);
+    if (!clean_run_.empty()) svg_ += R"(<tspan class="clean">clean run </tspan>)";
     svg_ += fmt::format("({})</text>", panel.unit);
   }
 
   std::pair<double, double> range_of(const Panel& panel) const {
     double low = samples_.front().status.*panel.curves.front().value;
     double high = low;
-    for (const MotionSample& sample : samples_) {
-      for (const Curve& curve : panel.curves) {
-        low = std::min(low, sample.status.*curve.value);
+    for (const MotionSample& sample : clean_run_) {
+ low = std::min(low, sample.status.*panel.curves.back().value);
+ high = std::max(high, sample.status.*panel.curves.back().value);
+ }
+ for (const MotionSample& sample : samples_) { for (const Curve& curve : panel.curves) { low = std::min(low, sample.status.*curve.value);
         high = std::max(high, sample.status.*curve.value);
       }
     }
@@ -98,6 +101,7 @@ class Drawing {
   }
 
   const std::vector<MotionSample>& samples_;
+  const std::vector<MotionSample>& clean_run_;
   double end_;
   double bottom_ = 0;
   std::string svg_;

@@ -14,6 +14,7 @@ struct Timeline {
     std::string_view unit;
     std::vector<MotionSample> samples;
     Duration spacing{};  ///< grows as the series is thinned out
+    std::vector<MotionSample> clean_run;  ///< to compare with, if there is one
   };
 
   std::deque<TrafficEntry> traffic;  ///< the first and the last, if there was too much

@@ -10,11 +10,12 @@ constexpr std::size_t traffic_lines_shown = 14;
 
 /// Whether the step decides about the way in which the program ends.
 bool judges_ending(const Step& step) {
-  return step.if_is<Exit>() != nullptr && step.expect.mentions("status");
+  return step.if_is<Limits>() != nullptr || (step.if_is<Exit>() != nullptr && step.expect.mentions("status"));
 }
 
-std::string problem_of(const Step& step) {
+std::string problem_of(const Step& step, const Record& answer) {
   if (step.why && !step.why->empty()) return *step.why;
+  if (step.if_is<Limits>() != nullptr && answer.has("error")) return answer.get_or<std::string>("error");
   if (const auto* until = step.if_is<Until>())
     return "the device did not match within " + format_duration(until->patience());
   return fmt::format("'{}' did not answer as expected", step.verb());
@@ -30,6 +31,7 @@ class CaseRun {
         recorder_(rig_, options.keeps_timeline),
         stage_(rig_, options, is_adapter_) {
     rig_.listen([this](const TrafficEntry& entry) { remember(entry); });
+    if (scenario.first_step<Limits>() != nullptr) stage_.keep_conduct();
   }
 
   CaseResult run() {
@@ -69,7 +71,7 @@ class CaseRun {
       if (call != nullptr && answer.has("unsupported", true) && !step.expect.mentions("unsupported")) {
         conclude(step, Verdict::skip, "the driver does not support " + call->describe());
       } else if (!step.expect.is_met_by(answer) &&
-                 conclude(step, step.otherwise.value_or(Verdict::fail), problem_of(step))) {
+                 conclude(step, step.otherwise.value_or(Verdict::fail), problem_of(step, answer))) {
         result_.expected = describe_expected(step.expect);
         result_.actual = describe_actual(step.expect, answer) + describe_difference(step, answer);
         explain(step);

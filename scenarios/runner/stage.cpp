@@ -1,5 +1,7 @@
 #include "scenarios/runner/stage.hpp"
 
+#include "scenarios/runner/supervision.hpp"
+
 namespace servosim {
 namespace {
 
@@ -18,7 +20,7 @@ bool reaches_outside(const Settings& settings) {
 }
 
 Stage::Stage(Rig& rig, const RunOptions& options, bool driver_is_adapter)
-    : rig_(rig), call_timeout_(options.call_timeout), tells_slow_from_hung_(options.tells_slow_from_hung), is_adapter_(driver_is_adapter) {
+    : rig_(rig), call_timeout_(options.call_timeout), tells_slow_from_hung_(options.tells_slow_from_hung), is_stopped_(options.is_stopped), is_adapter_(driver_is_adapter) {
   if (is_adapter_) log_.watch(rig);
   rig.listen([this](const TrafficEntry& entry) { last_traffic_ = entry.time; });
   if (options.driver.empty() && !reaches_outside(rig.settings())) return;
@@ -46,6 +48,12 @@ Record Stage::perform(const Command& command, const Step& step) {
 }
 
 Record Stage::perform(const Exit& exit, const Step& /*step*/) { return driver_->await_exit(exit.patience()); }
+
+Record Stage::perform(const Limits& limits, const Step& /*step*/) {
+  misconduct_ = supervise(*session_, *driver_, *conduct_, limits, is_stopped_);
+  if (!misconduct_) return {{"ok", true}};
+  return {{"ok", false}, {"error", "the program " + misconduct_->story}};
+}
 
 Record Stage::perform(const Call& call, const Step& step) {
   RigBus& bus = rig_.one_bus({.bus = call.bus});

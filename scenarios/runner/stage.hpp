@@ -20,6 +20,8 @@ struct RunOptions {
   bool tells_slow_from_hung = false;
   /// For a case with an adapter that fails or warns. It is called from any thread.
   std::function<void(CaseResult&, const Observed&)> explain;
+  /// Ends a `judge` step early.
+  std::function<bool()> is_stopped;
   bool keeps_timeline = false;
   std::function<void(std::string_view)> notify = [](std::string_view) {};
   /// For a scenario that asks for the live page; it is offered for as long as the result lives.
@@ -37,6 +39,12 @@ class Stage {
   /// Whether the adapter's last `open` was of this call's bus.
   bool is_open_for(const Call& call) { return open_bus_ == &rig_.one_bus({.bus = call.bus}); }
 
+  /// Call before the first step, if there is to be a `judge` step.
+  void keep_conduct() { conduct_ = std::make_unique<ConductLog>(rig_); }
+  const ConductLog& conduct() const { return *conduct_; }
+  /// What the last `judge` step found.
+  const std::optional<Misconduct>& misconduct() const { return misconduct_; }
+
   /// Null if there is none.
   Driver* driver() { return driver_.get(); }
   const std::vector<CallRecord>& calls() const { return log_.calls(); }
@@ -51,6 +59,7 @@ class Stage {
   Record perform(const Until& until, const Step& step);
   Record perform(const Exit& exit, const Step& step);
   Record perform(const Call& call, const Step& step);
+  Record perform(const Limits& limits, const Step& step);
   Record ask(const Record& request, Duration timeout);
   void await_queued_writes(RigBus& bus);
 
@@ -58,6 +67,9 @@ class Stage {
   Duration call_timeout_;
   bool tells_slow_from_hung_;
   CallLog log_;
+  std::function<bool()> is_stopped_;
+  std::unique_ptr<ConductLog> conduct_;
+  std::optional<Misconduct> misconduct_;
   bool is_adapter_;
   const RigBus* open_bus_ = nullptr;
   Time last_traffic_{};

@@ -43,7 +43,8 @@ const std::vector<StepRow>& step_rows() {
           "exit", "wait for the program to end",
           {field::integer("status", 0, 255, "its exit status, or 128 + the signal"),
            field::text("stdout", "what it printed"), field::text("stderr", "what it printed there")}),
-      step_row<Call>("call", "ask the adapter; its answer is the step's", call_answers())};
+      step_row<Call>("call", "ask the adapter; its answer is the step's", call_answers()),
+      step_row<Limits>("judge", "let the program run on, and fail if it crashes, hangs, breaks a rule or leaves these limits", {})};
   return table;
 }
 
@@ -94,6 +95,7 @@ Step read_step(const Record& given) {
 void check_step(const Step& step, Rig& rig) {
   if (const auto* call = step.if_is<Call>())
     check_call(*call, rig.one_bus({.bus = call->bus}).settings().devices);
+  if (const auto* limits = step.if_is<Limits>()) check_limits(*limits, rig);
   if (const auto* until = step.if_is<Until>()) {
     rig.one_device(until->target);
     if (step.expect.patterns.empty()) throw InputError("'until' needs an 'expect' to wait for");

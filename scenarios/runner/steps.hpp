@@ -3,6 +3,7 @@
 #include "emulator/control/commands.hpp"
 #include "scenarios/report/result.hpp"
 #include "scenarios/runner/call.hpp"
+#include "scenarios/runner/conduct.hpp"
 #include "scenarios/runner/expectation.hpp"
 
 namespace servosim {
@@ -21,7 +22,7 @@ struct Exit {
 };
 
 struct Step {
-  using Action = std::variant<Command, Until, Exit, Call>;
+  using Action = std::variant<Command, Until, Exit, Call, Limits>;
 
   Action action;
   Expectation expect;
@@ -45,7 +46,7 @@ struct Step {
   std::string verb() const { return request().get_or<std::string>("do"); }
 };
 
-/// The control commands, and `until`, `exit` and `call`.
+/// The control commands, and `until`, `exit`, `call` and `judge`.
 const Verbs& step_verbs();
 
 /// What any step may have beside its verb's fields.

@@ -1,6 +1,6 @@
 """Measures each figure beside its baseline, and prints a table. Called by tools/dev bench.
 
-Usage: bench.py [PART]...   with PART among pty, start, wire, process, rig, virtual, files, memory and build; all by default
+Usage: bench.py [PART]...   with PART among pty, start, wire, process, rig, virtual, fuzz, files, memory and build; all by default
 """
 
 import json
@@ -138,6 +138,17 @@ def virtual() -> Iterator[Figure]:
         yield Figure(f"{what}, virtual clock", f"{own:.2f} s", f"the real clock, {real:.1f} s", result, f"at least {least} times", real >= least * own)
 
 
+def fuzz() -> Iterator[Figure]:
+    program = ["--", sys.executable, ROBOTS / "weak.py", "trusts", "mended"]
+    bus = ["rs305cr:1-3"]
+    with tempfile.TemporaryDirectory() as folder:
+        fuzzing = [SERVOSIM, "fuzz", *bus, "--program", "--jobs", 1, "--runs", 57, "--out", folder, *program]
+        # Three clean runs come first.
+        turns = [(seconds_for(*fuzzing) / 60, median(seconds_for(SERVOSIM, "exec", *bus, "--clock", "virtual", *program) for _ in range(20))) for _ in range(3)]
+    own, plain = (median(turn[side] for turn in turns) * 1000 for side in (0, 1))
+    yield Figure("a run of fuzz --program", f"{own:.0f} ms", f"exec --clock virtual, {plain:.0f} ms", f"{own / plain:.2f} times", "at most 1.3 times", own <= 1.3 * plain)
+
+
 def files() -> Iterator[Figure]:
     walk = [TOOLS / "file_walk", ROOT / "docs", 1000]
     shimmed = [SERVOSIM, "exec", "rs305cr", "--as", "/dev/ttyUSB0", "--", *walk]
@@ -165,7 +176,7 @@ def build() -> Iterator[Figure]:
     yield Figure("building the program from cold, two jobs", f"{seconds:.0f} s", "", f"{seconds / 60:.1f} min", "under 3 min", seconds < 180)
 
 
-PARTS: dict[str, Callable[[], Iterator[Figure]]] = {part.__name__: part for part in (pty, start, wire, process, rig, virtual, files, memory, build)}
+PARTS: dict[str, Callable[[], Iterator[Figure]]] = {part.__name__: part for part in (pty, start, wire, process, rig, virtual, fuzz, files, memory, build)}
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from hosts.drivers import BROKEN, CORRECT, NEEDS_HISTORY, Ics
 from test_conform import ADAPTERS, CPP_REFERENCE, driver, slow
 
 # What a fault needs beyond the usual bus, where calls and line faults alone cannot reach it.
-BUSES = {"FixedBaud": ["rs305cr:1-2,baud=9600"], **dict.fromkeys(["NoWaitAfterAnIdWrite", "TakesTheEchoForTheReply", "PadsAShortImage"], ["ics35:1"])}
+BUSES = {"FixedBaud": ["rs305cr:1-2,baud=9600"], **dict.fromkeys(["TakesTheEchoForTheReply", "PadsAShortImage"], ["ics35:1"])}
 # The registers end up right, and only the motion shows the fault, which the fuzzer does not judge.
 OUT_OF_REACH = {"TimeAfterGoal"}
 QUICK = {"UnsignedPosition", "NoChecksum", "NeverFlushes", "BlocksForEver", "ShortFlashWait", "ChecksNoHeader", "ConstantCalibration", *NEEDS_HISTORY}

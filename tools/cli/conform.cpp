@@ -86,7 +86,7 @@ int report_broken_adapter(const Invocation& invocation, const Model& model, cons
   const std::size_t first_line = std::min(problem.find('\n'), problem.size());
   const CaseResult failure{.name = lower_case(model.protocol->name) + "/adapter", .file = "adapter", .cause = problem.substr(0, first_line), .verdict = Verdict::fail, .line = 1,
                            .problem = problem.substr(0, first_line), .log = problem.substr(first_line)};
-  run_and_report(invocation, fmt::format("servosim conform {}", model.name), {}, {.on_all = [&](auto& results) { results = {failure}; }});
+  Reports(invocation).write(fmt::format("servosim conform {}", model.name), {failure});
   print(fmt::format("{}  {}\nNo case was run.\n", badge(Verdict::fail), printable(problem, true)));
   return check_failed;
 }

@@ -1,19 +1,10 @@
-#include <atomic>
-#include <csignal>
-#include <filesystem>
-
-#include "fuzz/driver/campaign.hpp"
 #include "fuzz/families.hpp"
 #include "scenarios/conformance/survey.hpp"
 #include "scenarios/families.hpp"
-#include "tools/cli/suite_command.hpp"
+#include "tools/cli/fuzz_common.hpp"
 
 namespace servosim::cli {
 namespace {
-
-constexpr std::size_t default_runs = 200;
-
-std::atomic<bool> interrupted = false;
 
 void check_devices(const std::vector<DeviceSpec>& devices) {
   for (const DeviceSpec& spec : devices) {
@@ -28,33 +19,10 @@ void check_devices(const std::vector<DeviceSpec>& devices) {
   }
 }
 
-std::string file_name(const std::string& key) {
-  std::string name;
-  for (const char letter : lower_case(key)) {
-    const bool plain = std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
-    if (plain || !name.ends_with('-')) name += plain ? letter : '-';
-  }
-  return name + ".json";
-}
-
-/// Saves the finding, and runs the saved file to show it.
-std::string report(const Invocation& invocation, const fuzz::Subject& subject, const fuzz::Failure& failure,
-                   const std::filesystem::path& folder) {
-  const std::string path = (folder / file_name(failure.discovery.key())).string();
-  const std::string text = fuzz::scenario_of(subject, failure);
-  std::error_code ignored;
-  std::filesystem::create_directories(folder, ignored);
-  OutputFile(path).write(text);
-  const std::string heading = fmt::format("{}  {} ({})\n", badge(Verdict::fail), failure.discovery.key(),
-                                          counted(failure.discovery.steps.size(), "step"));
-  CaseResult result = run_case(parse_scenarios(text, path).front(), subject.run);
-  if (result.verdict != Verdict::fail)
-    return fmt::format("{}{}: it did not fail again, so it depends on timing\n\n", heading, printable(path));
-  Invocation rerun = invocation;
-  for (const Field& option : all_options()) rerun.options.erase(std::string(option.name));
-  result.repeat =
-      fmt::format("{} run {}{}", shell_word(invocation.program), shell_word(path), repeated_options(rerun));
-  return heading + result.details() + "\n";
+std::string story_of(const fuzz::Failure& failure, const CaseResult& result) {
+  const std::string heading = fmt::format("{}  {} ({})\n", badge(Verdict::fail), failure.discovery.key(), counted(failure.discovery.steps.size(), "step"));
+  if (result.verdict == Verdict::fail) return heading + result.details() + "\n";
+  return fmt::format("{}{}: it did not fail again, so it depends on timing\n\n", heading, printable(result.file));
 }
 
 /// The echo and the baud rate, unless the user has set them.
@@ -73,43 +41,30 @@ void adopt_drivers_terms(const RunOptions& run, BusSettings& bus, Record& option
 }
 
 int fuzz_driver(const Invocation& invocation) {
-  const Record& options = invocation.options;
-  const std::filesystem::path folder = options.get_or<std::string>("out", "fuzz-findings");
-  if (std::filesystem::exists(folder) && !std::filesystem::is_directory(folder))
-    throw InputError("--out {} is not a folder", in_quotes(folder.string()));
-  const Selection selection = selection_of(invocation);
-  const auto time = options.get<Duration>("time");
-  const auto deadline = time ? WallClock::now() + *time : WallClock::time_point::max();
+  for (const std::string_view option : {"rig", "for", "goal-margin"}) {
+    if (invocation.options.has(option)) throw InputError("--{} needs --program", option);
+  }
+  if (invocation.arguments.empty()) throw InputError("'fuzz' needs a DEVICE; see 'servosim fuzz --help'");
   BusSettings bus = bus_of(invocation.arguments);
   check_devices(bus.devices);
   Progress progress;
+  const fuzz::Effort effort = effort_of(invocation, progress);
+  Reports reports(invocation);
   Record bus_options = bus_overrides(invocation);
-  adopt_drivers_terms(run_options_of(invocation, progress), bus, bus_options);
-  const fuzz::Campaign campaign{.subject = {bus, fuzz::family_for(bus.devices.front().protocol()),
-                                            run_options_of(invocation, progress)},
-                                .options = bus_options,
-                                .seed = options.get_or<std::uint64_t>("seed", 1),
-                                .runs = options.get_or("runs", time ? SIZE_MAX : default_runs),
-                                .shard = selection.shard,
-                                .shards = selection.shards,
-                                .jobs = jobs_of(invocation),
-                                .stops_at_first = options.has("first"),
-                                .out_of_time = [&] { return WallClock::now() >= deadline; },
-                                .interrupted = [] { return interrupted.load(); },
-                                .show_progress = [&](std::string_view line) { progress.show(line); }};
-
-  if (campaign.runs < campaign.shard)
-    throw InputError("--shard {}/{} gets none of the {}", campaign.shard, campaign.shards,
-                     counted(campaign.runs, "run"));
-  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { interrupted = true; });
-
+  const RunOptions run = run_options_of(invocation, progress);
+  adopt_drivers_terms(run, bus, bus_options);
+  const fuzz::Campaign campaign{effort, {bus, fuzz::family_for(bus.devices.front().protocol()), run}, bus_options};
   const fuzz::CampaignResult result = fuzz::run_campaign(campaign);
-  for (const fuzz::Failure& failure : result.failures)
-    progress.show("", report(invocation, campaign.subject, failure, folder));
+  std::vector<CaseResult> results;
+  for (const fuzz::Failure& failure : result.failures) {
+    results.push_back(save_and_run(invocation, failure.discovery.key(), scenario_of(campaign.subject, failure), run));
+    progress.show("", story_of(failure, results.back()));
+  }
+  reports.write("servosim fuzz", results);
   progress.show("", fmt::format("{} in {} and {} with seed {}; the adapter has {} of {} functions{}\n",
                                 counted(result.failures.size(), "finding"), counted(result.runs, "run"),
                                 counted(result.calls, "call"), campaign.seed, result.abilities,
-                                result.abilities + result.unsupported, interrupted ? "; interrupted" : ""));
+                                result.abilities + result.unsupported, effort.interrupted() ? "; interrupted" : ""));
   return result.failures.empty() ? all_well : check_failed;
 }
 
@@ -118,11 +73,15 @@ int fuzz_driver(const Invocation& invocation) {
 Subcommand fuzz_command() {
   return {
       .name = "fuzz",
-      .summary = "look for a scenario that a driver fails, and shrink it",
+      .summary = "look for faults that a program or a driver fails under, and shrink them",
       .argument_name = "DEVICE",
-      .argument_help = "the servos on the bus; then -- ADAPTER...",
+      .argument_help = "the servos on the bus; then -- ADAPTER..., or with --program, -- COMMAND...",
+.needs_argument = false,
       .command = Subcommand::Trailing::required,
-      .options = Fields{field::integer("runs", 1, 1e12,
+      .options = with_rig_option(report_options()) + Fields{field::boolean("program", "COMMAND is any program, as for 'exec', and no adapter"),
+field::duration("for", "with --program: the simulated time of a run, unless the program ends first (60s)"),
+field::number("goal-margin", 0, 100, "with --program: how far a goal may leave the clean run's range, in % of the travel (10)"),
+field::integer("runs", 1, 1e12,
                                        "how many runs, over all shards; 200 unless --time is given"),
                         field::duration("time", "start no run after this much wall time"),
                         field::boolean("first", "stop at the first finding"),
@@ -132,9 +91,10 @@ Subcommand fuzz_command() {
           R"(ADAPTER is as for 'conform'. The exit status is 1 if anything is found. Ctrl-C stops with what it has.
 
 Examples:
+  servosim fuzz rs305cr:1-3 --program --for 10s -- python3 robot.py {port}
   servosim fuzz rs405cb:1-2 -- python3 adapter.py
   servosim fuzz ics35:1-3 --time 10min --seed 7 --out findings -- ./adapter)",
-      .run = fuzz_driver};
+      .run = [](const Invocation& invocation) { return invocation.options.has("program") ? fuzz_program(invocation) : fuzz_driver(invocation); }};
 }
 
 }  // namespace servosim::cli

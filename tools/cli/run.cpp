@@ -4,7 +4,7 @@ namespace servosim::cli {
 namespace {
 
 void check_driver_is_given(const Scenario& scenario) {
-  for (const Step* step : {scenario.first_step<Call>(), scenario.first_step<Exit>()}) {
+  for (const Step* step : {scenario.first_step<Call>(), scenario.first_step<Exit>(), scenario.first_step<Limits>()}) {
     if (step == nullptr) continue;
     throw InputError("{}:{}: '{}' needs a driver: give its command after '--'", printable(scenario.file),
                      step->line, step->verb());

@@ -38,12 +38,22 @@ Fields driver_options() {
          passed_bus_options();
 }
 
+Fields report_options() {
+  return {field::text("junit", "write JUnit XML to this file"), field::text("report", "write a JSON report to this file"),
+          field::text("html", "write a page with the traffic and plots of each case to this file")};
+}
+
 Fields suite_options() {
-  return Fields{field::any("only", "run the cases whose name or file matches this glob; may be repeated"),
-                field::text("junit", "write JUnit XML to this file"),
-                field::text("report", "write a JSON report to this file"),
-                field::text("html", "write a page with the traffic and plots of each case to this file")} +
-         driver_options();
+  return Fields{field::any("only", "run the cases whose name or file matches this glob; may be repeated")} + report_options() + driver_options();
+}
+
+Reports::Reports(const Invocation& invocation)
+    : junit_(open_report(invocation, "junit")), report_(open_report(invocation, "report")), html_(open_report(invocation, "html")) {}
+
+void Reports::write(const std::string& title, const std::vector<CaseResult>& results) {
+  if (junit_) junit_->write(junit_report(title, results));
+  if (report_) report_->write(json_report(results));
+  if (html_) html_->write(results_page(title, results));
 }
 
 std::size_t jobs_of(const Invocation& invocation) {
@@ -111,9 +121,7 @@ std::string badge(Verdict verdict) {
 std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,
                                        const std::vector<Scenario>& cases,
                                        const SuiteHooks& hooks) {
-  auto junit = open_report(invocation, "junit");
-  auto report = open_report(invocation, "report");
-  auto html = open_report(invocation, "html");
+  Reports reports(invocation);
   const std::size_t jobs = can_run_side_by_side(cases) ? jobs_of(invocation) : 1;
   Progress progress;
   std::size_t done = 0;
@@ -127,9 +135,7 @@ std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::
         progress.show(fmt::format("{}/{} cases, {} failed", ++done, cases.size(), failed), output);
       });
   hooks.on_all(results);
-  if (junit) junit->write(junit_report(title, results));
-  if (report) report->write(json_report(results));
-  if (html) html->write(results_page(title, results));
+  reports.write(title, results);
   return results;
 }
 

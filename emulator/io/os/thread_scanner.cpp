@@ -91,7 +91,8 @@ bool ThreadScanner::sleeps(Thread& thread) {
   }
   seen.state = state_in(read(thread, thread.stat_file, "stat"));
   if (seen.state == '?') list_is_whole_ = false;
-  const bool can_run = seen.state == 'R' || seen.state == 'D';
+  // A thread in state X is still at work: it has yet to tell the parent of its process.
+  const bool can_run = seen.state == 'R' || seen.state == 'D' || seen.state == 'X';
   if (can_run) thread.call_read_at = never;
   return !can_run;
 }
@@ -105,7 +106,7 @@ bool ThreadScanner::listed_sleep() {
   }
   sleepers_.clear();
   for (const auto& [tid, thread] : threads_) {
-    if (std::string_view("ZX?").find(thread.seen.state) == std::string::npos) sleepers_.push_back(&thread.seen);
+    if (std::string_view("Z?").find(thread.seen.state) == std::string::npos) sleepers_.push_back(&thread.seen);
   }
   return true;
 }

@@ -87,6 +87,10 @@ void Port::unplug(Duration length) {
   bus_.unplug();
   if (link_) link_->remove();
   overlay_.remove(std::exchange(files_, {}));
+  if (has_shim_ && pty_ && !first_slave_) {
+    pty_->path().copy(shared_port_->first_terminal, sizeof shared_port_->first_terminal - 1);
+    first_slave_ = pty_->take_slave();
+  }
   shared_port_.plug_in("", {});
   foreign_opens_ = 0;
   shared_.note_delivery();

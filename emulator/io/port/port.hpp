@@ -65,6 +65,7 @@ class Port {
   Callback on_foreign_open_;
   Callback on_input_;
   std::optional<Pty> pty_;
+  Fd first_slave_;  ///< keeps the kernel from giving the host's path to another program
   std::optional<Watch> input_watch_;
   std::optional<Watch> visit_watch_;
   std::optional<Link> link_;

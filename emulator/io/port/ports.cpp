@@ -39,7 +39,7 @@ void Ports::deliver() {
     if (const ByteView heard = end.bus.readable(); !heard.empty()) {
       end.serial.deliver(heard);
       if (end.tcp) end.tcp->deliver(heard);
-      if (tap_) tap_(heard);
+      if (tap_) tap_(end.bus, heard);
       end.bus.consume();
     }
     end.serial.update();

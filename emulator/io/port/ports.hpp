@@ -28,7 +28,7 @@ class Ports {
   }
   std::optional<int> tcp_number(std::size_t bus) const;
   /// `listener` sees every byte that is given to the host.
-  void tap(std::function<void(ByteView)> listener) { tap_ = std::move(listener); }
+  void tap(std::function<void(const RigBus&, ByteView)> listener) { tap_ = std::move(listener); }
 
   /// Gives the buses all that hosts have written so far.
   /// Says whether there was anything.
@@ -52,7 +52,7 @@ class Ports {
 
   std::deque<End> ends_;
   std::vector<pollfd> watched_;
-  std::function<void(ByteView)> tap_;
+  std::function<void(const RigBus&, ByteView)> tap_;
 };
 
 }  // namespace servosim

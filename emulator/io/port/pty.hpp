@@ -32,6 +32,7 @@ class Pty {
   const std::string& path() const { return path_; }
   const struct stat& status() const { return status_; }
   int master() const { return master_.get(); }
+  Fd take_slave() { return std::move(slave_); }
   int visit_notices() const { return inotify_.get(); }
 
   /// The opens and closes since the last call.

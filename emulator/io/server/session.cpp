@@ -250,6 +250,8 @@ std::optional<Session::Outcome> Session::step_on_wall_clock(const Wait& wait) {
 
 timekeeper::Snapshot Session::look_at_host(const Wait& wait) {
   timekeeper::HostState host = shim_.host_state();
+  // The news of its end is on the way.
+  if (!host.has_threads && child_ && !child_->status()) host = {timekeeper::Activity::running};
   host.waits_for_port = host.waits_for_port && !(child_ && child_->status());
   return {.wall = WallClock::now(),
           .now = rig_.now(),
@@ -265,6 +267,8 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   if (clock() != ClockKind::virtual_time) return std::nullopt;
   // What the host did just before it went to sleep comes first. What it gets for that may wake it.
   if (snapshot.host.activity != timekeeper::Activity::running && has_late_input()) return std::nullopt;
+  const bool is_deadlocked = snapshot.host.activity == timekeeper::Activity::waiting && snapshot.next_deadline == never && next_event() == never;
+  if (wait.ends_at_deadlock && is_deadlocked && child_ && !child_->status()) return Outcome::stuck;
   const timekeeper::Action action = decide(snapshot, timekeeping_);
   switch (action.kind) {
     case Kind::look_again: sleeper_.pause(); return std::nullopt;

@@ -25,6 +25,8 @@ class Session {
     std::function<std::optional<Duration>()> look;
     Time horizon = never;
     WallClock::time_point wall_limit = WallClock::time_point::max();
+    /// Also ends, as stuck, if all threads of the host wait and nothing but the horizon is to come.
+    bool ends_at_deadlock = false;
   };
   enum class Outcome { done, out_of_time, stuck };
 
@@ -48,6 +50,8 @@ class Session {
   void stop_host();
   /// Says once that the virtual clock cannot be kept, and goes on at the wall clock's pace.
   void release_time(Obstacle obstacle);
+  /// Grows whenever the host reads or polls a port.
+  std::uint32_t looks_at_ports() const { return shared_->port_looks; }
   bool has_lost_patience() const { return pace_log_.has_paced_for(Obstacle::busy); }
   /// How much time was simulated, and what held the virtual clock back.
   std::string time_summary() const { return pace_log_.summary(rig_.now(), WallClock::now() - began_); }

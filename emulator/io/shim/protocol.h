@@ -44,6 +44,7 @@ struct ShimPort {
   // Written by servosim.
   char alias[SHIM_PATH_SIZE];
   char node[64];      // the name that the kernel would give a USB adapter; empty if it is none
+  char first_terminal[64];  // the path that the host was given, which leads to the port also after an unplug
   char terminal[64];  // empty while unplugged
   volatile uint64_t device_number;
   volatile uint64_t file_system;  // another devpts has terminals with the same numbers
@@ -176,6 +177,7 @@ struct ShimShared {
   int32_t thread_count;
   int32_t timer_count;
   uint32_t program_count;
+  uint32_t port_looks;
   int32_t binds_under_way;
   struct ShimList outside_sockets;
   struct ShimList own_fifos;

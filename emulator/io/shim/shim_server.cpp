@@ -103,6 +103,7 @@ HostState ShimServer::host_state() {
     own.waits_for_port = whole.waits_for_port = whole.waits_for_port || own.waits_for_port;
     if (own.activity < whole.activity) whole = own;
   }
+  whole.has_threads = std::ranges::any_of(sleepers, [&](const SleepingThread* thread) { return thread->pid != keeper_; });
   // Waits and alarms of those that were killed.
   const auto lives = [&](pid_t id) {
     return std::ranges::any_of(sleepers, [&](const SleepingThread* thread) { return thread->tid == id || thread->pid == id; });

@@ -23,6 +23,7 @@ struct HostState {
   Activity activity = Activity::waiting;
   Obstacle obstacle = Obstacle::busy;  ///< the reason for the first three activities
   bool waits_for_port = false;
+  bool has_threads = true;
 };
 
 struct Snapshot {

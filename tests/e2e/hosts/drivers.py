@@ -99,7 +99,7 @@ with_attributes("SignedMargin", Futaba, ["read/cw_margin"], registers=register_c
 with_attributes("MaxTorqueAsAWord", Futaba, ["write/max_torque"], registers=register_changed("max_torque", Field(35, 2)))
 with_attributes("BrakeIsOff", Futaba, ["torque/brake"], torque_modes={"off": 0, "on": 1, "brake": 0})
 with_attributes("ShortFlashWait", Futaba, ["save/waits", "id-change/save-and-reboot"], flash_time=0.1)
-with_attributes("NoBootWait", Futaba, ["reboot/waits"], boot_time=0)
+with_attributes("ShortBootWait", Futaba, ["reboot/waits"], boot_time=0.0035)
 with_attributes("SaveDoesNothing", Futaba, ["save/lasts"], save=lambda self, servo: time.sleep(1))
 with_attributes("PingNeverListens", Futaba, ["ping/absent"], ping=lambda self, servo: None)
 with_attributes("ResetReboots", Futaba, ["factory-reset/restores"], factory_reset=Futaba.reboot)
@@ -264,12 +264,6 @@ class PadsAShortImage(Ics):
             return super().read_eeprom(servo)
         except ServoError:
             return b"\x5a" + bytes(31)
-
-
-@broken("id-change/waits")
-class NoWaitAfterAnIdWrite(Ics):
-    def write(self, servo, name, value):
-        self.id_command(value, 1) if name == "id" else super().write(servo, name, value)
 
 
 @broken("ping/present")

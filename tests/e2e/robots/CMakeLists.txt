@@ -1,7 +1,7 @@
 # Programs with threads, in the shapes that robot software has. They share nothing with the product.
 find_package(Qt5 REQUIRED COMPONENTS Core SerialPort)
 
-foreach(program waits threads_robot asio_robot qt_robot)
+foreach(program waits weak_robot threads_robot asio_robot qt_robot)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} PRIVATE Boost::headers Threads::Threads)
   target_compile_options(${program} PRIVATE -O0)

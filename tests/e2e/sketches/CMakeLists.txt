@@ -7,6 +7,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS OFF)
 servosim_add_sketch(sweep "${examples}/Sweep/Sweep.ino" SERIAL Serial2 DIRECTION_PIN 8 DEVICES rs405cb:1,baud=9600)
 servosim_add_sketch(arduino_adapter "${examples}/Adapter/Adapter.ino" SERIAL Serial1 DIRECTION_PIN 2 LIBRARIES "${examples}/TinyFutaba")
 servosim_add_sketch(board Board/Board.ino SERIAL Serial1 DEVICES ics35:1)
+servosim_add_sketch(weak Weak/Weak.ino SERIAL Serial1)
 servosim_add_sketch(awkward Awkward/Awkward.ino SERIAL Serial1 DEVICES rs305cr)
 target_compile_options(awkward PRIVATE -Wno-return-type)
 

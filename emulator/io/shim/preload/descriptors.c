@@ -76,6 +76,7 @@ static uint32_t look_at(int fd, bool waits_for_ever) {
 uint32_t shim_look_at(int fd, bool waits_for_ever) {
   const int saved_errno = errno;
   const uint32_t watches = look_at(fd, waits_for_ever);
+  if ((watches & SHIM_WATCHES_PORT) != 0) ++shim_last_clock_rig()->shared->port_looks;
   errno = saved_errno;
   return watches;
 }

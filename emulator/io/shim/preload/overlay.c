@@ -103,6 +103,10 @@ static bool is_stand_in_for(const char* path, const char* device) {
 
 const char* shim_redirect(int base, const char* path, struct Path* buffer) {
   struct Bus* bus = shim_bus_named(base, path);
+  for (struct Bus* each = shim_buses(); path != NULL && each->rig != NULL; ++each) {
+    const char* first = each->port->first_terminal;
+    if (first[0] != '\0' && strcmp(path, first) == 0) bus = each;
+  }
   if (bus != NULL) {
     shim_touch_port(bus);
     // While the port is unplugged, its name leads to one that cannot be made.

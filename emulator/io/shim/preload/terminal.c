@@ -212,6 +212,7 @@ HOOK int ioctl(int fd, unsigned long request, ...) {
   va_end(arguments);
   if (request == FIONREAD) shim_tick();
   struct Bus* bus = touched_bus(fd);
+  if (bus != NULL && request == FIONREAD) ++bus->rig->shared->port_looks;
   // The kernel reads 32 bits of a request, and some callers pass it sign-extended.
   return bus == NULL ? REAL(ioctl)(fd, request, argument)
                      : port_control(bus, fd, (unsigned)request, argument);

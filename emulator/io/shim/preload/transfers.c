@@ -86,6 +86,7 @@ static size_t before_read(int fd, size_t size, const struct iovec* first, ssize_
     return shim_await_socket(fd, 0) ? size : 0;
   }
   if (shim_held() != NULL && shim_bus_with(&status) != NULL) {
+    ++shim_last_clock_rig()->shared->port_looks;
     *result = await_port(fd, size);
     return *result > 0 ? (size_t)*result : 0;
   }
