@@ -45,7 +45,7 @@ Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options, const 
     : devices_(make_devices(specs)),
       protocol_(specs.front().protocol()),
       options_(options),
-      echo_(options.echo.value_or(protocol_.echoes)),
+      echo_(options.echo.value_or(usually_echo(specs))),
       paced_(options.pacing != Pacing::off),
       now_(now),
       on_work_(std::move(on_work)),

@@ -86,6 +86,10 @@ struct OutputFlushed {
   Duration wire_time;
 };
 
+struct WorldChanged {
+  const Device* device;
+  const WorldChange* change;
+};
 struct PowerLost {
   const Device* device;
 };
@@ -96,7 +100,7 @@ namespace servosim {
 
 using Event =
     std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
-                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured, event::HostEnded, event::OutputFlushed, event::PowerLost>;
+                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured, event::HostEnded, event::OutputFlushed, event::WorldChanged, event::PowerLost>;
 
 class Observer {
  public:

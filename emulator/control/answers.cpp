@@ -29,6 +29,7 @@ Fields status_fields() {
           quantity("goal", "where the shaft is heading"),
           quantity("speed", "degrees or mm a second"),
           quantity("current", "A"),
+          quantity("effort", "what the servo puts out, signed like the position; N·m or N"),
           quantity("temperature", "of the board, in °C"),
           quantity("winding_temperature", "°C"),
           quantity("voltage", "V"),
@@ -43,6 +44,7 @@ Record motion_of(const ServoStatus& servo) {
                 {"goal", tidy(servo.goal)},
                 {"speed", tidy(servo.speed)},
                 {"current", tidy(servo.current)},
+                {"effort", tidy(servo.effort)},
                 {"temperature", tidy(servo.temperature)},
                 {"winding_temperature", tidy(servo.winding_temperature)}};
   if (servo.feedback_voltage) fields.add("feedback_voltage", tidy(*servo.feedback_voltage));

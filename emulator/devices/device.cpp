@@ -22,8 +22,6 @@ void Device::switch_power(bool on) {
 void Device::change(const WorldChange& change) {
   const bool was_powered = powered();
   voltage_ = change.voltage.value_or(voltage_);
-  if (change.jam) world_.jam = change.jam;
-  if (change.load) world_.load = change.load;
   change_world(change);
   follow_power(was_powered);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emulator/devices/model.hpp"
+#include "emulator/physics/mechanism.hpp"
 
 namespace servosim {
 
@@ -14,8 +15,11 @@ struct ServoStatus {
   double goal = 0;
   double speed = 0;
   double current = 0;
+  double effort = 0;
   double temperature = 0;
   double winding_temperature = 0;
+  Surroundings surroundings;
+  bool is_overheated = false;  ///< so that it has given up driving
   std::optional<double> feedback_voltage;
 };
 
@@ -56,8 +60,6 @@ class Device {
   int baud() const { return spec_.protocol().only_baud.value_or(baud_); }
   bool powered() const { return switched_on_ && voltage_ >= model().motor.rated_voltage / 2; }
   double voltage() const { return voltage_; }
-  /// The last word on the jam and the load.
-  const WorldChange& world() const { return world_; }
   const Busy& busy() const { return busy_; }
   Time now() const { return now_; }
   /// Whether `id` or `baud` may be out of date at `time`.
@@ -130,7 +132,6 @@ class Device {
   int id_ = 0;
   int baud_ = 0;
   double voltage_;
-  WorldChange world_;
   bool switched_on_ = true;
   bool store_fails_ = false;
   unsigned store_count_ = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
@@ -14,23 +15,37 @@ namespace servosim {
 class Device;
 struct DeviceSpec;
 
+struct ModelDocument;
+
 /// What all kinds of device say of themselves. Each family derives its own description from this.
 struct Model {
-  std::string_view name;
-  std::string_view title;
+  struct Supply {
+    double min = 0;
+    double max = 0;
+  };
+
+  std::string name;
+  std::string title;
+  std::string manual;  ///< that findings cite, as in "the RS305CR manual" without its article
   const Protocol* protocol = nullptr;
-  const RegisterMap* map = nullptr;
-  std::span<const Register> parameters;  ///< working values outside the map
-  std::span<const int> baud_rates;
-  std::span<const std::string_view> options;  ///< which of its family's device options it takes
+  std::shared_ptr<const RegisterMap> map;
+  std::vector<Register> parameters;  ///< working values outside the map
+  std::vector<int> baud_rates;
+  std::vector<std::string_view> options;  ///< which of its family's device options it takes
   Motor motor;
+  std::optional<Supply> supply;
   std::unique_ptr<Device> (*make)(const DeviceSpec&) = nullptr;
   std::optional<PulseRange> pulses;            ///< empty if it takes none
   const Register* id_command = nullptr;        ///< if its ID is read and set outside the map
   const Protocol* channel_protocol = nullptr;  ///< if it can follow a radio receiver's frames
   bool pulses_share_the_line = false;          ///< so that they need `input=pwm`
+  bool is_on_one_wire = false;                 ///< so that a plain adapter echoes, whatever the protocol
+  std::string store_advice;                    ///< what a host should do after a write to flash or EEPROM
+  std::shared_ptr<const ModelDocument> document;  ///< that it was read from
+  bool is_built_in = false;
 
-  constexpr bool has_motor() const { return motor.stall_effort > 0; }
+  bool has_motor() const { return motor.stall_effort > 0; }
+  bool echoes() const { return protocol->echoes || is_on_one_wire; }
   /// The working values, and the rows of the map that mean something to a user.
   std::vector<const Register*> named_registers() const {
     std::vector<const Register*> rows;
@@ -41,8 +56,9 @@ struct Model {
     }
     return rows;
   }
-  constexpr int factory_id() const { return protocol->lowest_id; }
-  constexpr std::string_view position_unit() const { return motor.is_linear() ? "mm" : "°"; }
+  int factory_id() const { return protocol->lowest_id; }
+  std::string_view position_unit() const { return motor.is_linear() ? "mm" : "°"; }
+  std::string_view effort_unit() const { return motor.is_linear() ? "N" : "N·m"; }
 };
 
 /// A change to the world around a device; what is empty stays as it is.
@@ -54,6 +70,11 @@ struct WorldChange {
   std::optional<double> temperature;
   std::optional<double> ambient;
   std::optional<double> voltage;
+  std::optional<double> gravity;
+  std::optional<double> spring;
+  std::optional<double> friction;
+  std::optional<std::optional<double>> min_stop;  ///< an empty stop takes the old one away
+  std::optional<std::optional<double>> max_stop;
 };
 
 /// One device to put on a bus. An empty option takes the model's default.
@@ -74,6 +95,7 @@ struct DeviceSpec {
   Input input = Input::serial;
   int channel = 1;
   bool pwm_reversed = false;
+  std::shared_ptr<const Model> owner;  ///< keeps `model` alive
   std::string option_text;  ///< as the user gave them, each after a comma
 
   /// What the port speaks to it.
@@ -81,7 +103,12 @@ struct DeviceSpec {
     return *(input == Input::channel ? model->channel_protocol : model->protocol);
   }
   /// The DEVICE argument that makes the same device.
-  std::string text() const { return std::string(model->name) + ":" + std::to_string(id) + option_text; }
+  std::string text() const { return model->name + ":" + std::to_string(id) + option_text; }
 };
+
+/// Whether the host of these devices hears its own bytes, unless its adapter removes them.
+inline bool usually_echo(const std::vector<DeviceSpec>& devices) {
+  return std::ranges::any_of(devices, [](const DeviceSpec& device) { return device.model->echoes(); });
+}
 
 }  // namespace servosim

@@ -13,7 +13,7 @@ enum class Input { serial, pwm, channel };
 struct PulseRange {
   Duration shortest;
   Duration longest;
-  double travel;
+  double travel;  ///< the position of the longest
 
   constexpr bool holds(Duration width) const { return width >= shortest && width <= longest; }
   constexpr Duration centre() const { return (shortest + longest) / 2; }

@@ -13,9 +13,11 @@ constexpr double energy_per_stalled_step = 1 << 24;
 ServoStatus Servo::physical_status() const {
   return {.position = shaft_.position(),
           .speed = shaft_.speed(),
-          .current = powered() ? shaft_.current_for(shaft_.effort()) : 0,
+          .current = powered() ? model().motor.current_for(shaft_.effort()) : 0,
+          .effort = shaft_.output(),
           .temperature = heat_.board(),
-          .winding_temperature = heat_.winding()};
+          .winding_temperature = heat_.winding(),
+          .surroundings = shaft_.surroundings()};
 }
 
 void Servo::cut_drive() {
@@ -47,10 +49,16 @@ void Servo::run_until(Time time) {
 }
 
 void Servo::change_world(const WorldChange& change) {
+  const Surroundings old = shaft_.surroundings();
+  shaft_.surround({.jam = change.jam.value_or(old.jam),
+                   .load = change.load.value_or(old.load),
+                   .inertia = change.inertia.value_or(old.inertia),
+                   .gravity = change.gravity.value_or(old.gravity),
+                   .spring = change.spring.value_or(old.spring),
+                   .friction = change.friction.value_or(old.friction),
+                   .min_stop = change.min_stop.value_or(old.min_stop),
+                   .max_stop = change.max_stop.value_or(old.max_stop)});
   if (change.position) shaft_.place(*change.position);
-  if (change.jam) shaft_.set_jammed(*change.jam);
-  if (change.load) shaft_.set_load(*change.load);
-  if (change.inertia) shaft_.set_inertia(*change.inertia);
   if (change.voltage) shaft_.set_voltage(*change.voltage);
   if (change.temperature) heat_.set_temperature(*change.temperature);
   if (change.ambient) heat_.set_ambient(*change.ambient);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/fields/field.hpp"
+#include "emulator/family/model_maker.hpp"
 #include "emulator/monitor/request_rules.hpp"
 
 namespace servosim {
@@ -31,7 +31,7 @@ struct SplitReply {
 /// What a protocol family supplies to the simulated world. A part that is left out does not compile.
 struct Family {
   const Protocol* protocol;
-  std::span<const Model* const> models;
+  const ModelMaker* model_maker;  ///< null if it is only a second input of another family's models
   const ProtocolRules& rules;
   /// Declares the device options. Each model names those that it takes.
   Fields (&options)();

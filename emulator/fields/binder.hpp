@@ -27,7 +27,7 @@ class Binder {
   /// An enum is bound to a choice whose words are in the order of its values.
   template <typename Type>
   void operator()(Field field, std::optional<Type>& member) {
-    if (const Value* given = source_.find(field.name)) member = read<Type>(field, *given);
+    if (const Value* given = source_.find(field.name)) member.emplace(read<Type>(field, *given));
     if (member) record.add(field.name, written(field, *member));
     fields.push_back(std::move(field));
   }
@@ -36,6 +36,13 @@ class Binder {
   void operator()(const Field& field, Type& member) {
     std::optional<Type> present = member;
     (*this)(field.needed(), present);
+    member = present.value_or(member);
+  }
+  /// A field that may be left out, so that the member keeps its value.
+  template <typename Type>
+  void defaulted(Field field, Type& member) {
+    std::optional<Type> present = member;
+    (*this)(std::move(field), present);
     member = present.value_or(member);
   }
 
@@ -54,6 +61,8 @@ class Binder {
       for (const Record& item : checked_list(field, value, fields_of<Item>()))
         items.push_back(read_fields<Item>(item));
       return items;
+    } else if constexpr (std::is_same_v<Type, std::optional<double>>) {
+      return value.number();
     } else {
       return value.as<Type>();
     }
@@ -69,6 +78,8 @@ class Binder {
       Records items;
       for (const auto& item : member) items.push_back(written_fields(item));
       return items;
+    } else if constexpr (std::is_same_v<Type, std::optional<double>>) {
+      return member ? Value(*member) : Value::null();
     } else {
       return member;
     }

@@ -10,7 +10,7 @@ using Type = Field::Type;
 
 std::string expectation(const Field& field) {
   switch (field.type) {
-    case Type::number: return fmt::format("a finite number from {} to {}", field.min, field.max);
+    case Type::number: return fmt::format("a finite number from {} to {}{}", field.min, field.max, field.takes_none ? ", or none" : "");
     case Type::integer: return fmt::format("a whole number from {:.0f} to {:.0f}", field.min, field.max);
     case Type::boolean: return "true or false";
     case Type::choice: return "one of " + joined(field.choices);
@@ -28,6 +28,7 @@ std::string expectation(const Field& field) {
 bool has_type(const Field& field, const Value& value) {
   const auto* text = value.if_is<std::string>();
   const auto number = value.number();
+  if (field.takes_none && (value.is_null() || value == Value("none"))) return true;
   switch (field.type) {
     case Type::integer:
     case Type::number:
@@ -45,6 +46,7 @@ Value convert(const Field& field, std::string_view text) {
   const std::string lower = lower_case(text);
   const auto integer = parse_integer(text);
   const auto number = parse_number(text);
+  if (field.takes_none && (lower == "none" || lower == "null")) return Value::null();
   switch (field.type) {
     case Type::integer: return integer ? Value(*integer) : Value(text);
     case Type::number: return number ? Value(*number) : Value(text);

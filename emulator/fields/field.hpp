@@ -19,7 +19,13 @@ struct Field {
   double min = 0;
   double max = 0;
   Words choices;
+  bool takes_none = false;  ///< null or "none" in place of a number
 
+  Field or_none() const {
+    Field field = *this;
+    field.takes_none = true;
+    return field;
+  }
   Field needed() const {
     Field field = *this;
     field.required = true;

@@ -40,6 +40,8 @@ class Value {
   const Type* if_is() const {
     return std::get_if<Type>(&variant_);
   }
+  static Value null() { return Other{"null"}; }
+  bool is_null() const { return if_is<Other>() != nullptr && if_is<Other>()->json == "null"; }
   /// Nothing unless it is a number of either kind.
   std::optional<double> number() const;
   /// 1 equals 1.0. Lists and other JSON equal nothing.

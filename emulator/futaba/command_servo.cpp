@@ -38,8 +38,12 @@ ReplyTiming CommandServo::receive(ByteView bytes, Bytes& reply) {
   }
   const Duration delay =
       description().return_delay_base + memory().get(reg::return_delay) * description().return_delay_step;
-  if (!refused && (request.flags & flag::flash) != 0) save_to_flash();
-  if (!refused && (request.flags & flag::reboot) != 0) power_up();
+  const bool saves = !refused && (request.flags & flag::flash) != 0;
+  if (saves) save_to_flash();
+  if (!refused && (request.flags & flag::reboot) != 0) {
+    power_up();
+    if (saves) become_busy(Busy::Cause::flash, spec().flash_time + (busy().until - now()));
+  }
   return {.turnaround = std::max(delay, shortest_return_delay)};
 }
 

@@ -18,10 +18,9 @@ std::optional<ServoStatus> Controller::status() const {
   ServoStatus status = physical_status();
   status.torque = torque();
   status.goal = direction() * trajectory_.target();
-  if (const auto& feedback = description().feedback) {
-    status.feedback_voltage =
-        powered() ? feedback->volts_at_centre + feedback->volts_per_unit * status.position : 0;
-  }
+  status.is_overheated = tripped_ || derating_ == 0;
+  if (const Description& own = description(); own.feedback_volts_at_centre > 0)
+    status.feedback_voltage = powered() ? own.feedback_volts_at_centre + own.feedback_volts_per_unit * status.position : 0;
   return status;
 }
 
@@ -79,6 +78,9 @@ void Controller::write(int address, ByteView bytes) {
   for (const Register& row : strict_registers) {
     if (!row.allows(changed.get(row))) changed.set(row, memory_.get(row));
   }
+  for (const Register& row : {reg::id, reg::reverse}) {
+    if (has_locked_id()) changed.set(row, memory_.get(row));
+  }
   adopt(changed, address, length);
 }
 
@@ -124,9 +126,8 @@ void Controller::switch_torque(Torque torque) {
   tune_drive();
 }
 
-void Controller::head_for(double position, std::optional<double> speed) {
+void Controller::head_for(double position, Duration length) {
   const double target = direction() * position;
-  const Duration length = speed ? from_seconds(std::abs(position - shaft().position()) / *speed) : 0s;
   memory_.set(reg::goal_position, rounded(target / memory_.own(reg::goal_position).scale));
   trajectory_.hold(direction() * shaft().position());
   trajectory_.start(target, length, shaft().top_speed(), now());
@@ -185,7 +186,8 @@ void Controller::adopt(Memory changed, int address, int length) {
   if (description().clamps_goal_register && (goal_written || limits_changed)) {
     memory_.set(reg::goal_position, limited_goal());
   }
-  if (wanted != torque() && objection_to(wanted) == Objection::none) {
+  const bool holds_anew = wanted == Torque::on && description().torque_on_sets_goal && reg::torque.overlaps(address, length);
+  if ((wanted != torque() || holds_anew) && objection_to(wanted) == Objection::none) {
     switch_torque(wanted);
   } else if (torque() == Torque::on && (goal_written || limits_changed)) {
     follow_goal(goal_written);
@@ -212,8 +214,7 @@ void Controller::tune_drive() {
   if (direction() < 0) std::swap(drive_.plus, drive_.minus);
   drive_.punch = memory_.physical(reg::punch) / 100;
   drive_.cap = derating_ * memory_.physical(reg::max_torque) / 100;
-  const Register* damper = description().damper;
-  drive_.damping = damper == nullptr ? 0 : memory_.get(*damper) * damping_per_damper_count;
+  drive_.damping = memory_.legal_or_zero(reg::damper) * damping_per_damper_count;
   wake();
 }
 

@@ -26,8 +26,9 @@ class Controller : public Servo {
   Objection objection_to(Torque wanted) const;
   /// The rule that `request` breaks, if this servo cannot carry it out.
   std::optional<std::string_view> refusal_of(const Packet& request) const {
-    return refusal(request, memory_.bytes(), description().has_upper_block);
+    return refusal(request, *model().map, memory_.bytes(), description().has_upper_block);
   }
+  bool has_locked_id() const { return description().locks_id_under_torque && torque() != Torque::off; }
   const Memory& memory() const { return memory_; }
   /// The working copy with fresh measurements, as a read shows it.
   Memory shown_memory() const;
@@ -41,17 +42,17 @@ class Controller : public Servo {
   /// Everything back to its default, then `rom`.
   void start_from(ByteView rom);
   void switch_torque(Torque torque);
-  /// A goal for the shaft that does not come through the registers; flat out unless `speed` is given.
-  void head_for(double position, std::optional<double> speed);
+  /// A goal for the shaft that does not come through the registers; flat out if `length` is 0.
+  void head_for(double position, Duration length);
   /// Leaves this share of the drive, and says whether that is a change.
   bool derate(double share);
   bool protect() override;
+  bool watch_shaft() override;
   bool tripped() const { return tripped_; }
   bool alarmed() const;
 
  private:
   const Drive& steer() final;
-  bool watch_shaft() final;
 
   void adopt(Memory changed, int address, int length);
   void follow_goal(bool goal_written);

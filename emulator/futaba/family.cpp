@@ -1,17 +1,11 @@
 #include "emulator/futaba/family.hpp"
 
-#include "emulator/futaba/lj9da41.hpp"
-#include "emulator/futaba/rs301cr.hpp"
-#include "emulator/futaba/rs302cd.hpp"
-#include "emulator/futaba/rs305cr.hpp"
-#include "emulator/futaba/rs405cb.hpp"
+#include "emulator/futaba/description.hpp"
 #include "protocol/futaba/packet.hpp"
 #include "protocol/sbus/frame.hpp"
 
 namespace servosim::futaba {
 namespace {
-
-constexpr auto models = std::to_array<const Model*>({&rs305cr, &rs405cb, &lj9da41, &rs301cr, &rs302cd});
 
 Fields options() {
   return {field::choice("overheat", {"brake", "off"}, "what the torque does at the temperature limit"),
@@ -21,7 +15,7 @@ Fields options() {
           field::duration("boot_time", "deafness after a reboot or power-on"),
           field::choice("input", {"serial", "pwm", "sbus"}, "what tells it where to go"),
           field::integer("channel", 1, sbus::channel_count, "the S.BUS channel that it follows"),
-          field::boolean("pwm_reversed", "a longer pulse pulls the rod in")};
+          field::boolean("pwm_reversed", "pulses turn it the other way")};
 }
 
 void apply_options(const Record& given, DeviceSpec& spec) {
@@ -35,6 +29,7 @@ void apply_options(const Record& given, DeviceSpec& spec) {
   if (spec.byte_timeout == 0s) throw InputError("'byte_timeout' must be more than 0s");
   if (given.has("input", "pwm")) spec.input = Input::pwm;
   if (given.has("input", "sbus")) {
+    if (spec.model->channel_protocol == nullptr) throw InputError("the {} has no S.BUS input", spec.model->name);
     if (given.get_or("baud", sbus::baud) != sbus::baud)
       throw InputError("S.BUS runs at {} baud only", sbus::baud);
     spec.input = Input::channel;
@@ -68,6 +63,6 @@ void find_readings(ByteView bytes, const Device& device, SplitReply& split) {
 
 }  // namespace
 
-constinit const Family family{&protocol, models, rules, options, apply_options, find_readings};
+constinit const Family family{&protocol, &model_maker, rules, options, apply_options, find_readings};
 
 }  // namespace servosim::futaba

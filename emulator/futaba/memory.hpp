@@ -28,6 +28,8 @@ class Memory {
   void set(const Register& row, int value) { map_->store(row, bytes_, value); }
   /// What the value acts as.
   int legal(const Register& row) const { return own(row).nearest_legal(get(row)); }
+  /// For a register that not all models have.
+  int legal_or_zero(const Register& row) const { return row_at(row.address) == nullptr ? 0 : legal(row); }
   double physical(const Register& row) const { return legal(row) * own(row).scale; }
 
   std::span<Byte> bytes() { return bytes_; }

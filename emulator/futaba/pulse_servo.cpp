@@ -5,6 +5,11 @@
 #include "protocol/sbus/frame.hpp"
 
 namespace servosim::futaba {
+namespace {
+
+constexpr Duration longest_silence = 80ms;
+
+}  // namespace
 
 std::unique_ptr<Device> make_pulse_servo(const DeviceSpec& spec) {
   return std::make_unique<PulseServo>(spec);
@@ -30,13 +35,14 @@ PulseResult PulseServo::pulse(Duration width) {
 }
 
 Travel PulseServo::travel() const {
-  const double travel = model().pulses->travel;
+  const double travel = std::abs(model().pulses->travel);
   return follows_pulses() ? Travel{-travel, travel} : CommandServo::travel();
 }
 
 void PulseServo::power_up() {
   mode_.reset();
   goal_.reset();
+  silent_since_ = never;
   starts_softly_ = true;
   derate(1);
   CommandServo::power_up();
@@ -47,7 +53,8 @@ void PulseServo::power_up() {
 bool PulseServo::protect() {
   if (!follows_pulses()) return spec().input == Input::serial && CommandServo::protect();
   if (!powered()) return false;
-  const Description::PulseInput& input = description().pulse_input;
+  const Description& input = description();
+  if (input.limp_from == 0) return CommandServo::protect();
   const double share =
       std::clamp((input.limp_from - board_temperature()) / (input.limp_from - input.weakens_from), 0.0, 1.0);
   const bool changed = derate(share);
@@ -64,21 +71,39 @@ PulseResult::Fate PulseServo::follow(Input input, Duration width) {
   const double direction = spec().pwm_reversed ? -1 : 1;
   const auto goal = range.holds(width) ? std::optional(direction * range.position_of(width)) : std::nullopt;
   if (goal != goal_) {
-    starts_softly_ = !mode_;
+    starts_softly_ = !mode_ || (heeds_silence() && silent_since_ == never && !goal_);
+    silent_since_ = !goal && heeds_silence() ? now() : never;
     mode_ = input;
     goal_ = goal;
+    if (goal && description().limp_from == 0 && torque() != Torque::on && objection_to(Torque::on) == Objection::none) switch_torque(Torque::on);
     const bool was_on = torque() == Torque::on;
     protect();
-    if (was_on) aim();
+    if (was_on && silent_since_ == never) aim();
+    wake();
   }
   return goal ? PulseResult::Fate::taken : PulseResult::Fate::out_of_range;
 }
 
+bool PulseServo::watch_shaft() {
+  if (silent_since_ == never) return CommandServo::watch_shaft();
+  CommandServo::watch_shaft();
+  if (now() - silent_since_ < longest_silence) return true;
+  silent_since_ = never;
+  const auto wanted = static_cast<Torque>(std::min(memory().legal(reg::torque_in_silence), reg::torque.max));
+  if (wanted != Torque::on && objection_to(wanted) == Objection::none) switch_torque(wanted);
+  return true;
+}
+
 void PulseServo::aim() {
   if (torque() != Torque::on) return;
-  const bool softly = std::exchange(starts_softly_, false);
-  head_for(goal_.value_or(shaft().position()),
-           softly ? std::optional(description().pulse_input.soft_start_speed) : std::nullopt);
+  const double goal = goal_.value_or(shaft().position());
+  Duration length{};
+  if (std::exchange(starts_softly_, false)) {
+    const double speed = description().soft_start_speed;
+    length = from_seconds(memory().row_at(reg::warm_up_time.address) != nullptr ? memory().physical(reg::warm_up_time)
+                          : speed > 0 ? std::min(std::abs(goal - shaft().position()) / speed, 1e6) : 0);
+  }
+  head_for(goal, length);
 }
 
 }  // namespace servosim::futaba

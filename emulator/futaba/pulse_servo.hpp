@@ -20,14 +20,17 @@ class PulseServo final : public CommandServo {
  private:
   void power_up() override;
   bool protect() override;
+  bool watch_shaft() override;
 
   PulseResult::Fate follow(Input input, Duration width);
   void aim();
+  bool heeds_silence() const { return memory().row_at(reg::torque_in_silence.address) != nullptr; }
   bool follows_pulses() const { return mode_ && mode_ != Input::serial; }
 
   std::optional<Input> mode_;
   std::optional<Duration> train_;  ///< the pulse that is being repeated, which outlasts a power cut
   std::optional<double> goal_;     ///< empty while it holds
+  Time silent_since_ = never;      ///< while register 22 has yet to act
   bool starts_softly_ = true;
 };
 

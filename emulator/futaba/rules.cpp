@@ -27,11 +27,11 @@ void judge_values(const Hearing& hearing, const Memory& wanted, ByteView before,
   for (int at = address; at < address + length; ++at) {
     const Register* row = wanted.row_at(at);
     if (row != nullptr && row->access == Access::read_write) {
-      if (row->allows(wanted.get(*row))) continue;
+      if (is_legal(*hearing.device.model().map, *row, wanted.get(*row))) continue;
       hearing.findings.add(rule::value_out_of_range, [&] {
         return fmt::format(
-            "{}. The manual allows {} from {} to {}, and this is {}; the servo {}. Keep the value in range.",
-            hearing.sent(), row->name, row->min, row->max, wanted.get(*row), fate_of_bad_value(*row));
+            "{}. The {} allows {} from {} to {}, and this is {}; the servo {}. Keep the value in range.",
+            hearing.sent(), hearing.device.model().manual, row->name, row->min, row->max, wanted.get(*row), fate_of_bad_value(*row));
       });
     } else if (wanted.bytes()[at] != before[at]) {
       hearing.findings.add(rule::read_only_write, [&] {
@@ -61,6 +61,12 @@ void judge_torque(const Hearing& hearing, const Controller& servo, const Memory&
   const int mode = wanted.get(reg::torque);
   if (!reg::torque.overlaps(address, length) || !reg::torque.allows(mode)) return;
   hearing.history.torque_in_doubt = false;
+  if (description_of(servo).torque_on_sets_goal && servo.torque() == Torque::on && mode == 1 && reg::goal_position.overlaps(address, length)) {
+    hearing.findings.add(rule::goal_while_torque_off, [&] {
+      return fmt::format("{}. ID {} did not move: by the {}, each write of 1 to torque sets the goal to the present position. Write the goal without address 36.",
+                         hearing.sent(), servo.id(), servo.model().manual);
+    });
+  }
   const auto objection = servo.objection_to(static_cast<Torque>(mode));
   if (mode == 0 || objection == Controller::Objection::none) return;
   hearing.findings.add(rule::torque_refused, [&] {
@@ -76,6 +82,12 @@ void judge_write(const Hearing& hearing, const Controller& servo, int address, B
   std::ranges::copy(data, wanted.bytes().begin() + address);
   judge_values(hearing, wanted, before.bytes(), address, length);
   judge_torque(hearing, servo, wanted, address, length);
+  for (const Register& row : {reg::id, reg::reverse}) {
+    if (!servo.has_locked_id() || wanted.get(row) == before.get(row)) continue;
+    hearing.findings.add(rule::read_only_write, [&] {
+      return fmt::format("{}. The servo ignored it: by the {}, {} changes only while the torque is off. Turn the torque off first.", hearing.sent(), servo.model().manual, row.name);
+    });
+  }
   if (wanted.rom() != before.rom()) hearing.history.settings_written = true;
 }
 
@@ -108,6 +120,15 @@ void judge_listed_ids(const Hearing& hearing, const Packet& request) {
   });
 }
 
+void judge_action(const Hearing& hearing, const Packet& request) {
+  const Byte actions = request.flags & (flag::flash | flag::reboot);
+  const bool has_plain_fields = request.address == 0xFF && request.length == 0 && request.count == 0;
+  if (actions == 0 || has_plain_fields || (actions == (flag::flash | flag::reboot) && !request.data.empty())) return;
+  hearing.findings.add(rule::nonstandard_packet, [&] {
+    return fmt::format("{}. It worked here, but the manuals define a flash write or a reboot only with Address FF, Length 00 and Count 00. Send it that way, in a packet of its own.", hearing.sent());
+  });
+}
+
 void judge_request(const Hearing& hearing) {
   const auto& servo = static_cast<const Controller&>(hearing.device);
   const Packet request = decode(hearing.request);
@@ -130,6 +151,7 @@ void judge_request(const Hearing& hearing) {
     });
   }
   if (request.is_long()) judge_listed_ids(hearing, request);
+  judge_action(hearing, request);
   request.for_each_write([&](Byte id, ByteView data) {
     if (!data.empty() && (!request.is_long() || id == servo.id()))
       judge_write(hearing, servo, request.address, data);
@@ -172,7 +194,6 @@ const ProtocolRules rules{
     .packet_start = "FA AF",
     .packet_length = "A packet has 8 + Length x Count bytes; a read with reply code F has Count 0.",
     .boot_advice = "Wait 30 ms after a reboot or power-on",
-    .store_advice = "Wait 1 s after a flash write, as the LJ9DA41's manual says",
     .baud_advice = "; a new rate holds only after a flash write and a reboot",
     .flash_wait = 1s,
     .has_unsaved_settings = has_unsaved_settings,

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "emulator/ics/models.hpp"
+#include "emulator/ics/description.hpp"
 
 namespace servosim::ics {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 constexpr double slope_degrees_at_stretch_1 = 240;
 constexpr double counts_per_dead_band_step = 3;
 constexpr double duty_per_punch_step = 0.01;
-constexpr double damping_per_step = 1.0 / 160;
+constexpr double damping_at_1 = 10;
 constexpr double counts_for_full_rotation_speed = 4000;
 constexpr double amperes_per_count = 0.1;
 constexpr int full_speed = 127;
@@ -26,6 +26,7 @@ std::optional<ServoStatus> Controller::status() const {
   ServoStatus status = physical_status();
   status.torque = driving() ? Torque::on : Torque::off;
   status.goal = wanted_.mode == Drive::Mode::position ? wanted_.set_point : status.position;
+  status.is_overheated = temperature_count() < working_[sub::temperature];
   return status;
 }
 
@@ -95,7 +96,7 @@ int Controller::current_count() const {
 }
 
 int Controller::temperature_count() const {
-  const auto scale = static_cast<const Description&>(model()).temperature_scale;
+  const auto& scale = static_cast<const Description&>(model()).temperature_scale;
   std::size_t hotter = 1;
   while (hotter + 1 < scale.size() && scale[hotter].celsius < board_temperature()) ++hotter;
   const auto [from, to] = std::pair(scale[hotter - 1], scale[hotter]);
@@ -144,7 +145,7 @@ void Controller::tune_drive() {
              .plus = curve,
              .minus = curve,
              .punch = settings_.legal(reg::punch) * duty_per_punch_step,
-             .damping = settings_.legal(reg::damping) * damping_per_step,
+             .damping = damping_at_1 / settings_.legal(reg::damping),
              .cap = cap,
              .duty = cap * counts / counts_for_full_rotation_speed};
   protect();
@@ -152,7 +153,7 @@ void Controller::tune_drive() {
 }
 
 bool Controller::exceeds_current_limit(double effort) const {
-  return rounded(shaft().current_for(effort) / amperes_per_count) > working_[sub::current];
+  return rounded(model().motor.current_for(effort) / amperes_per_count) > working_[sub::current];
 }
 
 }  // namespace servosim::ics

@@ -1,11 +1,9 @@
 #include "emulator/ics/family.hpp"
 
-#include "emulator/ics/models.hpp"
+#include "emulator/ics/description.hpp"
 
 namespace servosim::ics {
 namespace {
-
-constexpr auto models = std::to_array<const Model*>({&ics35, &ics36, &ics35_generic});
 
 Fields options() {
   return {field::duration("eeprom_time", "deafness after an EEPROM or ID write"),
@@ -43,6 +41,6 @@ void find_readings(ByteView bytes, const Device& device, SplitReply& split) {
 
 }  // namespace
 
-constinit const Family family{&protocol, models, rules, options, apply_options, find_readings};
+constinit const Family family{&protocol, &model_maker, rules, options, apply_options, find_readings};
 
 }  // namespace servosim::ics

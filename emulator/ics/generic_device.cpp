@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "emulator/ics/models.hpp"
+#include "emulator/ics/description.hpp"
 #include "protocol/ics/refusal.hpp"
 #include "protocol/text/input_error.hpp"
 

@@ -37,9 +37,9 @@ void judge_image(const Hearing& hearing, const Bytes& image) {
     } else if (const auto allowed = allowed_instead(row, value)) {
       hearing.findings.add(rule::value_out_of_range, [&] {
         return fmt::format(
-            "The host wrote an EEPROM image to ID {} with {}={}. The reference allows it {}; the servo "
+            "The host wrote an EEPROM image to ID {} with {}={}. The {} allows it {}; the servo "
             "stored it and acts on the nearest legal value. Keep the value in range.",
-            hearing.device.id(), row.name, value, *allowed);
+            hearing.device.id(), row.name, value, hearing.device.model().manual, *allowed);
       });
     }
   }
@@ -90,7 +90,6 @@ const ProtocolRules rules{
     .packet_start = "a byte that has its top bit set",
     .packet_length = "Only a command's first byte may have its top bit set.",
     .boot_advice = "Wait 500 ms after power-on, as the reference says",
-    .store_advice = "Wait for the acknowledgement, or half a second after an ID write",
     .baud_advice = "",
     .boot_wait = 500ms,
 };

@@ -1,6 +1,6 @@
 #include "emulator/ics/serial_servo.hpp"
 
-#include "emulator/ics/models.hpp"
+#include "emulator/ics/description.hpp"
 #include "emulator/ics/pwm_servo.hpp"
 #include "protocol/ics/refusal.hpp"
 #include "protocol/text/input_error.hpp"

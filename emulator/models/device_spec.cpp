@@ -2,7 +2,6 @@
 
 #include <fmt/ranges.h>
 
-#include "emulator/models/catalog.hpp"
 #include "emulator/models/world.hpp"
 
 namespace servosim {
@@ -40,12 +39,13 @@ DeviceSpec apply_options(const Model& model, int id, const Record& options) {
   return spec;
 }
 
-std::vector<DeviceSpec> parse_parts(std::string_view text) {
+std::vector<DeviceSpec> parse_parts(std::string_view text, const Catalog& catalog) {
   Words parts = split(text, ',');
   const std::string_view head = trimmed(parts.front());
   parts.erase(parts.begin());
   const auto colon = head.find(':');
-  const Model& model = find_model(head.substr(0, colon));
+  const std::shared_ptr<const Model> owner = catalog.find(head.substr(0, colon));
+  const Model& model = *owner;
   const auto [first, last] = colon == std::string_view::npos
                                  ? std::pair(model.factory_id(), model.factory_id())
                                  : parse_ids(head.substr(colon + 1), model);
@@ -55,6 +55,7 @@ std::vector<DeviceSpec> parse_parts(std::string_view text) {
   std::vector<DeviceSpec> specs;
   for (int id = first; id <= last; ++id) {
     specs.push_back(apply_options(model, id, options));
+    specs.back().owner = owner;
     specs.back().option_text = text.substr(std::min(text.find(','), text.size()));
   }
   return specs;
@@ -70,15 +71,15 @@ Fields device_options(const Model& model) {
   return fields + fields_of<WorldChange>();
 }
 
-std::vector<DeviceSpec> parse_device(std::string_view text) {
-  return at_place("device " + in_quotes(text), [&] { return parse_parts(text); });
+std::vector<DeviceSpec> parse_device(std::string_view text, const Catalog& catalog) {
+  return at_place("device " + in_quotes(text), [&] { return parse_parts(text, catalog); });
 }
 
-std::vector<DeviceSpec> parse_devices(const std::vector<std::string>& texts) {
+std::vector<DeviceSpec> parse_devices(const std::vector<std::string>& texts, const Catalog& catalog) {
   constexpr std::size_t more_than_any_bus = 1000;
   std::vector<DeviceSpec> specs;
   for (const std::string& text : texts) {
-    for (DeviceSpec& spec : parse_device(text)) {
+    for (DeviceSpec& spec : parse_device(text, catalog)) {
       // Devices that share an ID and have no name of their own may be on one bus, to collide.
       const auto same_name = [&](const DeviceSpec& other) {
         const bool both_unnamed = spec.name == std::to_string(spec.id) && other.id == spec.id;

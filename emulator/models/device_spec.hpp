@@ -1,7 +1,6 @@
 #pragma once
 
-#include "emulator/devices/model.hpp"
-#include "emulator/fields/field.hpp"
+#include "emulator/models/catalog.hpp"
 
 namespace servosim {
 
@@ -9,8 +8,8 @@ namespace servosim {
 Fields device_options(const Model& model);
 
 /// The devices that "MODEL[:ID[-ID]][,option=value]..." means. Throws InputError.
-std::vector<DeviceSpec> parse_device(std::string_view text);
+std::vector<DeviceSpec> parse_device(std::string_view text, const Catalog& catalog = Catalog::usual());
 /// The devices of one bus. Throws InputError if they cannot share it, or a name is given twice.
-std::vector<DeviceSpec> parse_devices(const std::vector<std::string>& texts);
+std::vector<DeviceSpec> parse_devices(const std::vector<std::string>& texts, const Catalog& catalog = Catalog::usual());
 
 }  // namespace servosim

@@ -2,6 +2,7 @@
 
 #include "emulator/devices/model.hpp"
 #include "emulator/fields/binder.hpp"
+#include "emulator/physics/mechanism.hpp"
 
 namespace servosim {
 
@@ -9,6 +10,6 @@ namespace servosim {
 void declare(Binder& bind, WorldChange& change);
 
 /// Throws FieldError if a device of this model cannot take the change.
-void check_world_change(const WorldChange& change, const Model& model);
+void check_world_change(const WorldChange& change, const Model& model, const Surroundings& present = {});
 
 }  // namespace servosim

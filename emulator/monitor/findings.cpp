@@ -15,7 +15,7 @@ std::span<const Rule* const> rule::all() {
                                     &torque_refused,      &read_only_write,   &reply_to_broadcast,
                                     &no_such_id,          &collision,         &stray_bytes,
                                     &port_not_configured, &unsaved_settings,  &flash_wear,
-                                    &reply_lost,          &wrong_input,       &pulse_out_of_range, &port_unused, &output_discarded, &short_wait};
+                                    &reply_lost,          &wrong_input,       &pulse_out_of_range, &port_unused, &output_discarded, &short_wait, &nonstandard_packet, &supply_out_of_range, &load_above_rating};
   return rules;
 }
 
@@ -41,6 +41,13 @@ std::string describe_finding(const Finding& finding) {
 std::size_t count_of(const std::vector<Finding>& findings, Severity severity) {
   return std::ranges::count_if(findings,
                                [&](const Finding& finding) { return finding.rule->severity == severity; });
+}
+
+Findings::Listener Findings::caught_up(Listener listener) const {
+  for (const Finding& finding : all_) {
+    if (now_ == Time{}) listener(finding);
+  }
+  return listener;
 }
 
 void Findings::add(const Rule& rule, const std::function<std::string()>& explain) {

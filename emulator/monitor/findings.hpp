@@ -51,6 +51,9 @@ inline constexpr Rule pulse_out_of_range{"pulse-out-of-range", Severity::warning
 inline constexpr Rule port_unused{"port-unused", Severity::warning};
 inline constexpr Rule output_discarded{"output-discarded", Severity::warning};
 inline constexpr Rule short_wait{"short-wait", Severity::warning};
+inline constexpr Rule nonstandard_packet{"nonstandard-packet", Severity::warning};
+inline constexpr Rule supply_out_of_range{"supply-out-of-range", Severity::warning};
+inline constexpr Rule load_above_rating{"load-above-rating", Severity::warning};
 
 /// Every rule above.
 std::span<const Rule* const> all();
@@ -82,9 +85,10 @@ class Findings {
   /// Hears of every breach, each with its own time and message, and the count so far.
   using Listener = std::function<void(const Finding&)>;
 
-  void listen(Listener listener) { listeners_.push_back(std::move(listener)); }
+  /// Both kinds of listener first hear of what was found as the rig started.
+  void listen(Listener listener) { listeners_.push_back(caught_up(std::move(listener))); }
   /// Hears only of the first breach of each rule, which costs nothing for the rest.
-  void listen_for_first(Listener listener) { on_first_ = std::move(listener); }
+  void listen_for_first(Listener listener) { on_first_ = caught_up(std::move(listener)); }
   const std::vector<Finding>& all() const { return all_; }
 
   void forget(const Rule& rule) {
@@ -98,6 +102,8 @@ class Findings {
   void add(const Rule& rule, const std::function<std::string()>& explain);
 
  private:
+  Listener caught_up(Listener listener) const;
+
   std::string_view bus_;
   std::vector<Finding> all_;
   std::vector<const Rule*> broken_by_packet_;

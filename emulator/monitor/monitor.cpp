@@ -156,7 +156,7 @@ void Monitor::judge_wait(const Hearing& hearing) {
   findings_.add(rule::short_wait, [&] {
     return fmt::format("{}, {} after ID {} began {}. That is long enough here, but a real servo can take longer. {}.", hearing.sent(),
                        format_duration(waited), hearing.device.id(), activity(busy.cause),
-                       busy.cause == Busy::Cause::boot ? rules_.boot_advice : rules_.store_advice);
+                       busy.cause == Busy::Cause::boot ? rules_.boot_advice : hearing.device.model().store_advice);
   });
 }
 
@@ -171,7 +171,7 @@ void Monitor::judge_busy(const event::Missed& missed) {
                            activity(busy.cause),
                            format_duration(std::max(missed.started - busy.from, Duration{})),
                            format_duration(busy.until - busy.from),
-                           busy.cause == Busy::Cause::boot ? rules_.boot_advice : rules_.store_advice);
+                           busy.cause == Busy::Cause::boot ? rules_.boot_advice : missed.device->model().store_advice);
       });
 }
 
@@ -245,8 +245,8 @@ void Monitor::judge(const event::Pulsed& pulsed) {
     findings_.add(rule::wrong_input, [&] { return fmt::format("{}. {}.", sent, explain_mode(device)); });
   if (pulsed.fate != PulseResult::Fate::out_of_range) return;
   findings_.add(rule::pulse_out_of_range, [&] {
-    return fmt::format("{}. ID {} did not follow it: by the manual, a position pulse lasts from {} to {}.",
-                       sent, device.id(), format_duration(device.model().pulses->shortest),
+    return fmt::format("{}. ID {} did not follow it: by the {}, a position pulse lasts from {} to {}.",
+                       sent, device.id(), device.model().manual, format_duration(device.model().pulses->shortest),
                        format_duration(device.model().pulses->longest));
   });
 }

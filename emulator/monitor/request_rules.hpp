@@ -41,7 +41,6 @@ struct ProtocolRules {
   std::string_view packet_start;
   std::string_view packet_length;
   std::string_view boot_advice;
-  std::string_view store_advice;
   std::string_view baud_advice;
   /// What the manuals ask a host to wait, where they give a time.
   Duration boot_wait{};

@@ -1,60 +1,53 @@
 #pragma once
 
-#include "emulator/physics/drive.hpp"
-#include "emulator/physics/motor.hpp"
+#include "emulator/physics/gearmotor.hpp"
+#include "emulator/physics/mechanism.hpp"
 
 namespace servosim {
 
-/// A geared DC motor and what hangs on it. Inside, efforts are shares of the stall effort and speeds are
-/// shares of the top speed, both at the rated voltage.
+/// Joins a motor to the mechanism that it drives.
 class Shaft {
  public:
-  explicit Shaft(const Motor& motor);
+  explicit Shaft(const Motor& motor) : sheet_(motor), motor_(motor), mechanism_(motor) {}
 
   /// Moves on by one physics step. False if nothing changed, so that the same drive never will.
   bool step(const Drive& drive);
 
   void place(double position);
-  void set_jammed(bool jammed);
-  void set_load(double load) { load_ = load / motor_.stall_effort; }
-  void set_inertia(double inertia);
-  void set_voltage(double voltage) { supply_ = voltage / motor_.rated_voltage; }
+  void surround(const Surroundings& surroundings);
+  void set_voltage(double voltage) { motor_.set_voltage(voltage); }
   /// The current stops at once, not at the next step.
-  void cut_drive() { effort_ = duty_ = 0; }
+  void cut_drive() {
+    effort_ = duty_ = 0;
+    mode_ = Drive::Mode::free;
+  }
 
-  double position() const { return position_; }
-  double speed() const { return speed_ * motor_.top_speed; }
-  double top_speed() const { return supply_ * motor_.top_speed; }
+  const Surroundings& surroundings() const { return mechanism_.surroundings(); }
+  double position() const { return mechanism_.position(); }
+  double speed() const { return speed_ * sheet_.top_speed; }
+  double top_speed() const { return motor_.supply() * sheet_.top_speed; }
   double duty() const { return duty_; }
-  /// The motor's signed effort, which its current follows.
+  /// The motor's signed share of its stall effort, which its current follows.
   double effort() const { return effort_; }
-  double current_for(double effort) const;
-  /// The effort that `drive` would have to keep up, given the jam and the load.
+  /// What is left of that for the mechanism, in N·m or N.
+  double output() const;
+  /// The effort that `drive` would have to keep up against the mechanism.
   double lasting_effort(const Drive& drive) const;
   /// Whether the last step went through ±180°.
-  bool wrapped() const { return wrapped_; }
+  bool wrapped() const { return mechanism_.wrapped(); }
 
  private:
-  struct Motion {
-    double speed;
-    double duty;
-  };
+  bool move(Gearmotor::Motion motion);
+  bool is_driven() const { return mode_ == Drive::Mode::position || mode_ == Drive::Mode::duty; }
 
-  Motion solve(const Drive& drive, double push) const;
-  double standing_duty(const Drive& drive) const;
-  double feed_forward(const Drive& drive) const;
-  bool move(Motion motion, bool driven);
-
-  const Motor& motor_;
-  double position_ = 0;
-  double speed_ = 0;
+  const Motor& sheet_;
+  Gearmotor motor_;
+  Mechanism mechanism_;
+  Drive::Mode mode_ = Drive::Mode::free;
+  double speed_ = 0;  ///< as a share of the top speed
+  double gained_speed_ = 0;  ///< in the last step
   double duty_ = 0;
   double effort_ = 0;
-  double load_ = 0;
-  double supply_ = 1;
-  double inertia_ = 0;  ///< as steps to reach top speed under the stall effort
-  bool jammed_ = false;
-  bool wrapped_ = false;
 };
 
 }  // namespace servosim

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "emulator/fields/json.hpp"
 #include "emulator/models/device_spec.hpp"
@@ -23,15 +24,15 @@ Record checked_options(const Json& object, const Fields& fields, std::string_vie
   return record;
 }
 
-BusSettings read_devices(const JsonFile& file, const std::string& owner, std::string name) {
+BusSettings read_devices(const JsonFile& file, const std::string& owner, std::string name, const Catalog& catalog) {
   const std::string place = owner + "/devices";
   const Json& devices = file.root[Json::json_pointer(place)];
   if (!devices.is_array() || !std::ranges::all_of(devices, &Json::is_string))
     file.fail(place, R"('devices' must be a list of texts, such as ["rs305cr:1"])");
   const auto texts = devices.get<std::vector<std::string>>();
   for (std::size_t i = 0; i < texts.size(); ++i)
-    file.at(fmt::format("{}/{}", place, i), [&] { parse_device(texts[i]); });
-  return file.at(place, [&] { return bus_of(texts, std::move(name)); });
+    file.at(fmt::format("{}/{}", place, i), [&] { parse_device(texts[i], catalog); });
+  return file.at(place, [&] { return bus_of(texts, std::move(name), catalog); });
 }
 
 void check_bus_name(const std::string& name, const std::vector<BusSettings>& earlier) {
@@ -94,7 +95,7 @@ Records read_buses(const JsonFile& file, Settings& settings) {
       const auto name =
           options.emplace_back(checked_options(bus, bus_fields(), "bus key")).get_or<std::string>("name");
       check_bus_name(name, settings.buses);
-      settings.buses.push_back(read_devices(file, place, name));
+      settings.buses.push_back(read_devices(file, place, name, settings.models));
     });
   }
   return options;
@@ -114,6 +115,8 @@ Json line_members(const BusSettings& bus) {
 
 }  // namespace
 
+Field models_field() { return field::any("models", "model files or folders, relative to this file; or the models themselves"); }
+
 Fields bus_fields() {
   return Fields{field::text("name", "what commands and reports call the bus").needed(),
                 field::any("devices", R"(a list such as ["rs305cr:1"])").needed()} +
@@ -122,7 +125,7 @@ Fields bus_fields() {
 
 Fields rig_fields() {
   return Fields{field::text("$schema", "for editors"), field::integer("format", 1, 1, "the format's version"),
-                field::text("name", "for people"), field::text("description", "for people"),
+                field::text("name", "for people"), field::text("description", "for people"), models_field(),
                 field::any("buses", "a list of buses, each with a name and devices").needed()} +
          all_options();
 }
@@ -132,7 +135,8 @@ Record top_level_of(const JsonFile& file, const Fields& fields, std::string_view
 }
 
 void read_rig(const JsonFile& file, const Record& top_level, Settings& settings) {
-  if (top_level.has("devices")) settings.buses = {read_devices(file, "", "")};
+  settings.models.add_listed_in(file);
+  if (top_level.has("devices")) settings.buses = {read_devices(file, "", "", settings.models)};
   const Records own_options = top_level.has("buses") ? read_buses(file, settings) : Records{};
   std::vector<std::string> fault_places(settings.faults.size());
   file.at("", [&] { apply_options(top_level, settings); });
@@ -161,7 +165,7 @@ Settings parse_rig(std::string_view text, const std::string& file_name, Settings
 Settings read_rig_members(const Record& members) {
   const JsonFile file(json_text(members), "the rig's description");
   const Fields fields =
-      all_options() + Fields{field::any(members.has("buses") ? "buses" : "devices", "").needed()};
+      all_options() + Fields{models_field(), field::any(members.has("buses") ? "buses" : "devices", "").needed()};
   Settings settings;
   read_rig(file, top_level_of(file, fields, "key"), settings);
   return settings;
@@ -174,6 +178,13 @@ Record rig_members(const Settings& settings) {
       members = line_members(bus);
     } else {
       members["buses"].emplace_back(Json{{"name", bus.name}}).update(line_members(bus));
+    }
+  }
+  std::set<const Model*> own_models;
+  for (const BusSettings& bus : settings.buses) {
+    for (const DeviceSpec& device : bus.devices) {
+      if (device.model->is_built_in || !own_models.insert(device.model).second) continue;
+      members["models"].push_back(parse_json(model_file_text(*device.model, family_of(*device.model->protocol))));
     }
   }
   if (settings.seed != Settings().seed) members["seed"] = settings.seed;

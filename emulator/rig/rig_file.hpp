@@ -9,6 +9,7 @@ class JsonFile;
 
 inline constexpr std::size_t largest_rig_file = 1 << 20;
 
+Field models_field();
 /// The keys of one entry of "buses".
 Fields bus_fields();
 /// The top level of a rig file.
@@ -24,7 +25,8 @@ void read_rig(const JsonFile& file, const Record& top_level, Settings& settings)
 /// The same for the text of a whole rig file.
 Settings parse_rig(std::string_view text, const std::string& file_name, Settings defaults = {});
 
-/// The members of a top level that make the same rig, for a scenario. Files and sockets are left out.
+/// The members of a top level that make the same rig, for a scenario. Files and sockets are left out, and
+/// a user's models are included.
 Record rig_members(const Settings& settings);
 /// The reverse. Throws InputError.
 Settings read_rig_members(const Record& members);

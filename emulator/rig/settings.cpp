@@ -65,8 +65,8 @@ void apply_line_and_port(const Record& options, BusSettings& bus) {
 
 }  // namespace
 
-BusSettings bus_of(const std::vector<std::string>& device_texts, std::string name) {
-  return {std::move(name), device_texts, parse_devices(device_texts)};
+BusSettings bus_of(const std::vector<std::string>& device_texts, std::string name, const Catalog& catalog) {
+  return {std::move(name), device_texts, parse_devices(device_texts, catalog)};
 }
 
 std::string_view clock_name(ClockKind clock) {

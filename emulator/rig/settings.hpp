@@ -1,5 +1,6 @@
 #pragma once
 
+#include "emulator/models/catalog.hpp"
 #include "emulator/rig/fault_request.hpp"
 #include "emulator/rig/usb_identity.hpp"
 
@@ -36,6 +37,7 @@ struct Settings {
   std::string html;
   std::string listen = "127.0.0.1";
   std::optional<int> web;
+  Catalog models = Catalog::usual();
 
   bool has_unpaced_bus() const {
     return std::ranges::any_of(buses, [](const BusSettings& bus) { return bus.line.pacing == Pacing::off; });
@@ -44,7 +46,7 @@ struct Settings {
 };
 
 /// Throws InputError.
-BusSettings bus_of(const std::vector<std::string>& device_texts, std::string name = "");
+BusSettings bus_of(const std::vector<std::string>& device_texts, std::string name = "", const Catalog& catalog = Catalog::usual());
 
 std::string_view clock_name(ClockKind clock);
 

@@ -6,13 +6,6 @@
 namespace servosim {
 namespace {
 
-/// An entry for a model that this version does not have is kept unchecked.
-void check_image(std::string_view model_name, ByteView image) {
-  for (const Model* model : all_models()) {
-    if (model->name == model_name) make_device({.model = model})->restore(image);
-  }
-}
-
 void check_top_level(const Json& root) {
   const Record top = record_of(root);
   if (top.has("format") && top.find("format")->number() > StoredState::format) {
@@ -27,7 +20,7 @@ void check_top_level(const Json& root) {
 
 }  // namespace
 
-StoredState::StoredState(std::string_view text, std::string_view source) {
+StoredState::StoredState(std::string_view text, std::string_view source, const Catalog& catalog) {
   const Fields entry_fields{field::text("bus", "its bus"), field::text("model", "the model").needed(),
                             field::text("device", "its name").needed(),
                             field::hex("stored", "its flash or EEPROM").needed()};
@@ -40,7 +33,10 @@ StoredState::StoredState(std::string_view text, std::string_view source) {
       Entry entry{{fields.get_or<std::string>("bus"), fields.get_or<std::string>("model"),
                    fields.get_or<std::string>("device")},
                   fields.get_or<Bytes>("stored")};
-      check_image(entry.key.model, entry.image);
+      // An entry of a model that is not loaded is kept unchecked.
+      const auto model = catalog.if_known(entry.key.model);
+      if (model) make_device({.model = model.get()})->restore(entry.image);
+      if (!model) missing_models_.insert(entry.key.model);
       if (std::ranges::count(entries_, entry.key, &Entry::key) > 0)
         throw InputError("the device {} has two entries", in_quotes(entry.key.device));
       entries_.push_back(std::move(entry));
@@ -54,12 +50,12 @@ bool StoredState::Key::operator==(const Key& other) const {
 }
 
 StoredState::Key StoredState::key_of(const DeviceRef& device) {
-  return {device.bus->name(), std::string(device.model().name), device.spec().name};
+  return {device.bus->name(), device.model().name, device.spec().name};
 }
 
 void StoredState::restore(Rig& rig) const {
   const auto key_without_bus = [](const DeviceRef& device) {
-    return Key{"", std::string(device.model().name), device.spec().name};
+    return Key{"", device.model().name, device.spec().name};
   };
   const std::vector<DeviceRef> devices = rig.devices_of({});
   for (const DeviceRef& device : devices) {

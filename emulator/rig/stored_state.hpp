@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "emulator/rig/rig.hpp"
 
 namespace servosim {
@@ -11,7 +13,9 @@ class StoredState {
 
   StoredState() = default;
   /// Throws InputError, with `source` and the line, if `text` is damaged in any entry.
-  StoredState(std::string_view text, std::string_view source);
+  StoredState(std::string_view text, std::string_view source, const Catalog& catalog = Catalog::usual());
+
+  const std::set<std::string>& missing_models() const { return missing_models_; }
 
   /// Starts those of the rig's devices that have an entry from it. An entry with no bus also serves a device
   /// on a named bus, if only one device of the rig fits it.
@@ -36,6 +40,7 @@ class StoredState {
   static Key key_of(const DeviceRef& device);
 
   std::vector<Entry> entries_;
+  std::set<std::string> missing_models_;
 };
 
 /// Throws InputError if two devices would be filed in one place.

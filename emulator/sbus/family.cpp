@@ -12,6 +12,6 @@ void has_no_replies(ByteView /*reply*/, const Device& /*device*/, SplitReply& /*
 
 }  // namespace
 
-constinit const Family family{&protocol, {}, rules, no_options, apply_nothing, has_no_replies};
+constinit const Family family{&protocol, nullptr, rules, no_options, apply_nothing, has_no_replies};
 
 }  // namespace servosim::sbus

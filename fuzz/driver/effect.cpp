@@ -6,7 +6,7 @@ namespace servosim::fuzz {
 
 Effect::Effect(const Device& before)
     : device(&before),
-      map(before.model().map),
+      map(before.model().map.get()),
       memory(before.peek()),
       is_free(memory.size()),
       id(before.id()) {}

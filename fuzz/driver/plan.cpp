@@ -17,7 +17,7 @@ class Planner {
     plan_.options = {{"seed", random_.next() >> 40}, {"pacing", random_.chance(0.1) ? "wire" : "usb"}};
     options.erase("seed");
     plan_.options.update(options);
-    echoes_ = options.has("echo") ? options.has("echo", "on") : family_.protocol->echoes;
+    echoes_ = options.has("echo") ? options.has("echo", "on") : usually_echo(devices_);
     for (const Call& ability : abilities) {
       const bool is_minor = ability.register_name.value_or("position") != "position";
       if (random_.chance(is_minor ? 0.15 : 0.5)) abilities_.push_back(ability);
@@ -132,7 +132,7 @@ class Planner {
     if (name == "position") return place(device);
     if (name == "temperature")
       return set(device, {.temperature = random_.between(0, family_.hottest_harmless())});
-    if (name == "voltage") return set(device, {.voltage = random_.between(760, 1680) / 100.0});
+    if (name == "voltage") return set(device, {.voltage = std::max(random_.between(760, 1680) / 100.0, model_of(device).motor.rated_voltage / 2)});
     if (name == "current") {
       set(device, {.jam = true});
       plan_.actions.push_back(filled({.op = Op::move}, device));

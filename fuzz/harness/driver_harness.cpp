@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "emulator/io/models/model_paths.hpp"
 #include "emulator/rig/rig.hpp"
 #include "fuzz/harness/input.hpp"
 #include "fuzz/harness/servosim_fuzz.h"
@@ -19,7 +20,7 @@ constexpr Duration poll_time = 20us;
 BusSettings users_bus() {
   const Words texts = split(trimmed(servosim_fuzz_devices), ' ');
   try {
-    return bus_of({texts.begin(), texts.end()});
+    return bus_of({texts.begin(), texts.end()}, "", catalog_with({}));
   } catch (const InputError& error) {
     std::fprintf(stderr, "servosim_fuzz_devices: %s\n", error.what());
     std::exit(2);

@@ -109,7 +109,8 @@ void check_it_still_answers(RigBus& bus) {
 
 void fuzz_one(ByteView bytes) {
   Choices input(bytes);
-  const Model* model = all_models()[input.between(0, static_cast<int>(all_models().size()) - 1)];
+  static const std::vector<const Model*> models = Catalog::usual().all();
+  const Model* model = models[input.between(0, static_cast<int>(models.size()) - 1)];
   BusSettings settings{
       .devices = {{.model = model, .id = 1, .answers_broadcast = input.flag()}, {.model = model, .id = 2}},
       .line = {.pacing = static_cast<Pacing>(input.between(0, 2)), .echo = input.flag()}};

@@ -37,11 +37,12 @@ bool takes_long(const capture::Source& source) {
 
 void fuzz_one(ByteView bytes) {
   if (bytes.empty()) return;
-  const std::size_t choice = bytes[0] % (2 * all_models().size());
+  static const std::vector<const Model*> models = Catalog::usual().all();
+  const std::size_t choice = bytes[0] % (2 * models.size());
   std::string scenario;
   try {
     const capture::Source source = capture::read_source(
-        as_text(bytes.subspan(1)), "capture", choice < all_models().size() ? all_models()[choice] : nullptr);
+        as_text(bytes.subspan(1)), "capture", choice < models.size() ? models[choice] : nullptr);
     std::ranges::for_each(source.tracks, check_items);
     if (takes_long(source) || bytes[0] < 0x80) return;
     scenario = capture::scenario_of(source).text;

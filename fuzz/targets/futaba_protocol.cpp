@@ -1,6 +1,7 @@
 #include "protocol/futaba/describe.hpp"
 #include "protocol/futaba/family.hpp"
-#include "protocol/futaba/lj9da41_registers.hpp"
+#include "emulator/models/catalog.hpp"
+#include "protocol/futaba/registers.hpp"
 #include "protocol/futaba/refusal.hpp"
 #include "protocol/text/text.hpp"
 #include "target.hpp"
@@ -17,7 +18,7 @@ void check_packet(ByteView bytes, Header header) {
   const bool is_reset_with_data =
       header == request_header && bytes.size() == again.size() + 1 && (packet.flags & flag::reset) != 0;
   require(std::ranges::equal(again, bytes) || is_reset_with_data, "encode and decode agree");
-  for (const RegisterMap* map : {&rs305cr_map, &lj9da41_map}) {
+  for (const RegisterMap* map : {&common_map, find_model("lj9da41").map.get()}) {
     require(is_utf8(header == request_header ? describe_request(bytes, *map) : describe_reply(bytes, *map)),
             "a description is text");
   }

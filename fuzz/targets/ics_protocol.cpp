@@ -13,8 +13,8 @@ void check_packet(ByteView bytes) {
   const Packet packet = decode(bytes);
   require(first_byte(packet.command, packet.id) == bytes[0], "the first byte is read back as it was written");
   require(std::ranges::max(packet.body) < start_bit, "only the first byte has its top bit set");
-  require(is_utf8(describe_request(bytes, ics36_map)), "a description is text");
-  require(packet.command == Command::id || servo_refusal(packet, ics36_parameters) || generic_refusal(packet),
+  require(is_utf8(describe_request(bytes, common_map)), "a description is text");
+  require(packet.command == Command::id || servo_refusal(packet, all_parameters) || generic_refusal(packet),
           "no command but the ID command is for both a servo and a generic device");
   if (packet.command != Command::position) return;
   Bytes again;

@@ -46,9 +46,9 @@ enum class ByteOrder { low_first, high_first };
 /// A memory map: its rows in address order. Bytes that no row covers are reserved and read 0.
 class RegisterMap {
  public:
-  /// An impossible layout does not compile.
-  consteval RegisterMap(std::span<const Register> rows, int size, ByteOrder order)
-      : rows_(rows), size_(size), order_(order) {
+  /// An impossible layout does not compile, or throws. `variant` has its family's own bits, for models whose packets differ.
+  constexpr RegisterMap(std::span<const Register> rows, int size, ByteOrder order, unsigned variant = 0)
+      : rows_(rows), size_(size), order_(order), variant_(variant) {
     int next_free = 0;
     for (const Register& row : rows) {
       if (row.address < next_free || row.end() > size) throw std::logic_error("rows overlap or overflow");
@@ -63,6 +63,7 @@ class RegisterMap {
   constexpr auto end() const { return rows_.end(); }
   constexpr int size() const { return size_; }
   constexpr ByteOrder order() const { return order_; }
+  constexpr unsigned variant() const { return variant_; }
 
   constexpr const Register* find(std::string_view name) const {
     for (const Register& row : rows_) {
@@ -108,34 +109,7 @@ class RegisterMap {
   std::span<const Register> rows_;
   int size_;
   ByteOrder order_;
+  unsigned variant_;
 };
-
-/// A sibling's rows: `base`, where each of `changes` replaces the row at its address or is inserted.
-template <std::size_t count>
-consteval std::array<Register, count> revised(std::span<const Register> base,
-                                              std::initializer_list<Register> changes) {
-  std::array<Register, count> rows{};
-  std::size_t used = 0;
-  for (int address = 0; address < 256; ++address) {
-    Register chosen{.address = -1};
-    for (const Register& row : base) chosen = row.address == address ? row : chosen;
-    for (const Register& row : changes) chosen = row.address == address ? row : chosen;
-    if (chosen.address == address) rows.at(used++) = chosen;
-  }
-  if (used != count) throw std::logic_error("wrong row count");
-  return rows;
-}
-
-consteval Register with_default(Register row, int initial) {
-  row.initial = initial;
-  if (row.access == Access::read_only) row.min = row.max = initial;
-  return row;
-}
-
-consteval Register with_range(Register row, int min, int max) {
-  row.min = min;
-  row.max = max;
-  return row;
-}
 
 }  // namespace servosim

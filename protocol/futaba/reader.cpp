@@ -105,7 +105,7 @@ class Reader {
     std::array<Byte, memory_size> memory{};
     map_of_(packet.id).store_defaults(memory);
     memory[reg::id.address] = packet.id;
-    if (const auto rule = refusal(packet, memory, true))
+    if (const auto rule = refusal(packet, map_of_(packet.id), memory, true))
       return item.problems.push_back(fmt::format("a servo refuses it: {}", *rule));
     packet.for_each_write(
         [&](Byte id, ByteView data) { check_ranges(map_of_(id), packet.address, data, item); });
@@ -117,7 +117,7 @@ class Reader {
       if (row.access != Access::read_write || !row.within(address, static_cast<int>(data.size())) ||
           (map_of_.is_guessed && !is_alike_in_all))
         continue;
-      if (!row.allows(map.load(row, data, address)))
+      if (!is_legal(map, row, map.load(row, data, address)))
         item.problems.push_back(fmt::format("{} must be {} to {}", row.name, row.min, row.max));
     }
   }

@@ -11,9 +11,9 @@ inline constexpr int rom_size = 26;
 
 /// By baud code. A model has the codes that its `baud` row allows.
 inline constexpr std::array baud_rates{9600,  14400,  19200,  28800,  38400, 57600,
-                                       76800, 115200, 153600, 230400, 460800};
+                                       76800, 115200, 153600, 230400, 460800, 691200};
 
-/// The RS305CR's rows. Siblings revise defaults, ranges and units, never an address, a size or a sign.
+/// The RS305CR's rows. Model files revise defaults, ranges and units, never an address, a size or a sign.
 namespace reg {
 using enum Access;
 // clang-format off
@@ -42,6 +42,14 @@ inline constexpr Register speed            {"speed",            46, 2, measured,
 inline constexpr Register current          {"current",          48, 2, measured,   0,      0,      0xFFFF, 1,    "mA",  "drawn from the supply"};
 inline constexpr Register temperature      {"temperature",      50, 2, measured,   0,      -32768, 32767,  1,    "°C",  "of the board"};
 inline constexpr Register voltage          {"voltage",          52, 2, measured,   0,      0,      0xFFFF, 0.01, "V",   "of the supply"};
+// Only some models have these.
+inline constexpr Register damper           {"damper",           20, 1, read_write, 0,      0,      255,    1,    "",    "adds damping"};
+inline constexpr Register torque_in_silence{"torque_in_silence",22, 1, read_write, 0,      0,      2,      1,    "",    "when PWM pulses stop: 0 off, 1 keep, 2 brake"};
+inline constexpr Register warm_up_time     {"warm_up_time",     23, 1, read_write, 0,      0,      255,    0.01, "s",   "how long the first move on PWM takes"};
+inline constexpr Register reserved_37      {"reserved_37",      37, 1, reserved,   0,      0,      255,    1,    "",    ""};
+inline constexpr Register reserved_38      {"reserved_38",      38, 1, reserved,   0,      0,      255,    1,    "",    ""};
+inline constexpr Register no_speed         {"reserved_46",      46, 2, reserved,   0,      0,      0xFFFF, 1,    "",    "this model reports no speed"};
+inline constexpr Register reserved_59      {"reserved_59",      59, 1, reserved,   0,      0,      255,    1,    "",    ""};
 // clang-format on
 
 inline constexpr std::array rows{
@@ -50,8 +58,16 @@ inline constexpr std::array rows{
     max_torque,        torque,    position,   time,     speed,     current,      temperature,   voltage};
 }  // namespace reg
 
+/// The bits of RegisterMap::variant.
+inline constexpr unsigned saves_and_reboots_at_once = 1;
+inline constexpr unsigned takes_any_goal = 2;
+
+inline bool is_legal(const RegisterMap& map, const Register& row, int value) {
+  return row.allows(value) || (row.name == reg::goal_position.name && (map.variant() & takes_any_goal) != 0);
+}
+
 inline constexpr int dead_zone_reading = 5555;
 
-inline constexpr RegisterMap rs305cr_map{reg::rows, memory_size, ByteOrder::low_first};
+inline constexpr RegisterMap common_map{reg::rows, memory_size, ByteOrder::low_first};
 
 }  // namespace servosim::futaba

@@ -27,7 +27,7 @@ std::string describe_subject(const Packet& packet, const RegisterMap& map) {
     return payload.size() == 2 ? describe_range(generic_map, payload[0], payload[1])
                                : describe_nibbles(generic_map, payload[0], payload.subspan(2));
   }
-  const Register* row = find_parameter(ics36_parameters, packet.command, packet.sub_command());
+  const Register* row = find_parameter(all_parameters, packet.command, packet.sub_command());
   if (row == nullptr) return fmt::format("unknown sub-command {:02X}", packet.sub_command());
   if (payload.empty()) return std::string(row->name);
   if (row->size == 2) return "position=" + describe_position(payload);

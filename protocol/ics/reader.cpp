@@ -118,7 +118,7 @@ class Reader {
     const Packet packet = ics::decode(bytes);
     Item item{Item::Kind::request, bytes, describe_request(bytes, map_of_(packet.id))};
     if (const auto refused =
-            is_generic(packet) ? generic_refusal(packet) : servo_refusal(packet, ics36_parameters))
+            is_generic(packet) ? generic_refusal(packet) : servo_refusal(packet, all_parameters))
       item.problems.push_back("a device ignores it: " + refused->rule);
     return item;
   }

@@ -39,8 +39,8 @@ inline constexpr Register marker           {"eeprom.marker",            0, 1, re
 inline constexpr Register stretch          {"eeprom.stretch",           1, 1, read_write, 60,    2,    254,   1,     "",  "stiffness; even, twice the working value"};
 inline constexpr Register speed            {"eeprom.speed",             2, 1, read_write, 127,   1,    127,   1,     "",  "largest drive; 127 is full"};
 inline constexpr Register punch            {"eeprom.punch",             3, 1, read_write, 1,     0,    10,    1,     "",  "least drive"};
-inline constexpr Register dead_band        {"eeprom.dead_band",         4, 1, read_write, 2,     0,    5,     1,     "",  "error with no drive"};
-inline constexpr Register damping          {"eeprom.damping",           5, 1, read_write, 40,    1,    255,   1,     "",  "brakes the approach to the goal"};
+inline constexpr Register dead_band        {"eeprom.dead_band",         4, 1, read_write, 2,     0,    10,    1,     "",  "error with no drive"};
+inline constexpr Register damping          {"eeprom.damping",           5, 1, read_write, 40,    1,    255,   1,     "",  "lower brakes the approach to the goal more"};
 inline constexpr Register protection       {"eeprom.protection",        6, 1, read_write, 250,   10,   255,   0.056, "s", "a longer stall halves the drive"};
 inline constexpr Register flags            {"eeprom.flags",             7, 1, read_write, 0x0C,  0,    255,   1,     "",  "bit 0 reverse, 1 free, 2 PCM, 3 PWMINH, 4 rotation, 7 slave"};
 inline constexpr Register max_position     {"eeprom.max_position",      8, 2, read_write, 11500, 3500, 11500, 1,     "",  "upper pulse limit"};
@@ -49,7 +49,7 @@ inline constexpr Register baud             {"eeprom.baud",             13, 1, re
 inline constexpr Register temperature_limit{"eeprom.temperature_limit",14, 1, read_write, 80,    1,    127,   1,     "",  "limp below this count; lower is hotter"};
 inline constexpr Register current_limit    {"eeprom.current_limit",    15, 1, read_write, 63,    1,    63,    0.1,   "A", "limp beyond this"};
 inline constexpr Register response         {"eeprom.response",         25, 1, read_write, 3,     1,    5,     1,     "",  "higher starts more sharply"};
-inline constexpr Register offset           {"eeprom.offset",           26, 1, read_write, 0,     -127, 127,   1,     "",  "shifts the shaft by this many counts"};
+inline constexpr Register offset           {"eeprom.offset",           26, 1, read_write, 0,     -128, 127,   1,     "",  "shifts the shaft by this many counts"};
 inline constexpr Register id               {"eeprom.id",               28, 1, read_write, 0,     0,    31,    1,     "",  "the ID"};
 inline constexpr Register stretch1         {"eeprom.stretch1",         29, 1, read_write, 120,   2,    254,   1,     "",  "preset for PWM mode; even"};
 inline constexpr Register stretch2         {"eeprom.stretch2",         30, 1, read_write, 60,    2,    254,   1,     "",  "preset for PWM mode; even"};
@@ -88,14 +88,11 @@ inline constexpr std::array rows{marker,
                                  stretch3};
 }  // namespace reg
 
-inline constexpr RegisterMap ics35_map{reg::rows, eeprom_size, ByteOrder::high_first};
-
-inline constexpr auto ics36_rows = revised<reg::rows.size()>(reg::rows, {with_range(reg::dead_band, 0, 10)});
-inline constexpr RegisterMap ics36_map{ics36_rows, eeprom_size, ByteOrder::high_first};
+inline constexpr RegisterMap common_map{reg::rows, eeprom_size, ByteOrder::high_first};
 
 /// Working values, reached by the read and write commands. `address` is the sub-command.
 // clang-format off
-inline constexpr std::array<Register, 7> ics36_parameters{{
+inline constexpr std::array<Register, 7> all_parameters{{
     {"stretch",           sub::stretch,     1, Access::read_write, 30,  1,   127,   1,   "",  "stiffness"},
     {"speed",             sub::speed,       1, Access::read_write, 127, 1,   127,   1,   "",  "largest drive; 127 is full"},
     {"current",           sub::current,     1, Access::measured,   0,   -63, 63,    0.1, "A", "64 + n on the wire is -n"},
@@ -105,7 +102,6 @@ inline constexpr std::array<Register, 7> ics36_parameters{{
     {"position",          sub::position,    2, Access::measured,   0,   0,   16383, 1,   "",  "7500 is the centre"},
 }};
 // clang-format on
-inline constexpr std::span<const Register> ics35_parameters = std::span(ics36_parameters).first(6);
 
 /// What adapters and the console call the ID command, which is no register.
 inline constexpr Register id_command{"id", 0, 1, Access::read_write, 0, reg::id.min, reg::id.max};

@@ -100,7 +100,7 @@ std::string Case::text(const Record& options, const Profile& profile) const {
     if (baud != usual_baud && device.find("baud=") == std::string::npos) device += fmt::format(",baud={}", baud);
   }
   Record head{{"name", name_}, {"description", description_}, {"cause", cause_}};
-  head.update(rig_members({.buses = {{.device_texts = devices}}}));
+  head.update(rig_members({.buses = {bus_of(devices)}}));
   head.update(options);
   head.update(options_);
   if (profile.needs_prepared_port && !judges_port_) head.set("initial-port", "raw");

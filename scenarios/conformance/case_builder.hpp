@@ -71,6 +71,7 @@ class Case {
   /// The scenario's text, a step a line. `options` are bus options, which give way to the case's own.
   std::string text(const Record& options, const Profile& profile) const;
   bool makes(const Call& call) const;
+  const std::vector<Step>& steps() const { return steps_; }
 
  private:
   static Target servo(std::optional<int> id) { return id ? Target{.device = std::to_string(*id)} : Target{}; }

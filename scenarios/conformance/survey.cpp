@@ -71,7 +71,7 @@ class Survey {
   }
 
   Profile run(std::optional<int> given_baud) {
-    profile_.echo = options_.has("echo") ? options_.has("echo", "on") : model_.protocol->echoes;
+    profile_.echo = options_.has("echo") ? options_.has("echo", "on") : model_.echoes();
     find_baud_rates(given_baud);
     if (profile_.adapter_problem) return profile_;
     int score = find_functions();

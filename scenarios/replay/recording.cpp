@@ -47,7 +47,13 @@ void read_start(const Record& start, Source& source) {
   for (const Record& device : *devices)
     texts[track_named(device.has("bus") ? text_member(device, "bus") : "", source).bus].push_back(
         device_text(device));
-  for (const auto& [bus, own] : texts) track_named(bus, source).devices = parse_devices(own);
+  for (const auto& [bus, own] : texts) {
+    const auto is_missing = [](const std::string& text) { return !Catalog::usual().if_known(split(text, ':').front()); };
+    for (const std::string& text : own) {
+      if (is_missing(text)) source.missing_models.emplace(split(text, ':').front());
+    }
+    if (std::ranges::none_of(own, is_missing)) track_named(bus, source).devices = parse_devices(own);
+  }
 }
 
 void read_line(const Record& line, int number, Source& source) {

@@ -37,6 +37,12 @@ std::optional<std::string> text_in(std::string_view contents) {
   return std::nullopt;
 }
 
+const Model* usual_model_of(const Protocol& protocol) {
+  if (const ModelMaker* maker = family_of(protocol).model_maker) return &find_model(maker->usual_model);
+  const std::vector<const Model*> models = Catalog::usual().all();
+  return *std::ranges::find(models, &protocol, &Model::channel_protocol);
+}
+
 void choose_model(Track& track, const Model* given, const Source& source) {
   const bool is_recorded = !track.devices.empty();
   const Protocol& seen = is_recorded ? track.devices.front().protocol() : guess_protocol(track.capture.bytes);
@@ -52,7 +58,7 @@ void choose_model(Track& track, const Model* given, const Source& source) {
   track.model_is_guessed = given == nullptr && !is_recorded;
   track.model = given != nullptr ? given
                 : is_recorded    ? track.devices.front().model
-                                 : *std::ranges::find_if(all_models(), speaks_it);
+                                 : usual_model_of(seen);
   track.protocol = speaks_it(track.model) ? &seen : track.model->protocol;
 }
 

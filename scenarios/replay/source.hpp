@@ -34,6 +34,7 @@ struct RecordedCommand {
 /// A capture or a recording. Only the recording of a rig has more than one track.
 struct Source {
   std::string name;
+  std::set<std::string> missing_models;  ///< that a recording names, and that are not loaded
   std::vector<Track> tracks;
   std::vector<RecordedCommand> commands;
 

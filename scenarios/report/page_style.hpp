@@ -37,6 +37,9 @@ svg text { font-size: 11px; fill: var(--soft); } tspan { fill: currentColor; fon
 .clean { color: var(--soft); } polyline.clean { stroke-width: 5; opacity: .35; }
 .goal { color: var(--soft); } polyline.goal { stroke-dasharray: 5 3; } .position { color: var(--blue); }
 .current { color: var(--pass); } .temperature { color: var(--warn); }
+.effort { color: var(--violet); } .stop { stroke: var(--ink); stroke-width: 4; opacity: .3; }
+path.trip { stroke: var(--fail); stroke-dasharray: 3 3; } svg text.trip { fill: var(--fail); }
+figcaption small { font-weight: 400; color: var(--soft); margin-left: 8px; }
 .mark { stroke: currentColor; fill: currentColor; opacity: .6; }
 )css";
 

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "emulator/fields/json.hpp"
+#include "emulator/io/models/model_paths.hpp"
 #include "emulator/io/os/files.hpp"
 #include "emulator/rig/rig_file.hpp"
 #include "scenarios/runner/for_each.hpp"
@@ -66,10 +67,10 @@ Scenario read_scenario(const JsonFile& file, const Record& overrides, const RigL
 }
 
 /// A scenario whose 'steps' is misspelt must not be taken for one.
-bool is_rig_file(std::string_view text, const std::string& name) {
+bool is_rig_or_model(std::string_view text, const std::string& name) {
   const Json root = parse_json(text, name);
-  const Words keys = names_of(rig_fields());
-  return root.contains("buses") && std::ranges::all_of(record_of(root), [&](const Record::Member& member) {
+  const Words keys = names_of(root.contains("model") ? model_fields() : rig_fields());
+  return (root.contains("buses") || root.contains("model")) && std::ranges::all_of(record_of(root), [&](const Record::Member& member) {
            return std::ranges::count(keys, member.name) > 0;
          });
 }
@@ -104,11 +105,11 @@ Fields scenario_fields() {
                 field::any("devices", R"(a list such as ["rs305cr:1"])"),
                 field::any("buses", "in place of devices: a list of buses, each with a name and devices"),
                 field::text("rig", "in place of devices: a rig file, relative to this file"),
-                field::any("steps", "a list of commands").needed()} +
+                models_field(), field::any("steps", "a list of commands").needed()} +
          all_options();
 }
 
-std::string read_rig_file(const std::string& path) { return read_text_file(path, largest_rig_file); }
+std::string read_rig_file(const std::string& path) { return read_small_text_file(path); }
 
 std::vector<Scenario> parse_scenarios(std::string_view text, const std::string& file, const Record& overrides,
                                       const RigLoader& load_rig) {
@@ -130,7 +131,7 @@ std::vector<Scenario> load_scenarios(const std::vector<std::string>& paths, cons
     const std::size_t before = scenarios.size();
     for (const std::string& file : is_folder ? scenario_files_below(path) : std::vector{path}) {
       const std::string text = read_text_file(file, largest_scenario);
-      if (is_folder && is_rig_file(text, file)) continue;
+      if (is_folder && is_rig_or_model(text, file)) continue;
       std::ranges::move(parse_scenarios(text, file, overrides), std::back_inserter(scenarios));
     }
     if (scenarios.size() == before)

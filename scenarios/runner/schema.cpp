@@ -16,7 +16,10 @@ Json reference(std::string_view name) { return {{"$ref", fmt::format("#/definiti
 
 Json value_schema(const Field& field) {
   switch (field.type) {
-    case Type::number: return {{"type", "number"}, {"minimum", field.min}, {"maximum", field.max}};
+    case Type::number: {
+      const Json number{{"type", "number"}, {"minimum", field.min}, {"maximum", field.max}};
+      return field.takes_none ? any_of({number, {{"enum", {nullptr, "none"}}}}) : number;
+    }
     case Type::integer: return {{"type", "integer"}, {"minimum", field.min}, {"maximum", field.max}};
     case Type::boolean: return {{"type", "boolean"}};
     case Type::choice: return {{"enum", field.choices}};
@@ -62,6 +65,31 @@ Json step_schema(const Verb& command) {
   return {{"if", {{"properties", {{"do", {{"const", command.name}}}}}}}, {"then", step}};
 }
 
+/// null takes away what the model that it is like has.
+Json part_schema(const Fields& fields) {
+  Json part = object_schema(fields, [](const Field& field) { return any_of({value_schema(field), {{"type", "null"}}}); });
+  part.erase("required");
+  part["type"] = {"object", "null"};
+  return part;
+}
+
+Json model_object_schema() {
+  Json model = object_schema(model_fields(), value_schema);
+  Json& keys = model["properties"];
+  for (const std::string_view part : model_parts) keys[std::string(part)].update(part_schema(model_part_fields(part)));
+  Fields traits;
+  for (const Family* family : all_families()) {
+    if (family->model_maker == nullptr) continue;
+    traits = traits + family->model_maker->trait_fields();
+    keys["protocol"]["enum"].push_back(lower_case(family->protocol->name));
+  }
+  keys["firmware"].update(part_schema(traits));
+  keys["registers"].update({{"type", {"object", "null"}}, {"additionalProperties", part_schema(register_fields())}});
+  keys["model"]["pattern"] = "^[A-Za-z0-9][A-Za-z0-9._-]{0,39}$";
+  model["anyOf"] = {{{"required", Json::array({"like"})}}, {{"required", {"protocol", "motor"}}}};
+  return model;
+}
+
 Json top_level_schema(std::string_view title, const Fields& fields) {
   const auto with_devices = [](const Fields& own) {
     Json object = object_schema(own, value_schema);
@@ -74,12 +102,21 @@ Json top_level_schema(std::string_view title, const Fields& fields) {
   schema.update(with_devices(fields));
   schema["properties"]["buses"].update(list_of(with_devices(bus_fields())));
   schema["properties"]["buses"]["maxItems"] = Clock::most_buses;
+  const Json model = any_of({{{"type", "string"}}, reference("model")});
+  schema["properties"]["models"].update(any_of({model, {{"type", "array"}, {"items", model}}}));
+  schema["definitions"]["model"] = model_object_schema();
   return schema;
 }
 
 }  // namespace
 
 std::string rig_schema() { return dump(top_level_schema("servosim rig", rig_fields()), 1) + "\n"; }
+
+std::string model_schema() {
+  Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "servosim model"}};
+  schema.update(model_object_schema());
+  return dump(schema, 1) + "\n";
+}
 
 std::string scenario_schema() {
   Json schema = top_level_schema("servosim scenario", scenario_fields());
@@ -99,7 +136,7 @@ std::string scenario_schema() {
     schema["oneOf"].push_back({{"required", Json::array({key})}});
   schema["properties"]["for_each"].update(list_of({{"type", Json::array({"string", "object"})}}));
   schema["properties"]["steps"].update(list_of(step));
-  schema["definitions"] = definitions;
+  schema["definitions"].update(definitions);
   return dump(schema, 1) + "\n";
 }
 

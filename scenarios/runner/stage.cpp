@@ -66,7 +66,8 @@ Record Stage::perform(const Call& call, const Step& step) {
     const std::string& alias = bus.settings().alias;
     request.update({{"port", alias.empty() ? session_->ports().serial(bus.index()).lasting_path() : alias},
                     {"baud", call.baud.value_or(bus.device(0).baud())},
-                    {"model", bus.device(0).model().name}});
+                    {"model", bus.device(0).model().name},
+{"protocol", lower_case(bus.protocol().name)}});
   }
   if (!opens) bus.traffic().note("call " + json_text(request));
   log_.begin(call, bus);

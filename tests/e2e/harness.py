@@ -124,3 +124,6 @@ class Server:
         self.process.terminate()
         self.errors = self.process.communicate(timeout=PATIENCE)[1]
         return self.process.returncode
+
+
+BUILT_IN = sorted(path.stem for path in (ROOT / "emulator/models").glob("*/*.json"))

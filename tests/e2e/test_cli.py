@@ -7,7 +7,6 @@ import stat
 import pytest
 from harness import ROOT, servosim
 
-MODELS = ["rs305cr", "rs405cb", "lj9da41", "rs301cr", "rs302cd", "ics35", "ics36", "ics35-generic"]
 
 
 @pytest.mark.parametrize(
@@ -52,11 +51,6 @@ def test_map_as_json():
     assert "speed" not in registers
     limit = registers["ccw_limit"]
     assert (limit["address"], limit["size"], limit["default"], limit["signed"]) == (10, 2, -2500, True)
-
-
-@pytest.mark.parametrize("model", MODELS)
-def test_the_docs_hold_the_map_that_the_program_prints(model):
-    assert servosim("map", model).stdout in (ROOT / f"docs/devices/{model}.md").read_text()
 
 
 def test_a_server_carries_on_after_broken_control_lines(serve):

@@ -3,10 +3,12 @@ import os
 import sys
 
 import pytest
-from harness import BUILD, HERE, ROOT, busy_cores, servosim
+from harness import BUILD, BUILT_IN, HERE, ROOT, busy_cores, servosim
 from hosts.drivers import BROKEN, CORRECT, Ics
 
-MODELS = ["rs305cr", "rs405cb", "lj9da41", "rs301cr", "rs302cd", "ics35", "ics36"]
+MODELS = [model for model in BUILT_IN if model != "ics35-generic"]
+# One of each kind. The others are tried by `tools/dev test --all`.
+KINDS = ["rs305cr", "rs405cb", "lj9da41", "rs204md", "ics35", "ics36", "krs-3204"]
 ADAPTERS = ROOT / "tools/adapters"
 PYTHON_REFERENCE = [sys.executable, ADAPTERS / "reference/python/adapter.py"]
 CPP_REFERENCE = [BUILD / "reference-adapter"]
@@ -31,7 +33,7 @@ def conform(tmp_path):
 
 @pytest.mark.parametrize(
     "model, adapter",
-    [pytest.param(model, CPP_REFERENCE, id=f"{model}-cpp") for model in MODELS]
+    [pytest.param(model, CPP_REFERENCE, id=f"{model}-cpp", marks=[] if model in KINDS else slow) for model in MODELS]
     + [pytest.param(model, PYTHON_REFERENCE, id=f"{model}-python", marks=[] if model in ("rs305cr", "ics35") else slow) for model in MODELS],
 )
 def test_the_reference_drivers_pass_every_case(conform, model, adapter):
@@ -49,7 +51,9 @@ def test_a_broken_driver_is_caught_by_the_cases_that_name_its_fault(conform, nam
     kind, cases = BROKEN[name]
     model, protocol = ("ics35", "ics") if issubclass(kind, Ics) else ("rs305cr", "futaba")
     names = [f"{protocol}/{case}" for case in cases]
-    assert conform(model, driver(name), *[f"--only={each}" for each in names]) == dict.fromkeys(names, "fail"), conform.result.stdout
+    # Otherwise it would be tested as a driver for adapters that remove the echo.
+    echo = ["--echo=on"] if name == "TakesTheEchoForTheReply" else []
+    assert conform(model, driver(name), *echo, *[f"--only={each}" for each in names]) == dict.fromkeys(names, "fail"), conform.result.stdout
     assert conform.result.returncode == 1
 
 
@@ -94,7 +98,7 @@ def test_known_failures_are_let_through_and_one_that_passes_is_reported(conform,
     assert "futaba/ping/present: it passes now" in conform.result.stdout and "futaba/reply/wrong-id: known failure" in conform.result.stdout
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", KINDS)
 def test_every_case_has_its_own_name_and_states_its_source(model):
     lines = servosim("conform", model, "--list").stdout.splitlines()
     assert len({line.split()[0] for line in lines}) == len(lines) > 150

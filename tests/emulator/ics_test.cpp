@@ -171,7 +171,7 @@ TEST_CASE("each ICS setting does what its name says") {
   CHECK(outcome(3, "00", loaded, 7500, 2s) > outcome(3, "0A", loaded, 7500, 2s));      // punch
   CHECK(outcome(4, "05", idle, 7512, 1s) == 0);                                        // dead band
   CHECK(outcome(4, "00", idle, 7512, 1s) > 0.3);
-  CHECK(outcome(5, "01", idle, 7800, 40ms) > outcome(5, "FF", idle, 7800, 40ms));                  // damping
+  CHECK(outcome(5, "01", idle, 7800, 40ms) < outcome(5, "FF", idle, 7800, 40ms));                  // damping
   CHECK(outcome(25, "05", idle, 11500, 20ms) > 1.5 * outcome(25, "01", idle, 11500, 20ms));        // response
   CHECK(outcome(7, "0D", idle, 9500, 1s) == Near{-2000 * degrees_a_count, 10 * degrees_a_count});  // reverse
   CHECK(outcome(8, "1F40", idle, 11500, 1s) == Near{500 * degrees_a_count, 10 * degrees_a_count});

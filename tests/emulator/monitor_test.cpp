@@ -67,7 +67,7 @@ TEST_CASE("rules about values") {
   check_rule("value-out-of-range", "rs305cr", "01 00 06 01 01 0A", "01 00 06 01 01 09");
   check_rule("value-out-of-range", "ics35", "C0 03 40", "C0 03 3F");
   check_rule("value-out-of-range", "ics35", write_image(1, "3D"), write_image(1, "3E"));
-  check_rule("value-out-of-range", "ics35", write_image(4, "06"), write_image(4, "05"));
+  check_rule("value-out-of-range", "ics35", write_image(4, "0B"), write_image(4, "05"));
   check_rule("calibration-changed", "ics35", write_image(24, "00"), write_image(25, "01"));
   check_rule("read-only-write?", "rs305cr", "01 00 0E 02 01 51 00", "01 00 0E 02 01 50 00");
   check_rule("read-only-write?", "lj9da41", "01 00 24 02 01 01 00", "01 00 24 02 01 01 01");

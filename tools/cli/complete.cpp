@@ -10,9 +10,8 @@ namespace {
 using Offers = std::vector<std::string>;
 
 Offers model_names() {
-  Offers names;
-  for (const Model* model : all_models()) names.emplace_back(model->name);
-  return names;
+  const Words names = Catalog::usual().names();
+  return {names.begin(), names.end()};
 }
 
 Offers offers_for_ctl(const Words& before, bool is_value) {
@@ -71,7 +70,7 @@ Subcommand complete_command() {
           .summary = "print what the last of the words after '--' may become",
           .is_listed = false,
           .command = Subcommand::Trailing::required,
-          .run = complete};
+          .run = complete, .takes_models = false};
 }
 
 }  // namespace servosim::cli

@@ -97,7 +97,7 @@ Profile profile_of(const Invocation& invocation, const Model& model) {
     throw InputError("--baud {}: the {} has {}", *baud, model.name, fmt::join(model.baud_rates, ", "));
   const Record options = bus_overrides(invocation);
   if (invocation.command.empty())
-    return {.baud = baud.value_or(conformance::usual_baud), .echo = options.has("echo") ? options.has("echo", "on") : model.protocol->echoes};
+    return {.baud = baud.value_or(conformance::usual_baud), .echo = options.has("echo") ? options.has("echo", "on") : model.echoes()};
   Progress progress;
   progress.show("finding out what the driver can do");
   RunOptions run = run_options_of(invocation, progress);
@@ -108,6 +108,7 @@ Profile profile_of(const Invocation& invocation, const Model& model) {
 int conform(const Invocation& invocation) {
   if (invocation.arguments.size() > 1)
     throw InputError("'conform' takes one MODEL, and not also {}", in_quotes(invocation.arguments[1]));
+  Catalog::usual().make_plain();
   const Model& model = find_model(invocation.arguments.front());
   if (!model.has_motor()) throw InputError("{} is not a servo, and has no conformance suite", model.name);
   const Profile profile = profile_of(invocation, model);

@@ -100,6 +100,11 @@ int decode(const Invocation& invocation) {
   std::size_t faulty = 0;
   for (const Source& source : sources) {
     if (sources.size() > 1 && !as_json) print(printable(source.name) + ":\n");
+    for (const std::string& model : source.missing_models) {
+      const std::string problem = fmt::format("{} was recorded with the model {}, which is not loaded. Give its file with --models", printable(source.name), in_quotes(model));
+      if (as_scenario) throw InputError("{}", problem);
+      say(problem + ". Until then, the names and units of registers may be wrong");
+    }
     if (as_scenario) {
       const auto [text, unchecked] = capture::scenario_of(source);
       print(text);

@@ -33,7 +33,7 @@ void adopt_drivers_terms(const RunOptions& run, BusSettings& bus, Record& option
   if (profile.adapter_problem) return;
   if (profile.talks_at_open && std::ranges::count(bus.devices, 1, &DeviceSpec::id) == 0)
     say("the driver talks to ID 1 when it opens the port, and this bus has no such servo. If every call fails, add one");
-  if (profile.echo != first.protocol().echoes) options.set("echo", profile.echo ? "on" : "off");
+  if (profile.echo != usually_echo(bus.devices)) options.set("echo", profile.echo ? "on" : "off");
   if (profile.never_waits && !options.has("clock")) options.set("clock", "real");
   if (profile.baud == first.baud) return;
   for (std::string& text : bus.device_texts) text += fmt::format(",baud={}", profile.baud);
@@ -45,6 +45,7 @@ int fuzz_driver(const Invocation& invocation) {
     if (invocation.options.has(option)) throw InputError("--{} needs --program", option);
   }
   if (invocation.arguments.empty()) throw InputError("'fuzz' needs a DEVICE; see 'servosim fuzz --help'");
+  Catalog::usual().make_plain();
   BusSettings bus = bus_of(invocation.arguments);
   check_devices(bus.devices);
   Progress progress;

@@ -58,6 +58,7 @@ CaseResult save_and_run(const Invocation& invocation, const std::string& name, c
   CaseResult result = run_case(parse_scenarios(scenario, path).front(), options);
   Invocation rerun = invocation;
   for (const Field& option : all_options()) rerun.options.erase(std::string(option.name));
+  rerun.options.erase("models");
   result.repeat = fmt::format("{} run {}{}", shell_word(invocation.program), shell_word(path), repeated_options(rerun));
   return result;
 }

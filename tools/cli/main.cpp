@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 
+#include "emulator/io/models/model_paths.hpp"
 #include "emulator/io/os/files.hpp"
 #include "tools/cli/subcommand.hpp"
 
@@ -22,7 +23,7 @@ constexpr const char* overview = R"(Examples:
   servosim conform rs405cb -- python3 adapter.py
   servosim console rs305cr:1-2 --web 8080
   servosim decode FA AF 01 0F 2A 02 00 26
-  servosim map ics35
+  servosim models
 
 'servosim COMMAND --help' tells more. Exit status: 0 all is well, 1 a check failed, 2 bad usage or input.)";
 
@@ -104,6 +105,7 @@ int run_subcommand(const Subcommand& subcommand, const std::vector<std::string>&
     invocation.arguments = app.get_option(std::string(subcommand.argument_name))->results();
   read_options(app, subcommand, invocation);
   check_shape(subcommand, invocation);
+  if (subcommand.takes_models) Catalog::usual() = catalog_with(invocation.options.all_texts("models"));
   return subcommand.run(invocation);
 }
 

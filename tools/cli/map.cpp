@@ -11,7 +11,7 @@ std::string unit_of(const Register& row) {
   return fmt::format("{} {}", row.scale, row.unit);
 }
 
-/// A Markdown table that is also easy to read as it is, so that the docs can hold the very same text.
+/// A Markdown table that is also easy to read as it is.
 std::string table(std::string_view address_title, std::span<const Register> rows) {
   constexpr std::string_view layout = "| {:>7} | {:>4} | {:<24} | {:<6} | {:>7} | {:<15} | {:<9} | {} |\n";
   std::string text =
@@ -26,14 +26,14 @@ std::string table(std::string_view address_title, std::span<const Register> rows
                         has_range         ? fmt::format("{} to {}", row.min, row.max)
                         : row.is_signed() ? "signed"
                                           : "",
-                        unit_of(row), row.meaning);
+                        unit_of(row), printable(row.meaning));
   }
   return text;
 }
 
 std::string map_text(const Model& model) {
   std::string text =
-      fmt::format("{}: {} bytes, {} byte first. Addresses that are not listed start as 0{}.\n\n", model.title,
+      fmt::format("{}: {} bytes, {} byte first. Addresses that are not listed start as 0{}.\n\n", printable(model.title),
                   model.map->size(), model.map->order() == ByteOrder::low_first ? "low" : "high",
                   model.has_motor() ? " and ignore writes" : " and hold what is written");
   text += table("address", {model.map->begin(), model.map->end()});

@@ -9,9 +9,12 @@
 namespace servosim::cli {
 
 std::vector<Subcommand> all_subcommands() {
-  return {serve_command(), exec_command(),    console_command(), ctl_command(),
-          run_command(),   conform_command(), fuzz_command(),    decode_command(),
-          map_command(),   schema_command(),  manual_command(),  complete_command()};
+  std::vector all{serve_command(), exec_command(), console_command(), ctl_command(), run_command(), conform_command(), fuzz_command(), decode_command(),
+                  models_command(), map_command(), schema_command(), manual_command(), complete_command()};
+  for (Subcommand& each : all) {
+    if (each.takes_models) each.options.push_back(field::any("models", "a model file of your own, or a folder of them; may be repeated"));
+  }
+  return all;
 }
 
 std::string value_name(const Field& field) {
@@ -51,13 +54,8 @@ std::string control_path_of(const Invocation& invocation) {
 }
 
 std::string device_help() {
-  std::string text =
-      "A DEVICE is MODEL[:ID[-ID]][,option=value]... Every model takes the options name and baud, and a\n"
-      "servo takes position, jam, load, inertia, temperature, ambient and voltage. Models, with their own:\n";
-  for (const Model* model : all_models()) {
-    text += fmt::format("  {:<14} {}\n", model->name, joined({model->options.begin(), model->options.end()}));
-  }
-  return text;
+  return "A DEVICE is MODEL[:ID[-ID]][,option=value]..., such as rs305cr:1-3 or krs-2552rhv:5,name=knee,load=0.2.\n"
+         "'servosim models' lists the models, and 'servosim models MODEL' the options of one.\n";
 }
 
 }  // namespace servosim::cli

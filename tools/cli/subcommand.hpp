@@ -29,6 +29,7 @@ struct Subcommand {
   Fields options;
   std::string more_help;
   int (*run)(const Invocation&) = nullptr;
+  bool takes_models = true;
 };
 
 Subcommand serve_command();
@@ -39,6 +40,7 @@ Subcommand run_command();
 Subcommand conform_command();
 Subcommand fuzz_command();
 Subcommand decode_command();
+Subcommand models_command();
 Subcommand map_command();
 Subcommand schema_command();
 Subcommand manual_command();

@@ -102,6 +102,7 @@ std::string repeated_options(const Invocation& invocation) {
   Record options = bus_overrides(invocation);
   if (const Value* timeout = invocation.options.find("call-timeout")) options.add("call-timeout", *timeout);
   if (const auto baud = invocation.options.get<int>("baud")) options.add("baud", std::to_string(*baud));
+  for (const std::string& path : invocation.options.all_texts("models")) options.add("models", path);
   std::string text;
   for (const auto& [name, value] : options) {
     text += " --" + name;

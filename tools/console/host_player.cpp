@@ -128,7 +128,7 @@ void HostPlayer::send_hex(std::string_view hex) {
 Bytes HostPlayer::exchange(const BusSettings& bus, const Bytes& bytes) {
   if (bytes.empty()) throw InputError("there are no bytes to send");
   auto heard = ask_(command::Send{bytes, target_on(bus.name)}).get_or<Bytes>("hex");
-  if (bus.line.echo.value_or(protocol_of(bus).echoes))
+  if (bus.line.echo.value_or(usually_echo(bus.devices)))
     heard.erase(heard.begin(), heard.begin() + std::min(std::ssize(bytes), std::ssize(heard)));
   return heard;
 }

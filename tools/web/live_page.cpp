@@ -79,7 +79,7 @@ WebResponse LivePage::answer(const WebRequest& request) {
   if (!request.is_post && request.path == "/bus") return json_response(description());
   if (!request.is_post && request.path == "/frame") return json_response(frame(request.query));
   for (const auto& [path, text] : page_files) {
-    if (!request.is_post && path == (request.path == "/" ? "/index.html" : request.path))
+    if (!request.is_post && path == (request.path == "/" ? "index.html" : request.path.substr(request.path.starts_with('/') ? 1 : 0)))
       return {.type = type_of(path), .body = std::string(text)};
   }
   return {.status = 404, .body = "there is no such page\n"};
@@ -120,13 +120,14 @@ Record LivePage::frame(std::string_view query) {
   Records statuses;
   for (const DeviceRef& each : devices_) {
     const Device& device = each.current();
+    const ServoStatus servo = device.status().value_or(ServoStatus{});
+    const Surroundings& world = servo.surroundings;
     const Travel travel = device.travel();
     statuses.emplace_back(status_of(each))
         .update({{"lowest", tidy(travel.lowest)},
                  {"highest", tidy(travel.highest)},
-                 {"dead_zone_from", travel.dead_zone_from},
-                 {"jam", device.world().jam.value_or(false)},
-                 {"load", device.world().load.value_or(0)}});
+                 {"dead_zone_from", travel.dead_zone_from}, {"jam", world.jam}, {"load", world.load}, {"gravity", world.gravity}, {"spring", world.spring}, {"friction", world.friction},
+                 {"min_stop", world.min_stop ? Value(*world.min_stop) : Value::null()}, {"max_stop", world.max_stop ? Value(*world.max_stop) : Value::null()}, {"overheated", servo.is_overheated}});
   }
   const DeviceRef& chosen =
       devices_[std::clamp<long long>(number_in(query, "device"), 0, std::ssize(devices_) - 1)];

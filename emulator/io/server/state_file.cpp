@@ -23,10 +23,13 @@ std::string folder_of(const std::string& path) { return fs::absolute(path).paren
 
 }  // namespace
 
-StateFile::StateFile(std::string path, Rig& rig) : path_(std::move(path)), devices_(rig.devices_of({})) {
+StateFile::StateFile(std::string path, Rig& rig) : path_(std::move(path)), models_(rig.settings().models), devices_(rig.devices_of({})) {
   check_distinct_in_state(rig);
   try {
-    load().restore(rig);
+    const StoredState state = load();
+    state.restore(rig);
+    for (const std::string& model : state.missing_models())
+      say(fmt::format("the state file {} has settings for the model {}, which is not loaded. They are kept; to use them, give its file with --models", in_quotes(path_), in_quotes(model)));
   } catch (const InputError& error) {
     throw InputError("{} (the state file is left as it is; mend or remove it)", error.what());
   }
@@ -56,7 +59,7 @@ StoredState StateFile::load() const {
   const fs::file_status status = fs::status(path_, ignored);
   if (!fs::exists(status)) return {};
   if (!fs::is_regular_file(status)) throw InputError("{} is not a regular file", in_quotes(path_));
-  return {read_text_file(path_, largest_state_file), path_};
+  return {read_text_file(path_, largest_state_file), path_, models_};
 }
 
 void StateFile::save() {

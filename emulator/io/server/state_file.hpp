@@ -21,6 +21,7 @@ class StateFile {
   void save();
 
   std::string path_;
+  const Catalog& models_;
   std::vector<DeviceRef> devices_;
   std::vector<unsigned> saved_counts_;
   unsigned long long seen_total_ = 0;

@@ -59,8 +59,11 @@ void add_temperature(Suite& suite, const Register& row) {
 
 void add_voltage(Suite& suite, const Register& row) {
   Case& test = read_case(suite, row);
-  for (const int value : {1110, 767, 768, 1279, 1280})
-    expect_reading(test.set({.voltage = value * row.scale}), row, value);
+  // Around a carry between the bytes, and enough to keep it running.
+  const int carry = std::max(768, static_cast<int>(suite.model().motor.rated_voltage / 2 / row.scale) / 256 * 256 + 512);
+  for (const int value : {carry + 342, carry - 1, carry, carry + 511, carry + 512}) {
+    if (value * row.scale <= 100) expect_reading(test.set({.voltage = value * row.scale}), row, value);
+  }
 }
 
 void add_current(Suite& suite, const Register& row) {
@@ -68,7 +71,7 @@ void add_current(Suite& suite, const Register& row) {
   const auto count = [&](double amperes) { return std::lround(amperes * 1000 / row.scale); };
   Case& test = read_case(suite, row);
   expect_reading(test, row, count(motor.rest_current));
-  test.set({.jam = true}).poke(reg::torque, 1).poke(reg::goal_position, 1000).advance(1s);
+  test.set({.jam = true}).poke(reg::cw_slope, 0).poke(reg::max_torque, 100).poke(reg::torque, 1).poke(reg::goal_position, 1000).advance(1s);
   expect_reading(test, row, count(motor.stall_current));
 }
 
@@ -82,10 +85,12 @@ void add_time(Suite& suite, const Register& row) {
 }
 
 void add_speed(Suite& suite, const Register& row) {
+  const Register& goal = suite.row(reg::goal_position.name);
+  const int end = std::min({1500, goal.max, -goal.min, suite.row(reg::cw_limit.name).max, -suite.row(reg::ccw_limit.name).min});
   for (const int sign : {1, -1}) {
-    Case& test = read_case(suite, row, sign > 0 ? "" : "/negative").set({.position = -150 * sign});
-    test.poke(reg::torque, 1).poke(reg::goal_time, 1000).poke(reg::goal_position, 1500 * sign).advance(500ms);
-    expect_reading(test, row, near(30 * sign, 1));
+    Case& test = read_case(suite, row, sign > 0 ? "" : "/negative").set({.position = -end * goal.scale * sign});
+    test.poke(reg::torque, 1).poke(reg::goal_time, 1000).poke(reg::goal_position, end * sign).advance(500ms);
+    expect_reading(test, row, near(std::round(2 * end * goal.scale / 10 / row.scale) * sign, 1));
     if (sign < 0) test.why("a speed towards minus is read as unsigned; the sign is a ruling").only_warns();
   }
 }
@@ -93,7 +98,7 @@ void add_speed(Suite& suite, const Register& row) {
 }  // namespace
 
 bool has_common_name(const Register& row) {
-  return row.name == "damper" || futaba::rs305cr_map.find(row.name) != nullptr;
+  return row.name == "damper" || futaba::common_map.find(row.name) != nullptr;
 }
 
 std::vector<int> plain_values(Register row) {

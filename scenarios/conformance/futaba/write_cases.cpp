@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "protocol/futaba/packet.hpp"
-#include "protocol/futaba/registers.hpp"
+#include "emulator/futaba/description.hpp"
 #include "protocol/text/hex.hpp"
 #include "scenarios/conformance/futaba/cases.hpp"
 
@@ -31,7 +31,7 @@ class Expected {
                                      {reg::goal_time, 0x0234},
                                      {reg::max_torque, 77},
                                      {reg::torque, 1}}) {
-      prepare(row, value);
+      prepare(row, map_[row.name].nearest_legal(value));
     }
   }
 
@@ -70,6 +70,8 @@ void add_register(Suite& suite, const Register& row) {
       source(suite, "memory map"));
   Expected expected(suite, test);
   if (row.name == reg::goal_position.name) open_limits(suite, expected);
+  const bool needs_torque_off = row.name == reg::id.name || row.name == reg::reverse.name;
+  if (needs_torque_off && static_cast<const futaba::Description&>(suite.model()).locks_id_under_torque) expected.prepare(reg::torque, 0);
   std::vector<int> values = plain_values(row);
   // A driver that reboots the servo is cut off from it by a new rate, so it gets one try.
   if (row.name == reg::baud.name) values = {row.max};

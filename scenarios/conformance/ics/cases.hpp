@@ -7,6 +7,7 @@ namespace servosim::conformance::ics_cases {
 extern const Family family;
 
 /// A move, whose value is the position before it.
+int temperature_count(const Suite& suite, double celsius);
 Probe move_probe();
 /// A read of the stretch or the speed.
 Probe parameter_probe(const Register& row);

@@ -20,6 +20,14 @@ Case& expect_goal(Case& test, int position, int id = 1) {
   return test.get(id).expect({{"torque", "on"}, {"goal", near(degrees_of(position), 0.001)}});
 }
 
+Bytes factory_working_values(const Suite& suite) { return make_device({.model = &suite.model()})->working_values(); }
+
+std::string working_values_at_speed(const Suite& suite, int speed) {
+  Bytes values = factory_working_values(suite);
+  values.at(ics::sub::speed - 1) = to_byte(speed);
+  return to_hex(values);
+}
+
 void add_move_cases(Suite& suite) {
   const std::string position = source("position command");
   const std::initializer_list<int> edges{7500, 3500, 11500, 8191, 8192, 7551, 7552};
@@ -77,34 +85,33 @@ void add_read_cases(Suite& suite) {
   const auto add = [&](const std::string& name, std::string_view rule) -> Case& {
     return suite.add("read/" + name, cause::decoding, rule, read);
   };
-  for (const Register& row : suite.model().parameters.first(2)) {
+  for (const Register& row : std::span(suite.model().parameters).first(2)) {
     Case& test = add(std::string(row.name), fmt::format("{} is sub-command {}.", row.name, row.address));
     for (const int value : {50, 1, 127, 0x21, 0x0D})
       parameter_probe(row).check(test, 1, value).why(fmt::format("{} is read wrongly", row.name));
   }
   for (const int sign : {1, -1}) {
-    // The servo's 1.3 A at a stall, which it keeps up for 14 s.
     Case& test = add(sign > 0 ? "current" : "current/reverse",
                      "Current is 0 to 63, and bit 6 tells that it is in reverse.");
-    engage(test.set({.jam = true}), 7500 + sign * 3000).advance(500ms);
-    test.call(read_call("current"))
-        .expect_value(sign * 13)
-        .why(sign > 0 ? "current is read wrongly" : "the direction bit is read as magnitude");
-    // The supply at which a stall draws the largest count.
-    test.set({.voltage = 54.4})
-        .advance(5ms)
-        .call(read_call("current"))
-        .expect_value(sign * 63)
-        .why("a large current is read wrongly");
+    // Full drive, with nothing that cuts it.
+    for (const Register& row : {ics::reg::stretch, ics::reg::speed, ics::reg::protection, ics::reg::current_limit}) test.poke(row, suite.row(row.name).max & (row.name == ics::reg::stretch.name ? ~1 : ~0));
+    engage(test.set({.jam = true}), 7500 + sign * 3000);
+    const Motor& motor = suite.model().motor;
+    const int most = suite.row(ics::reg::current_limit.name).max;
+    for (const int count : {std::min(static_cast<int>(std::lround(motor.stall_current * 10)), most), most}) {
+      const double voltage = motor.rated_voltage * (count / 10.0 - motor.rest_current) / (motor.stall_current - motor.rest_current);
+      if (voltage < motor.rated_voltage / 2 || voltage > 100) continue;
+      test.set({.voltage = tidy(voltage)}).advance(200ms).call(read_call("current")).expect_value(sign * count)
+          .why(sign > 0 ? "current is read wrongly" : "the direction bit is read as magnitude");
+    }
   }
   const bool has_position =
       ics::find_parameter(suite.model().parameters, ics::Command::read, ics::sub::position) != nullptr;
   Case& heat = add("temperature", "Temperature is sub-command 4, as a count that falls as the heat rises.");
-  for (const auto& [celsius, count] : has_position ? std::array{std::pair{25, 116}, std::pair{100, 30}}
-                                                   : std::array{std::pair{25, 127}, std::pair{125, 25}}) {
+  for (const int celsius : {25, 100}) {
     heat.set({.temperature = celsius, .ambient = celsius})
         .call(read_call("temperature"))
-        .expect_value(count)
+        .expect_value(temperature_count(suite, celsius))
         .why("temperature is read wrongly");
   }
   if (!has_position) return;
@@ -133,7 +140,7 @@ void add_write_cases(Suite& suite) {
                            fmt::format("{} is sub-command {}, from {} to {}, and leaves the EEPROM alone.",
                                        row.name, row.address, row.min, row.max),
                            source("parameter write"));
-    Bytes working{30, 127, 63, 80};
+    Bytes working = factory_working_values(suite);
     for (const int value : telling_values(row)) {
       working.at(row.address - 1) = to_byte(value);
       test.call(write_call(row.name, value))
@@ -165,16 +172,17 @@ void add_write_cases(Suite& suite) {
       .call_at_once(write_call("speed", 60))
       .call_at_once(write_call("speed", 70))
       .get()
-      .expect({{"working_values", "1E 46 3F 50"}})
+      .expect({{"working_values", working_values_at_speed(suite, 70)}})
       .why("sends a command over the reply to the one before");
 }
 
 void add_cases_for_each_call(Suite& suite) {
-  const auto write = [](int id) { return write_call("speed", 50, id); };
-  const auto store = [](int id) { return write_call("eeprom.speed", 50, id); };
-  const auto speed_is = [](Case& test, int id, bool was_called) {
+  const int speed = suite.row(ics::reg::speed.name).initial == 50 ? 51 : 50;
+  const auto write = [speed](int id) { return write_call("speed", speed, id); };
+  const auto store = [speed](int id) { return write_call("eeprom.speed", speed, id); };
+  const auto speed_is = [&suite, speed](Case& test, int id, bool was_called) {
     test.get(id)
-        .expect({{"working_values", was_called ? "1E 32 3F 50" : "1E 7F 3F 50"}})
+        .expect({{"working_values", was_called ? working_values_at_speed(suite, speed) : to_hex(factory_working_values(suite))}})
         .why(was_called ? "the call did not reach its servo" : "reaches another servo too");
   };
   add_bystander_case(suite, "write", write, speed_is);
@@ -286,6 +294,10 @@ std::string source(std::string_view part) { return fmt::format("ICS3.5 reference
 Call move_call(int position, int id) { return {.op = Op::move, .id = id, .position = position}; }
 double degrees_of(int position) {
   return std::round((position - ics::centre_position) * ics::degrees_per_count * 1e6) / 1e6;
+}
+
+int temperature_count(const Suite& suite, double celsius) {
+  return make_device({.model = &suite.model(), .world = {.temperature = celsius}})->register_value("temperature").value_or(0);
 }
 
 Probe move_probe() {

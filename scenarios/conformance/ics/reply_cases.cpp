@@ -52,17 +52,13 @@ Probe eeprom_probe(const Suite& suite) {
 }
 
 Probe temperature_probe(const Suite& suite) {
-  // The points of each model's scale that the reference or the later table gives, and one between.
-  const bool later_scale =
-      ics::find_parameter(suite.model().parameters, ics::Command::read, ics::sub::position) != nullptr;
-  const std::map<int, int> celsius = later_scale
-                                         ? std::map<int, int>{{60, 80}, {75, 70}, {87, 60}, {95, 50}}
-                                         : std::map<int, int>{{25, 125}, {58, 98}, {80, 80}, {91, 71}};
+  std::map<int, int> celsius;
+  for (const int each : {80, 70, 60, 50}) celsius[temperature_count(suite, each)] = each;
   Probe probe{"temperature", [](int id) { return read_call("temperature", id); },
               [celsius](Case& test, int id, int value) {
                 test.set({.temperature = celsius.at(value), .ambient = celsius.at(value)}, id);
               }};
-  std::ranges::transform(celsius, probe.values.begin(), [](const auto& point) { return point.first; });
+  std::ranges::transform(std::array{80, 70, 60, 50}, probe.values.begin(), [&](int each) { return temperature_count(suite, each); });
   return probe;
 }
 

@@ -2,17 +2,17 @@
 
 #include "bus_state.hpp"
 #include "emulator/control/answers.hpp"
+#include "emulator/io/models/model_paths.hpp"
 
 namespace servosim {
 namespace {
 
 Settings settings_from(const std::string& devices, const std::string& options) {
-  Settings settings{.buses = {bus_of(shell_like_words(devices))}};
-  settings.buses.front().line.pacing = Pacing::wire;
   const std::vector<std::string> words = shell_like_words(options);
-  apply_options(read_assignments(options_among({"pacing", "latency", "echo", "seed"}),
-                                 {words.begin(), words.end()}, "option"),
-                settings);
+  const Record given = read_assignments(options_among({"pacing", "latency", "echo", "seed"}) + Fields{field::text("models", "")}, {words.begin(), words.end()}, "option");
+  Settings settings{.buses = {bus_of(shell_like_words(devices), "", catalog_with(given.all_texts("models")))}};
+  settings.buses.front().line.pacing = Pacing::wire;
+  apply_options(given, settings);
   return settings;
 }
 
@@ -94,7 +94,8 @@ VirtualBus::Status VirtualBus::get(const std::string& device) {
           number("speed"),
           number("current"),
           number("temperature"),
-          number("voltage")};
+          number("voltage"),
+          number("effort")};
 }
 
 std::string VirtualBus::command(const std::string& request) {

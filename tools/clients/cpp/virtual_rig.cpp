@@ -1,8 +1,7 @@
 #include "servosim/virtual_rig.hpp"
 
-#include <fstream>
-
 #include "bus_state.hpp"
+#include "emulator/io/models/model_paths.hpp"
 #include "emulator/rig/rig_file.hpp"
 #include "protocol/text/text_encoding.hpp"
 
@@ -14,17 +13,13 @@ VirtualRig::VirtualRig(const std::string& text, const std::string& source) {
   if (text.size() > largest_rig_file)
     throw InputError("{} is larger than the limit of 1 MiB", printable(source));
   const auto rig =
-      std::make_shared<Rig>(parse_rig(at_place(printable(source), [&] { return to_utf8(text); }), source));
+      std::make_shared<Rig>(parse_rig(at_place(printable(source), [&] { return to_utf8(text); }), source, {.models = catalog_with({})}));
   for (const RigBus& each : rig->buses())
     buses_.push_back(VirtualBus(std::make_unique<VirtualBus::State>(rig, each.index())));
 }
 
 VirtualRig VirtualRig::from_file(const std::string& path) {
-  std::ifstream file(path, std::ios::binary);
-  std::string text(largest_rig_file + 1, '\0');
-  if (!file || file.read(text.data(), std::ssize(text)).bad())
-    throw InputError("cannot read {}", in_quotes(path));
-  return {text.substr(0, file.gcount()), path};
+  return {read_small_text_file(path), path};
 }
 
 std::vector<std::string> VirtualRig::buses() const {

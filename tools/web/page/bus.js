@@ -5,7 +5,7 @@
 /** @typedef {{name: string, help: string, choices: string[], is_number: boolean}} FaultField */
 /** @typedef {{name: string, model: string, bus?: string}} Device */
 /** @typedef {{buses: {name: string, port: string, protocol: string}[], clock: string, devices: Device[], models: Record<string, Model>, faults: Record<string, FaultField[]>}} Description */
-/** @typedef {{id: number, powered: boolean, torque?: string, position: number, goal: number, current: number, temperature: number, voltage: number, lowest: number, highest: number, dead_zone_from: number, jam: boolean, load: number}} Status */
+/** @typedef {{id: number, powered: boolean, torque?: string, position: number, goal: number, current: number, temperature: number, voltage: number, lowest: number, highest: number, dead_zone_from: number, jam: boolean, load: number, effort: number, gravity: number, spring: number, friction: number, min_stop: number | null, max_stop: number | null, overheated: boolean}} Status */
 /** @typedef {{event: string, time: number, bus?: string, hex?: string, text: string}} Entry */
 /** @typedef {{rule: string, bus?: string, severity: string, count: number, time: number, message: string}} Finding */
 /** @typedef {{time: number, entries: number, armed: boolean, devices: Status[], memory: number[], traffic: Entry[], findings: Finding[]}} Frame */

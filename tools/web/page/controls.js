@@ -4,6 +4,8 @@ import { byId, element, quantity, setText } from "./dom.js";
 /** @typedef {"load" | "temperature" | "voltage"} Slider */
 /** @type {Slider[]} */
 const SLIDERS = ["load", "temperature", "voltage"];
+/** @type {("gravity" | "spring" | "friction" | "min_stop" | "max_stop")[]} */
+const MECHANISM = ["gravity", "spring", "friction", "min_stop", "max_stop"];
 
 /** @param {string} id */
 function input(id) {
@@ -39,6 +41,10 @@ export class Controls {
       input(name).oninput = () => command({ do: "set", bus: this.bus, device: this.device, [name]: Number(input(name).value) });
       input(name).onpointerdown = () => (this.held = name);
     }
+    for (const name of MECHANISM) {
+      const whenEmpty = name.endsWith("stop") ? null : 0;
+      input(name).onchange = () => command({ do: "set", bus: this.bus, device: this.device, [name]: input(name).value === "" ? whenEmpty : Number(input(name).value) });
+    }
     addEventListener("pointerup", () => (this.held = ""));
     onSubmit("send", (fields) => command({ do: "send", bus: this.bus, hex: fields.get("hex") }));
     this.offerFaults(description.faults);
@@ -69,10 +75,11 @@ export class Controls {
     this.device = device;
     this.bus = bus;
     this.loadUnit = model.stop > 0 ? "N" : "N·m";
+    for (const name of MECHANISM) input(name).title = name.endsWith("stop") ? model.unit : name === "spring" ? `${this.loadUnit}/${model.unit}` : this.loadUnit;
     const step = Number((model.stall_effort / 40).toPrecision(1));
     Object.assign(input("load"), { min: -60 * step, max: 60 * step, step });
     input("voltage").max = String(Math.round(model.rated_voltage * 1.5));
-    for (const id of ["jam", "load", "temperature"]) input(id).disabled = model.stall_effort === 0;
+    for (const id of ["jam", "load", "temperature", ...MECHANISM]) input(id).disabled = model.stall_effort === 0;
     byId("chosen").replaceChildren(element("span", "", /^\d+$/.test(device) ? `Device ${device}` : device), element("small", "", bus ? `${model.title}, on ${bus}` : model.title));
   }
 
@@ -82,6 +89,9 @@ export class Controls {
     setText(byId("power"), status.powered ? "Cut the power" : "Power on");
     byId("jam").ariaPressed = String(status.jam);
     byId("clear").hidden = !armed;
+    for (const name of MECHANISM) {
+      if (document.activeElement !== input(name)) input(name).value = String(status[name] ?? "");
+    }
     const units = { load: this.loadUnit, temperature: "°C", voltage: "V" };
     for (const name of SLIDERS) {
       const value = status[name] ?? 0;

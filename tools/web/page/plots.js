@@ -1,7 +1,7 @@
 import { byId, shape } from "./dom.js";
 
 /** @typedef {import("./bus.js").Status} Status */
-/** @typedef {"goal" | "position" | "current" | "temperature"} Curve */
+/** @typedef {"goal" | "position" | "effort" | "current" | "temperature"} Curve */
 
 const KEPT = 300;
 const [LEFT, RIGHT, TITLE] = [38, 496, 20];
@@ -23,6 +23,7 @@ export class Plots {
     const isServo = this.frames[0].devices[device].torque !== undefined;
     byId("plots").replaceChildren(...(isServo ? [
       this.panel(device, ["position", "goal"], unit, 84, 2),
+      this.panel(device, ["effort"], unit === "mm" ? "N" : "N·m", 38, 0.2),
       this.panel(device, ["current"], "A", 38, 0.2),
       this.panel(device, ["temperature"], "°C", 38, 4, true),
     ] : ["This device has no motor."]));

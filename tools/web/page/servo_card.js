@@ -8,6 +8,7 @@ import { linear, rotary } from "./drawings.js";
 function stateOf(status) {
   if (!status.powered) return ["no power", "error"];
   if (status.torque === undefined) return ["powered", "good"];
+  if (status.overheated) return ["too hot", "error"];
   if (status.dead_zone_from > 0 && Math.abs(status.position) >= status.dead_zone_from) return ["dead zone", "error"];
   return status.torque === "on" ? ["on", "good"] : status.torque === "brake" ? ["brake", "warning"] : ["off", ""];
 }
@@ -23,6 +24,7 @@ export class ServoCard {
     this.drawing = model.stop > 0 ? linear(model.stop) : rotary();
     this.travel = shape("path", { class: "travel" });
     this.dead = shape("path", { class: "dead" });
+    this.stops = shape("path", { class: "stop" });
     this.kind = element("small");
     this.position = element("output");
     this.state = element("span");
@@ -31,7 +33,7 @@ export class ServoCard {
 
     const { parts, goal, grip, cover } = this.drawing;
     const box = shape("rect", { class: "case", x: -40, y: -25, width: 80, height: 50, rx: 6 });
-    const contents = model.stall_effort > 0 ? [...parts, this.travel, this.dead, goal, grip, cover ?? ""] : [box];
+    const contents = model.stall_effort > 0 ? [...parts, this.travel, this.dead, this.stops, goal, grip, cover ?? ""] : [box];
     this.picture = /** @type {SVGSVGElement} */ (shape("svg", { viewBox: "-100 -78 200 150" }, ...contents));
     this.node = element("div", "servo", element("p", "", element("b", "", bus ? `${bus} ${name}` : name), this.kind), this.picture, element("p", "", this.position, this.state));
     this.node.title = bus ? `${name} on ${bus}` : name;
@@ -61,6 +63,9 @@ export class ServoCard {
     goal.setAttribute("transform", place(status.goal));
     goal.setAttribute("visibility", status.torque === "on" ? "visible" : "hidden");
     this.travel.setAttribute("d", span(status.lowest, status.highest));
+    const thickness = this.model.stop > 0 ? this.model.stop / 12 : 6;
+    const below = status.min_stop === null ? "" : span(status.min_stop - thickness, status.min_stop);
+    this.stops.setAttribute("d", below + (status.max_stop === null ? "" : span(status.max_stop, status.max_stop + thickness)));
     if (status.dead_zone_from > 0) this.dead.setAttribute("d", span(status.dead_zone_from, 360 - status.dead_zone_from));
   }
 

@@ -53,7 +53,7 @@ int main() {
     try {
       if (request["op"] != "open") {
         ics ? call_ics(*ics, request, answer) : call_futaba(futaba.value(), request, answer);
-      } else if (request["model"].get<std::string>().starts_with("ics")) {
+      } else if (request["protocol"] == "ics") {
         ics.emplace(request["port"], request["baud"]);
       } else {
         futaba.emplace(request["port"], request["baud"], request["model"]);

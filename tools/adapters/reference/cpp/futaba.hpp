@@ -14,7 +14,7 @@ namespace reference {
 class Futaba {
  public:
   Futaba(const std::string& port, int baud, const std::string& model)
-      : line_(port, baud, false), longest_return_delay_(model == "lj9da41" ? 255ms : 13ms) {}
+      : line_(port, baud, false), longest_return_delay_(model.starts_with("rs") ? 13ms : 255ms) {}
 
   /// A return packet names its sender and has a checksum, which the one-byte ACK does not.
   void ping(int servo) { read(servo, "id"); }

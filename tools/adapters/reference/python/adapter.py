@@ -38,7 +38,7 @@ def main(futaba: type[Futaba] = Futaba, ics: type[Ics] = Ics) -> None:
         answer = {"seq": request["seq"], "ok": True}
         try:
             if request["op"] == "open":
-                kind: type[Futaba] | type[Ics] = ics if request["model"].startswith("ics") else futaba
+                kind: type[Futaba] | type[Ics] = ics if request["protocol"] == "ics" else futaba
                 driver = kind(request["port"], request["baud"], request["model"])
             elif (value := call(driver, request)) is not None:
                 answer["value"] = value

@@ -1,4 +1,4 @@
-"""A small, correct driver for the Futaba RS305CR, RS405CB and LJ9DA41."""
+"""A small, correct driver for Futaba command-type servos."""
 
 import struct
 import time
@@ -45,7 +45,7 @@ class Futaba:
 
     def __init__(self, port: str, baud: int, model: str) -> None:
         self.line = Line(port, baud, "N")
-        self.longest_return_delay = 0.255 if model == "lj9da41" else 0.013
+        self.longest_return_delay = 0.013 if model.startswith("rs") else 0.255
 
     def ping(self, servo: int) -> None:
         # A return packet names its sender and has a checksum, which the one-byte ACK does not.

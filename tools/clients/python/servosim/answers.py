@@ -30,6 +30,7 @@ class Status:
     feedback_voltage: float | None = None
     working_values: str | None = None
     bus: str | None = None
+    effort: float = nan
 
 
 @dataclass(frozen=True)

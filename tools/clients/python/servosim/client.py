@@ -17,6 +17,7 @@ Duration = Union[str, float, timedelta]
 """Text with a unit, such as "20ms", or seconds."""
 BusName = Union[str, None]
 """In a rig. It may be left out if `device` is on one bus only, or if the command can be for all buses."""
+Stop = Union[float, Literal["none", "unchanged"], None]
 Hex = Union[bytes, bytearray, str]
 FaultKind = Literal["drop", "corrupt", "truncate", "delay", "split", "noise", "duplicate", "wrong-id", "replace", "flash-error", "unplug"]
 AnyClient = TypeVar("AnyClient", bound="Client")
@@ -87,9 +88,18 @@ class Client:
         temperature: float | None = None,
         ambient: float | None = None,
         voltage: float | None = None,
+        gravity: float | None = None,
+        spring: float | None = None,
+        friction: float | None = None,
+        min_stop: Stop = "unchanged",
+        max_stop: Stop = "unchanged",
     ) -> None:
-        """Changes the world around a device, or around all."""
-        mechanics = {"position": position, "jam": jam, "load": load, "inertia": inertia}
+        """Changes the world around a device, or around all. A stop of None takes that stop away."""
+        mechanics: dict[str, object] = {"position": position, "jam": jam, "load": load, "inertia": inertia}
+        mechanics.update(gravity=gravity, spring=spring, friction=friction)
+        for name, stop in ("min_stop", min_stop), ("max_stop", max_stop):
+            if stop != "unchanged":
+                mechanics[name] = "none" if stop is None else stop
         self.command("set", bus=bus, device=device, temperature=temperature, ambient=ambient, voltage=voltage, **mechanics)
 
     def peek(self, address: int | None = None, length: int | None = None, *, device: Device = None, bus: BusName = None) -> bytes:

@@ -78,8 +78,10 @@ def bus(request: pytest.FixtureRequest) -> Iterator[Bus]:
         if mark.kwargs.get("rig"):
             devices = mark.args
     devices = getattr(request, "param", devices)
-    if options.get("rig") and (beside_test := request.path.parent / options["rig"]).exists():
-        options["rig"] = beside_test
+    for name in "rig", "models":
+        paths = options.get(name) or []
+        beside_test = {path: request.path.parent / path for path in (paths if isinstance(paths, (list, tuple)) else [paths])}
+        options[name] = [beside if beside.exists() else path for path, beside in beside_test.items()]
     if wants_shim(request.config):
         options["shim_for"] = os.getpid()
     else:

@@ -10,7 +10,7 @@
 
 namespace servosim {
 
-/// Virtual servos in this process, for a unit test. It opens nothing and reads no clock: time passes only in
+/// Virtual servos in this process, for a unit test. It opens no port and reads no clock: time passes only in
 /// the calls that say so. Bad arguments throw std::runtime_error, whose message names the cause.
 class VirtualBus {
  public:
@@ -25,6 +25,7 @@ class VirtualBus {
     double current;
     double temperature;
     double voltage;
+    double effort = 0;
   };
 
   /// A rule that the host has broken.
@@ -36,7 +37,7 @@ class VirtualBus {
   };
 
   /// `devices` are separated by spaces, as in "rs305cr:1-2 lj9da41:3". `options` are any of pacing (wire by
-  /// default), latency, echo and seed, as in "pacing=usb seed=7".
+  /// default), latency, echo, seed and models, as in "pacing=usb seed=7".
   explicit VirtualBus(const std::string& devices, const std::string& options = "");
   ~VirtualBus();
   VirtualBus(VirtualBus&& other) noexcept;

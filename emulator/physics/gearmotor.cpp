@@ -1,0 +1,65 @@
+#include "emulator/physics/gearmotor.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace servosim {
+namespace {
+
+constexpr double sliding_friction = 0.005;
+constexpr double brake_friction = 0.05;
+/// Keeps an absurd load finite.
+constexpr double runaway_speed = 20;
+
+/// The curve's duty at the error that is left once that duty has taken `relief` times itself off `error`.
+/// Solving for the end of the step keeps even a curve with no slope from hunting.
+double curve_duty(const Drive& drive, double error, double relief) {
+  const Compliance& side = error > 0 ? drive.plus : drive.minus;
+  const double excess = std::abs(error) - side.margin;
+  if (excess <= 0) return 0;
+  if (excess <= relief * drive.punch) return std::copysign(excess / relief, error);
+  const double rise = 1 - drive.punch;
+  const double run = side.slope + rise * relief;
+  return std::copysign(run > 0 && rise > 0 ? (drive.punch * side.slope + rise * excess) / run : 1, error);
+}
+
+}  // namespace
+
+double Gearmotor::friction(const Drive& drive) {
+  return drive.mode == Drive::Mode::brake ? brake_friction : sliding_friction;
+}
+
+Gearmotor::Motion Gearmotor::solve(const Drive& drive, double position, Burden burden) const {
+  const double loss = drive.mode == Drive::Mode::free ? std::max(motor_.running_loss(), sliding_friction) : 1;
+  const double resistance = burden.resistance + (loss - sliding_friction);
+  double duty = drive.mode == Drive::Mode::duty ? drive.duty : 0;
+  if (drive.mode == Drive::Mode::position) {
+    const double reach = motor_.top_speed * step_seconds;
+    const double bias = feed_forward(drive);
+    const double damped = resistance + supply_ * drive.damping;
+    const double coasting = (burden.push + supply_ * bias) / damped;
+    const double gain = supply_ / damped;
+    const double curve = curve_duty(drive, drive.set_point - position - reach * coasting, reach * gain);
+    duty = curve + bias - drive.damping * (coasting + gain * curve);
+  }
+  duty = std::clamp(duty, -drive.cap, drive.cap);
+  return {std::clamp((burden.push + supply_ * duty) / resistance, -runaway_speed, runaway_speed), duty};
+}
+
+double Gearmotor::standing_duty(const Drive& drive, double position) const {
+  constexpr double tolerance = 1e-9;  // puts a shaft that stopped on the edge of the margin inside it
+  double duty = drive.mode == Drive::Mode::duty ? drive.duty : 0;
+  if (drive.mode == Drive::Mode::position) {
+    const double error = drive.set_point - position;
+    duty = curve_duty(drive, error - std::copysign(tolerance, error), 0) + feed_forward(drive);
+  }
+  return std::clamp(duty, -drive.cap, drive.cap);
+}
+
+double Gearmotor::feed_forward(const Drive& drive) const {
+  const double speed = drive.set_point_speed / motor_.top_speed;
+  const double against_friction = speed == 0 ? 0 : std::copysign(sliding_friction, speed);
+  return (speed * (1 - sliding_friction) + against_friction) / supply_ + drive.damping * speed;
+}
+
+}  // namespace servosim
