@@ -77,18 +77,18 @@ const std::vector<Row>& rows() {
   using namespace command;
   static const std::vector<Row> table{
       row<Get>("get", "a device's physical state", status_fields()),
-      row<Set>("set", "change the world around a device, or around all"),
-      row<Peek>("peek", "read memory by the back door", {field::hex("hex", "the bytes")}),
-      row<Poke>("poke", "write memory by the back door"),
+      row<Set>("set", "change the load, the heat or the supply of one device, or of all"),
+      row<Peek>("peek", "read memory directly, with no packet", {field::hex("hex", "the bytes")}),
+      row<Poke>("poke", "write memory directly, with no packet"),
       row<Power>("power", "switch a device's supply, or that of all"),
       row<Advance>("advance", "let time pass"),
-      row<Send>("send", "play the host, and answer with all that a host would hear",
+      row<Send>("send", "send bytes as a host does, and show the bytes that come back",
                 {field::hex("hex", "the echo and the replies")}),
       row<Pulse>(
           "pulse", "send a PWM pulse; a position pulse is repeated until the next",
           {field::number("reply_us", -1e12, 1e12, "the width of the pulse that came back, if one did")}),
-      row<FaultRequest>("fault", "arm a fault"),
-      row<Clear>("clear", "disarm all faults"),
+      row<FaultRequest>("fault", "add a fault to the line"),
+      row<Clear>("clear", "remove all faults"),
       row<ListFindings>("findings", "what the monitor has found", findings_fields()),
   };
   assert(table.size() == std::variant_size_v<Command>);

@@ -29,6 +29,7 @@ class Binder {
   void operator()(Field field, std::optional<Type>& member) {
     if (const Value* given = source_.find(field.name)) member.emplace(read<Type>(field, *given));
     if (member) record.add(field.name, written(field, *member));
+    if constexpr (ListOfObjects<Type>) field.item_fields = fields_of<typename Type::value_type>;
     fields.push_back(std::move(field));
   }
   /// A member that is not optional is a required field.

@@ -19,6 +19,7 @@ struct Field {
   double min = 0;
   double max = 0;
   Words choices;
+  std::vector<Field> (*item_fields)() = nullptr;  ///< if it is a list of objects
   bool takes_none = false;  ///< null or "none" in place of a number
 
   Field or_none() const {

@@ -11,6 +11,7 @@ namespace {
 /// The parser tells no positions, so the input counts the lines as it is read.
 struct Progress {
   int line = 1;
+  int line_of_last_comma = 1;
   int line_of_last_mark = 1;  ///< of the last character that was not white space
 };
 
@@ -28,6 +29,7 @@ struct CountingIterator {
   bool operator==(const CountingIterator&) const = default;
   CountingIterator& operator++() {
     if (*at == '\n') ++progress->line;
+    if (*at == ',') progress->line_of_last_comma = progress->line;
     if (static_cast<unsigned char>(*at) > ' ') progress->line_of_last_mark = progress->line;
     ++at;
     return *this;
@@ -37,7 +39,7 @@ struct CountingIterator {
 /// A first pass that enforces the limits before any memory is spent on the document.
 class Checker final : public nlohmann::json_sax<Json> {
  public:
-  Checker(const Progress& progress, JsonLines* lines) : progress_(progress), lines_(lines) {}
+  Checker(Progress& progress, JsonLines* lines) : progress_(progress), lines_(lines) {}
 
   bool null() override { return value(); }
   bool boolean(bool /*flag*/) override { return value(); }
@@ -68,6 +70,11 @@ class Checker final : public nlohmann::json_sax<Json> {
     std::string_view reason = error.what();
     reason.remove_prefix(reason.find(" - ") == std::string_view::npos ? 0 : reason.find(" - ") + 3);
     reason = reason.substr(0, reason.find("; last read"));
+    const bool in_list = !levels_.empty() && levels_.back().is_array;
+    if (reason.starts_with(in_list ? "unexpected ']'; expected '['" : "unexpected '}'; expected string")) {
+      progress_.line_of_last_mark = progress_.line_of_last_comma;
+      throw InputError("not valid JSON: remove the trailing comma before '{}'", in_list ? ']' : '}');
+    }
     const std::string_view tail =
         std::string_view(token).substr(token.size() - std::min<std::size_t>(token.size(), 24));
     const std::string where = levels_.empty() || levels_.back().member.empty() || levels_.back().is_array
@@ -111,7 +118,7 @@ class Checker final : public nlohmann::json_sax<Json> {
     lines_->add(std::move(pointer), progress_.line_of_last_mark);
   }
 
-  const Progress& progress_;
+  Progress& progress_;
   JsonLines* lines_;
   std::vector<Level> levels_;
 };

@@ -42,7 +42,7 @@ void Controller::poke(int address, ByteView bytes) {
   std::ranges::copy(bytes, changed.bytes().begin() + address);
   for (const Register& row : *model().map) {
     if (row.access == Access::measured && row.overlaps(address, length)) {
-      throw InputError("{} (address {}) is measured; change the world with 'set' instead", row.name,
+      throw InputError("{} (address {}) is a measured value. Change it with 'set'", row.name,
                        row.address);
     }
   }

@@ -10,10 +10,10 @@ namespace {
 Fields options() {
   return {field::choice("overheat", {"brake", "off"}, "what the torque does at the temperature limit"),
           field::boolean("answers_broadcast", "reply to ID 255 too"),
-          field::duration("byte_timeout", "the silence that drops an unfinished packet"),
-          field::duration("flash_time", "deafness after a flash write"),
-          field::duration("boot_time", "deafness after a reboot or power-on"),
-          field::choice("input", {"serial", "pwm", "sbus"}, "what tells it where to go"),
+          field::duration("byte_timeout", "it drops an unfinished packet after this much silence"),
+          field::duration("flash_time", "how long it ignores packets after a flash write"),
+          field::duration("boot_time", "how long it ignores packets after a reboot or power-on"),
+          field::choice("input", {"serial", "pwm", "sbus"}, "the kind of signal that controls it"),
           field::integer("channel", 1, sbus::channel_count, "the S.BUS channel that it follows"),
           field::boolean("pwm_reversed", "pulses turn it the other way")};
 }

@@ -19,7 +19,7 @@ std::string_view explain(Controller::Objection objection) {
              "first";
     case Controller::Objection::beyond_limit:
       return "its rod is at or beyond a position limit. Move the rod back inside the limits first";
-    default: return "it has tripped on temperature, which holds until a reboot. Let it cool, then reboot it";
+    default: return "it reached its temperature limit, and stays stopped until a reboot. Let it cool, then reboot it";
   }
 }
 
@@ -52,9 +52,7 @@ void judge_torque(const Hearing& hearing, const Controller& servo, const Memory&
       !hearing.history.torque_in_doubt) {
     hearing.findings.add(rule::goal_while_torque_off, [&] {
       return fmt::format(
-          "{}. The torque of ID {} was not on, so it did not move: the manual has it ignore such a goal, "
-          "even in the packet that turns the torque on. Write 1 to torque (address 36) first, in a packet of "
-          "its own.",
+          "{}. The torque of ID {} was not on, so it ignored the goal, as the manual says. First write 1 to torque (address 36), and then send the goal in another packet.",
           hearing.sent(), servo.id());
     });
   }
@@ -125,7 +123,7 @@ void judge_action(const Hearing& hearing, const Packet& request) {
   const bool has_plain_fields = request.address == 0xFF && request.length == 0 && request.count == 0;
   if (actions == 0 || has_plain_fields || (actions == (flag::flash | flag::reboot) && !request.data.empty())) return;
   hearing.findings.add(rule::nonstandard_packet, [&] {
-    return fmt::format("{}. It worked here, but the manuals define a flash write or a reboot only with Address FF, Length 00 and Count 00. Send it that way, in a packet of its own.", hearing.sent());
+    return fmt::format("{}. It worked here, but the manuals define a flash write or a reboot only with Address FF, Length 00 and Count 00. Send it that way, in a separate packet.", hearing.sent());
   });
 }
 
@@ -135,7 +133,7 @@ void judge_request(const Hearing& hearing) {
   if (const auto broken = servo.refusal_of(request)) {
     return hearing.findings.add(rule::malformed_packet, [&] {
       return fmt::format(
-          "{}. The servo could not carry it out, and changed nothing: {}. Build the packet as the manual's "
+          "{}. The servo could not execute it, and changed nothing: {}. Build the packet as the manual's "
           "packet format shows.",
           hearing.sent(), *broken);
     });
@@ -194,7 +192,7 @@ const ProtocolRules rules{
     .packet_start = "FA AF",
     .packet_length = "A packet has 8 + Length x Count bytes; a read with reply code F has Count 0.",
     .boot_advice = "Wait 30 ms after a reboot or power-on",
-    .baud_advice = "; a new rate holds only after a flash write and a reboot",
+    .baud_advice = "; a new rate takes effect only after a flash write and a reboot",
     .flash_wait = 1s,
     .has_unsaved_settings = has_unsaved_settings,
 };

@@ -6,10 +6,10 @@ namespace servosim::ics {
 namespace {
 
 Fields options() {
-  return {field::duration("eeprom_time", "deafness after an EEPROM or ID write"),
+  return {field::duration("eeprom_time", "how long it ignores packets after an EEPROM or ID write"),
           field::duration("boot_time", "deafness after power-on"),
           field::choice("reply_msb", {"kept", "masked"}, "the top bit of a reply to sub-command 7F"),
-          field::choice("input", {"serial", "pwm"}, "what tells it where to go")};
+          field::choice("input", {"serial", "pwm"}, "the kind of signal that controls it")};
 }
 
 void apply_options(const Record& given, DeviceSpec& spec) {

@@ -254,6 +254,11 @@ std::string plain_model_text(const Model& model, const Family& family) {
     root["registers"][std::string(usual.name)]["default"] = usual.initial == usual.max ? own->max : is_lowest ? own->min : own->nearest_legal(usual.initial);
   }
   if (model.has_motor()) root["motor"]["no_load_speed"] = std::max(model.motor.top_speed, model.motor.is_linear() ? 100.0 : 280.0);
+  // More would pass the highest current limit that a servo can have.
+  constexpr double most_amperes = 6;
+  for (const char* key : {"stall_current", "running_current", "rest_current"}) {
+    if (model.motor.stall_current > most_amperes && root["motor"].contains(key)) root["motor"][key] = root["motor"][key].get<double>() * most_amperes / model.motor.stall_current;
+  }
   return dump(root);
 }
 

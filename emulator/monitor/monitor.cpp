@@ -28,12 +28,12 @@ std::string explain_mode(const Device& device) {
   const std::string heeded = mode == Input::serial ? "serial commands"
                              : mode == Input::pwm  ? "PWM pulses"
                                                    : fmt::format("{} frames", device.spec().protocol().name);
-  return fmt::format("ID {} ignored it, since it heeds only {}: {}", device.id(), heeded,
+  return fmt::format("ID {} ignored it, because it accepts only {}: {}", device.id(), heeded,
                      device.model().pulses_share_the_line
                          ? "it takes pulses, and no commands, if its line was low and PWMINH off at power-on"
                      : device.spec().input == Input::pwm
                          ? "with input=pwm, the port is not wired to it"
-                         : "the first valid signal after power-on fixes the mode until the next");
+                         : "the first valid signal after power-on sets the mode until the next power-on");
 }
 
 }  // namespace
@@ -182,8 +182,7 @@ void Monitor::judge(const event::Unclaimed& unclaimed) {
     std::set<int> ids;
     for (const auto& [device, history] : histories_) ids.insert(device->id());
     return fmt::format(
-        "{}. No device has such an ID, so nothing happened. A device acts only on its own ID; those on the "
-        "bus now: {}.",
+        "{}. No device has such an ID, so nothing happened. The IDs on the bus now: {}.",
         host_sent(bus_.lagging_device(0), unclaimed.request), fmt::join(ids, ", "));
   });
 }
@@ -193,13 +192,15 @@ void Monitor::judge(const event::Collided& collided) {
   findings_.add(rule::collision, [&] {
     if (collided.other == nullptr) {
       return fmt::format(
-          "The host sent while ID {} was replying, and both packets were garbled. The line is half duplex: "
+          "The host sent while ID {} was replying, and both packets were destroyed. The line is half duplex: "
           "after asking for a reply, read all of it before sending again.",
           collided.device->id());
     }
+    if (collided.other->id() == collided.device->id()) {
+      return fmt::format("Two devices have ID {}. Both replied at once, and the host got garbage. Give each device its own ID.", collided.device->id());
+    }
     return fmt::format(
-        "ID {} and ID {} replied at once, and the host got garbage. Only one device may reply at a time: "
-        "give each its own ID, and ask one at a time.",
+        "ID {} and ID {} replied at once, and the host got garbage. Ask one device at a time, and read its reply first.",
         collided.other->id(), collided.device->id());
   });
 }
@@ -267,8 +268,7 @@ void Monitor::judge(const event::PortNotConfigured& /*port*/) {
   findings_.begin_packet();
   findings_.add(rule::port_not_configured, [&] {
     return fmt::format(
-        "The host wrote without setting a baud rate. The devices heard it here, but a real port keeps "
-        "whatever was last set, at first 9600 baud. Set {} baud, 8{}{}, after opening it.",
+        "The host wrote without setting a baud rate. It worked here, but a real port starts at 9600 baud, or keeps the rate of the last program. Set {} baud, 8{}{}, after opening it.",
         bus_.lagging_device(0).baud(), static_cast<char>(bus_.protocol().parity), bus_.protocol().stop_bits);
   });
 }

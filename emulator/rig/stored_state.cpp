@@ -9,7 +9,7 @@ namespace {
 void check_top_level(const Json& root) {
   const Record top = record_of(root);
   if (top.has("format") && top.find("format")->number() > StoredState::format) {
-    throw InputError("its format is {}, from a later servosim; this one reads format {}",
+    throw InputError("its format is {}, from a later servosim. This version reads format {}",
                      brief(dump(root["format"])), StoredState::format);
   }
   check_record({field::integer("format", 1, 1e9, "the format's version").needed(),

@@ -33,9 +33,4 @@ struct Capture {
   void add(Piece piece, ByteView more);
 };
 
-/// Hex as manuals, logs, dumps and source code show it: labels before the bytes of a line and remarks after
-/// them are passed over. Throws InputError, with `source` and the line, for what looks like a mistyped byte.
-/// `starts_with_header` finds a packet inside a remark.
-Capture read_pasted_hex(std::string_view text, std::string_view source, bool (&starts_with_header)(ByteView));
-
 }  // namespace servosim::capture

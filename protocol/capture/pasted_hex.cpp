@@ -1,7 +1,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "protocol/capture/capture.hpp"
+#include "protocol/capture/log_numbers.hpp"
+#include "protocol/capture/logs.hpp"
 #include "protocol/capture/pasted_words.hpp"
 #include "protocol/text/hex.hpp"
 #include "protocol/text/input_error.hpp"
@@ -12,43 +13,7 @@ namespace {
 
 using Rest = std::span<const std::string_view>;
 
-bool is_among(std::string_view word, std::initializer_list<std::string_view> known) {
-  return std::ranges::count(known, word) > 0;
-}
-
-Sender sender_named(std::string_view word) {
-  if (word.ends_with(':')) word.remove_suffix(1);
-  if (is_among(word, {"tx", "->", ">", ">>", "host"})) return Sender::host;
-  return is_among(word, {"rx", "<-", "<", "<<", "device"}) ? Sender::device : Sender::unknown;
-}
-
-/// "1.25", or a time of day such as "12:00:01.25".
-std::optional<Time> time_in(std::string_view word) {
-  if (word.find('.') == std::string_view::npos) return std::nullopt;
-  double seconds = 0;
-  for (const std::string_view part : split(word, ':'))
-    seconds = 60 * seconds + parse_number(part).value_or(-1e12);
-  return seconds >= 0 && seconds < 4e9 ? std::optional(from_seconds(seconds)) : std::nullopt;
-}
-
-/// A date, a time of day, or the number in "10 bytes", all of which could pass for hex.
-bool is_a_logs_number(Rest words) {
-  const std::string_view word = words[0];
-  if (words.size() == 1) return false;
-  const bool is_date = word.size() == 10 && word[4] == '-' && word[7] == '-';
-  const bool is_time = word.size() == 8 && word[2] == ':' && word[5] == ':';
-  return has_only(word, "0123456789:-") && (is_date || is_time || words[1].starts_with("byte"));
-}
-
-/// `others` says that there are bytes just before this word.
-std::optional<Bytes> bytes_in(std::string_view word, bool others) {
-  // Kondo's reference prints a first byte in binary, and small numbers with one digit.
-  if (!others && word.size() == 8 && word[0] == '1' && has_only(word, "01")) {
-    Byte byte = 0;
-    for (const char digit : word) byte = to_byte(byte << 1 | (digit - '0'));
-    return Bytes{byte};
-  }
-  if (others && word.size() == 1 && has_only(word, decimal_digits)) return Bytes{to_byte(word[0] - '0')};
+std::optional<Bytes> bytes_in(std::string_view word) {
   if (word.ends_with(':') || word.starts_with('-') || word.ends_with('-')) return std::nullopt;
   return try_parse_hex(replaced(word, "-", " "));
 }
@@ -60,19 +25,16 @@ bool looks_mistyped(Rest words) {
   const bool is_near =
       is_pair || word.starts_with("0x") || (has_only(word, hex_digits) && (has_digit || word.size() == 1));
   return is_near && std::ranges::all_of(words.subspan(1), [](std::string_view later) {
-           return bytes_in(later, true).has_value();
+           return bytes_in(later).has_value();
          });
 }
 
 class LineReader {
  public:
-  LineReader(Capture& capture, bool (&starts_with_header)(ByteView))
+  LineReader(Capture& capture, HeaderTest starts_with_header)
       : capture_(capture), starts_with_header_(starts_with_header) {}
 
-  void read(std::string_view line, int number) {
-    const std::string text = plain_line(line);
-    Words words = split(text, ' ');
-    std::erase(words, "");
+  void read(std::string_view line, const Words& words, int number) {
     piece_ = {.line = number, .sender = announced_};
     Rest rest = read_labels(words);
     // A table may name the sender in the row above the bytes.
@@ -97,12 +59,12 @@ class LineReader {
   /// Whether another packet starts here, in what would otherwise be a remark.
   bool starts_anew(Rest words) const {
     if (words.size() < 2) return false;
-    if (sender_named(words[0]) != Sender::unknown) return bytes_in(words[1], false).has_value();
+    if (sender_named(words[0]) != Sender::unknown) return bytes_in(words[1]).has_value();
     return starts_with_header_(try_parse_hex(fmt::format("{} {}", words[0], words[1])).value_or(Bytes{}));
   }
 
   Rest read_labels(Rest words) {
-    for (; !words.empty() && (!bytes_in(words[0], false) || is_a_logs_number(words));
+    for (; !words.empty() && !bytes_in(words[0]);
          words = words.subspan(1)) {
       // In a trace, these mark what was not on the line.
       if (is_among(words[0], {"!!", "??", "--"})) return {};
@@ -114,12 +76,11 @@ class LineReader {
 
   Rest read_bytes(Rest words) {
     Bytes run;
-    for (bool others = false; !words.empty(); words = words.subspan(1), others = true) {
+    for (; !words.empty(); words = words.subspan(1)) {
       if (words[0] == "...") {
         capture_.add(piece_, std::exchange(run, {}));
         piece_.follows_gap = true;
-      } else if (const auto bytes = bytes_in(words[0], others);
-                 bytes && !(others && is_a_logs_number(words))) {
+      } else if (const auto bytes = bytes_in(words[0])) {
         append(run, *bytes);
       } else {
         break;
@@ -130,22 +91,26 @@ class LineReader {
   }
 
   Capture& capture_;
-  bool (&starts_with_header_)(ByteView);
+  HeaderTest starts_with_header_;
   Piece piece_;
   Sender announced_ = Sender::unknown;
 };
 
 }  // namespace
 
-Capture read_pasted_hex(std::string_view text, std::string_view source,
-                        bool (&starts_with_header)(ByteView)) {
+Capture read_pasted_hex(const Words& lines, HeaderTest starts_with_header) {
+  const LogHabits habits(lines, starts_with_header);
   Capture capture;
   LineReader reader(capture, starts_with_header);
   int number = 0;
   try {
-    for (const std::string_view line : split(text, '\n')) reader.read(line, ++number);
+    for (const std::string_view line : lines) {
+      ++number;
+      const std::vector<std::string> words = habits.words_in_hex(line);
+      reader.read(line, {words.begin(), words.end()}, number);
+    }
   } catch (const InputError& error) {
-    throw InputError("{}:{}: {}", printable(source), number, error.what());
+    throw LineError(number, error.what());
   }
   return capture;
 }

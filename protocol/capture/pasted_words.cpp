@@ -32,26 +32,17 @@ std::string with_python_bytes_spelt_out(std::string_view line) {
   return text + " " + std::string(line.substr(std::min(at + 1, line.size())));
 }
 
-/// xxd, hexdump -C and od put an offset before the bytes, and the first two the same bytes as text after
-/// them.
-std::string_view without_dump_columns(std::string_view line) {
-  const std::size_t size = std::min(line.find_first_not_of(hex_digits), line.size());
-  if (size < 6 || size > 8 || !line.starts_with("00")) return line;
-  const std::string_view rest = line.substr(size);
-  if (rest.starts_with(": ")) return rest.substr(2, rest.find("  ") - 2);
-  if (rest.empty()) return line.starts_with("000") ? rest : line;
-  const std::string_view bytes = trimmed(rest.substr(0, rest.ends_with('|') ? rest.find('|') : npos));
-  return rest[0] == ' ' && bytes.substr(0, bytes.find(' ')).size() == 2 ? bytes : line;
-}
-
-/// A log that was copied from a terminal has them around its words.
-std::string without_colour_codes(std::string_view line) {
+/// As in "TX(10):" and "Uint8Array(9)".
+std::string without_counts(std::string_view line) {
   std::string text;
-  for (auto at = line.find("\x1B["); at != npos; at = line.find("\x1B[")) {
-    text += line.substr(0, at);
-    line.remove_prefix(std::min(line.find_first_not_of("0123456789;", at + 2), line.size() - 1) + 1);
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    const bool opens = line[at] == '(' || (line[at] == '[' && at > 0 && std::isalpha(static_cast<unsigned char>(line[at - 1])) != 0);
+    const std::size_t end = opens ? line.find_first_not_of(decimal_digits, at + 1) : npos;
+    const bool is_count = end != npos && (line[end] == ')' || line[end] == ']');
+    text += is_count ? ' ' : line[at];
+    if (is_count) at = end;
   }
-  return text.append(line);
+  return text;
 }
 
 /// As in "[12] FA AF".
@@ -64,13 +55,37 @@ std::string_view without_counter(std::string_view line) {
 
 }  // namespace
 
+bool is_among(std::string_view word, std::initializer_list<std::string_view> known) {
+  return std::ranges::count(known, word) > 0;
+}
+
+Sender sender_named(std::string_view word) {
+  if (word.ends_with(':')) word.remove_suffix(1);
+  if (is_among(word, {"tx", "->", ">", ">>", "host", "送信"})) return Sender::host;
+  return is_among(word, {"rx", "<-", "<", "<<", "device", "受信"}) ? Sender::device : Sender::unknown;
+}
+
+std::optional<Time> time_in(std::string_view word) {
+  if (word.find('.') == std::string_view::npos) return std::nullopt;
+  double seconds = 0;
+  for (const std::string_view part : split(word, ':'))
+    seconds = 60 * seconds + parse_number(part).value_or(-1e12);
+  return seconds >= 0 && seconds < 4e9 ? std::optional(from_seconds(seconds)) : std::nullopt;
+}
+
+Words words_of(std::string_view line) {
+  Words words = split(line, ' ');
+  std::erase(words, "");
+  return words;
+}
+
 bool has_only(std::string_view word, std::string_view letters) {
   return word.find_first_not_of(letters) == npos;
 }
 
 std::string plain_line(std::string_view line) {
-  const std::string lower = lower_case(with_python_bytes_spelt_out(without_colour_codes(line)));
-  std::string_view rest = without_counter(without_dump_columns(lower));
+  const std::string lower = without_counts(lower_case(with_python_bytes_spelt_out(line)));
+  std::string_view rest = without_counter(lower);
   rest = rest.substr(0, std::min(rest.find('#'), rest.find("//")));
   if (const auto list = std::min(rest.find("= {"), rest.find("= [")); list != npos) rest.remove_prefix(list);
   if (rest.find("_len = ") != npos) return "";
@@ -80,6 +95,7 @@ std::string plain_line(std::string_view line) {
       {"<b>", " "},    {"</b>", " "},  {"\\$", "$"},      {"\u00A0", " "},
       {"\u3000", " "}, {"…", " ... "}, {". . .", " ... "}};
   for (const auto& [from, to] : replacements) text = replaced(text, from, to);
+  if (const auto buffer = text.find("<buffer "); buffer != npos) text = text.substr(0, buffer) + replaced(text.substr(buffer + 1), ">", " ");
   constexpr std::string_view separators = "\t,;|[]{}()\"'`*";
   std::ranges::replace_if(
       text, [&](char letter) { return separators.find(letter) != npos; }, ' ');

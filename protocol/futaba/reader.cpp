@@ -149,7 +149,7 @@ class Reader {
     }
     if (bytes.size() < data_offset ||
         (bytes.size() == data_offset && announced_size(bytes) > data_offset + 1)) {
-      item.problems.push_back(fmt::format("the packet breaks off after {}", counted(bytes.size(), "byte")));
+      item.problems.push_back(fmt::format("the packet stops after {}", counted(bytes.size(), "byte")));
       return;
     }
     const auto gap = gap_in(offset, end);

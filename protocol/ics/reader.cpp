@@ -99,7 +99,7 @@ class Reader {
             rest.first(size),
             "",
             false,
-            {fmt::format("the reply breaks off after {} of its {} bytes", size, reply_length(request))}};
+            {fmt::format("the reply stops after {} of its {} bytes", size, reply_length(request))}};
   }
 
   std::optional<Item> read_request(ByteView rest) {

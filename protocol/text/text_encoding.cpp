@@ -38,18 +38,36 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::string decode(std::string_view bytes) {
+/// Western text often is valid Shift-JIS too, but its accents and quotes stand alone among letters.
+bool looks_japanese(std::string_view bytes) {
+  const auto is_letter = [&](std::size_t at) { return at < bytes.size() && std::isalpha(static_cast<unsigned char>(bytes[at])) != 0; };
+  int in_a_row = 0;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    const auto byte = static_cast<unsigned char>(bytes[at]);
+    const bool is_kanji = byte > 0x80 && byte < 0xA0;
+    if (is_kanji && (in_a_row > 0 || (!is_letter(at - 1) && !is_letter(at + 2)))) return true;
+    in_a_row = byte < 0x80 ? 0 : in_a_row + 1;
+    if (in_a_row == 3) return true;
+    if (is_kanji || byte >= 0xE0) ++at;
+  }
+  return false;
+}
+
+std::string decode(std::string_view bytes, Legacy legacy) {
   if (const char* encoding = wide_encoding(bytes)) {
     if (auto text = convert(bytes, encoding)) return *text;
     throw InputError("the file starts like {} text, but is not", encoding);
   }
-  return is_utf8(bytes) ? std::string(bytes) : convert(bytes, "CP932").value_or(std::string(bytes));
+  if (is_utf8(bytes)) return std::string(bytes);
+  const auto japanese = convert(bytes, "CP932");
+  const auto western = legacy == Legacy::only_japanese || (japanese && looks_japanese(bytes)) ? std::nullopt : convert(bytes, "CP1252");
+  return western.value_or(japanese.value_or(std::string(bytes)));
 }
 
 }  // namespace
 
-std::string to_utf8(std::string_view bytes) {
-  const std::string decoded = decode(bytes);
+std::string to_utf8(std::string_view bytes, Legacy legacy) {
+  const std::string decoded = decode(bytes, legacy);
   std::string_view rest = decoded;
   while (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);
   if (rest.ends_with('\x1A')) rest.remove_suffix(1);  // the end mark of DOS

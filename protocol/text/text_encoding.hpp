@@ -4,8 +4,11 @@
 
 namespace servosim {
 
-/// Text as editors save it, as UTF-8 with no byte-order mark and with LF line ends. Bytes that fit no known
-/// encoding are left, since they do no harm in a comment. Throws InputError for broken UTF-16 or UTF-32.
-std::string to_utf8(std::string_view bytes);
+/// Nearly any bytes are valid Windows-1252, so it is left out where the bytes may be no text at all.
+enum class Legacy { japanese_or_western, only_japanese };
+
+/// Text as editors save it, in UTF-8, UTF-16, UTF-32, Shift-JIS or Windows-1252, as UTF-8 with "\n" line ends and no
+/// byte-order mark. Bytes in no such encoding stay as they are. Throws InputError.
+std::string to_utf8(std::string_view bytes, Legacy legacy = Legacy::japanese_or_western);
 
 }  // namespace servosim

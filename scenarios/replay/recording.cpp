@@ -24,7 +24,7 @@ std::string device_text(const Record& device) {
 Track& track_named(const std::string& bus, Source& source) {
   const auto found = std::ranges::find(source.tracks, bus, &Track::bus);
   if (found != source.tracks.end()) return *found;
-  if (!bus.empty() && !is_bus_name(bus)) throw InputError("{} is no name of a bus", in_quotes(bus));
+  if (!bus.empty() && !is_bus_name(bus)) throw InputError("{} is not a valid bus name", in_quotes(bus));
   const auto clashes = [&](const Track& track) {
     return bus.empty() || track.bus.empty() || variable_suffix(track.bus) == variable_suffix(bus);
   };
@@ -38,7 +38,7 @@ Track& track_named(const std::string& bus, Source& source) {
 void read_start(const Record& start, Source& source) {
   const int format = checked_member<int>(start, field::integer("format", 1, 1e9, ""));
   if (format > recording_format)
-    throw InputError("its format is {}, from a later servosim; this one reads format {}", format,
+    throw InputError("its format is {}, from a later servosim. This version reads format {}", format,
                      recording_format);
   const Records* devices = start.has("devices") ? start.find("devices")->if_is<Records>() : nullptr;
   if (devices == nullptr || devices->empty())

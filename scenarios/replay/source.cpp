@@ -3,6 +3,7 @@
 #include <map>
 
 #include "emulator/models/catalog.hpp"
+#include "protocol/capture/logs.hpp"
 #include "protocol/families.hpp"
 #include "protocol/text/text_encoding.hpp"
 #include "scenarios/replay/recording.hpp"
@@ -23,7 +24,7 @@ bool is_plainly_text(std::string_view text) {
 /// Nothing for bytes that no editor would show.
 std::optional<std::string> text_in(std::string_view contents) {
   try {
-    std::string text = to_utf8(contents);
+    std::string text = to_utf8(contents, Legacy::only_japanese);
     if (is_plainly_text(text)) return text;
     const auto is_control = [](char letter) {
       return letter >= 0 && letter < ' ' && letter != '\n' && letter != '\t' && letter != '\f';
@@ -95,11 +96,11 @@ Source read_source(std::string_view contents, std::string name, const Model* mod
   } else if (trimmed(*text).find_first_of("{[") == 0 && text->find("\"event\"") != std::string::npos) {
     read_recording(*text, source);
   } else {
-    source.tracks.emplace_back().capture = read_pasted_hex(*text, source.name, starts_with_header);
+    source.tracks.emplace_back().capture = read_log(*text, source.name, starts_with_header);
   }
   std::erase_if(source.tracks,
                 [](const Track& track) { return track.capture.bytes.empty() && track.devices.empty(); });
-  if (source.tracks.empty()) throw InputError("no bytes were found in {}", printable(source.name));
+  if (source.tracks.empty()) throw InputError("no bytes were found in {}. {}", printable(source.name), known_logs);
   for (Track& track : source.tracks) choose_model(track, model, source);
   return source;
 }

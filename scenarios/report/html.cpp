@@ -19,6 +19,20 @@ std::string page(std::string_view title, std::string_view summary, std::string_v
                      escape_html(title), page_style, escape_html(summary), body);
 }
 
+/// A command as `ctl` takes it, which is easier to read than its JSON.
+std::string command_in_words(const std::string& json) {
+  try {
+    std::string words;
+    for (const auto& [name, value] : parse_record(json)) {
+      const std::string text = value.if_is<std::string>() ? value.as<std::string>() : json_text(value);
+      words += name == "do" ? text : fmt::format(" {}={}", name, text);
+    }
+    return words;
+  } catch (const InputError&) {
+    return json;  // it was cut short
+  }
+}
+
 std::string traffic_table(const Timeline& timeline) {
   if (timeline.traffic.empty()) return "No traffic.";
   std::string rows;
@@ -31,8 +45,8 @@ std::string traffic_table(const Timeline& timeline) {
     const TrafficEntry& entry = timeline.traffic[i];
     const std::string bytes =
         entry.bytes.empty() ? R"(<td colspan="2">)" : fmt::format("<td>{}<td>", to_hex(entry.bytes));
-    rows += fmt::format("<tr class=\"{0}\"><td>{1:.6f}<td>{4}{0}{2}{3}\n", entry.kind_name(),
-                        to_seconds(entry.time), bytes, escape_html(entry.text),
+    rows += fmt::format("<tr class=\"{0}\"><td>{1:.4f}&nbsp;s<td>{4}{0}{2}{3}\n", entry.kind_name(),
+                        to_seconds(entry.time), bytes, escape_html(entry.is_command ? command_in_words(entry.text) : entry.text),
                         entry.bus.empty() ? "" : fmt::format("<b>{}</b>&nbsp;", escape_html(entry.bus)));
   }
   return "<table>" + rows + "</table>";
@@ -40,9 +54,28 @@ std::string traffic_table(const Timeline& timeline) {
 
 std::string traffic_beside_plots(const Timeline& timeline) {
   std::string plots;
-  for (const Timeline::Series& series : timeline.series) plots += plots_of(series, timeline.marks);
+  std::string resting;
+  for (const Timeline::Series& series : timeline.series) {
+    // Of many servos, those that did something come first, and the others are folded away.
+    const auto differs = [&](const MotionSample& sample) { return sample.status.position != series.samples.front().status.position || sample.status.torque != Torque::off; };
+    (timeline.series.size() > 2 && std::ranges::none_of(series.samples, differs) ? resting : plots) += plots_of(series, timeline.marks);
+  }
+  if (!resting.empty()) plots += fmt::format("<details><summary>Servos that stayed off</summary>{}</details>", resting);
   return fmt::format(R"(<div class="beside"><div>{}</div><div>{}</div></div>)", traffic_table(timeline),
                      plots);
+}
+
+std::string failure_story(const CaseResult& result) {
+  std::string story = fmt::format("<p><b>{}</b></p>", escape_html(result.problem));
+  const auto add = [&](std::string_view form, const std::string& text) {
+    if (!text.empty()) story += fmt::format(fmt::runtime(form), escape_html(text));
+  };
+  add("<p>{}</p>", result.comparison);
+  add(R"(<p class="skip">{}</p>)", result.description);
+  if (!result.step.empty()) add(R"(<p class="skip">{}</p>)", fmt::format("{}, line {}: {}", result.file, result.line, command_in_words(result.step)));
+  add("<p>The program printed:</p><pre>{}</pre>", std::string(trimmed(result.log)));
+  add("<p>To repeat it:</p><pre>{}</pre>", result.repeat);
+  return story;
 }
 
 std::string case_section(const CaseResult& result, bool open) {
@@ -53,12 +86,12 @@ std::string case_section(const CaseResult& result, bool open) {
     }
     if (!result.log.empty()) story += fmt::format("<pre>{}</pre>", escape_html(result.log));
   } else {
-    story = fmt::format("<pre>{}</pre>", escape_html(result.details()));
+    story = failure_story(result);
   }
   return fmt::format(
       "<details{0}><summary><b class=\"{1}\">{1}</b> {2}<small>{3} "
       "simulated</small></summary>{4}{5}</details>\n",
-      open ? " open" : "", verdict_name(result.verdict), escape_html(result.name),
+      open ? " open" : "", verdict_name(result.verdict), escape_html(result.unique_name()),
       format_duration(result.simulated), story, traffic_beside_plots(result.timeline));
 }
 

@@ -19,7 +19,7 @@ void set_text(pugi::xml_node node, std::string_view text) { node.text() = printa
 
 void add_case(pugi::xml_node suite_node, std::string_view suite, const CaseResult& result) {
   pugi::xml_node node = suite_node.append_child("testcase");
-  set(node, "name", result.name);
+  set(node, "name", result.unique_name());
   set(node, "classname", suite);
   set(node, "time", fmt::format("{:.3f}", result.wall_seconds));
   if (result.verdict == Verdict::skip) set(node.append_child("skipped"), "message", result.message());

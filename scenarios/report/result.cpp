@@ -16,9 +16,9 @@ std::string Symptom::text(const std::vector<std::string>& subjects) const {
 
 std::string CaseResult::message() const {
   if (verdict == Verdict::pass) return "";
-  const std::string comparison =
+  const std::string both =
       expected.empty() ? "" : fmt::format("; expected {}, got {}", expected, actual);
-  return fmt::format("{}:{}: {}{}", file, line, problem, comparison);
+  return (file.empty() ? "" : fmt::format("{}:{}: ", file, line)) + problem + both;
 }
 
 std::string CaseResult::details() const {

@@ -38,6 +38,7 @@ struct CaseResult {
   std::string step;
   std::string expected;
   std::string actual;
+  std::string comparison;  ///< those two as a sentence, with units
   std::vector<std::string> traffic;
 
   Symptom symptom;
@@ -46,7 +47,9 @@ struct CaseResult {
   double wall_seconds = 0;
   Time simulated{};
   Timeline timeline;
+  bool shares_its_name = false;
 
+  std::string unique_name() const { return shares_its_name ? fmt::format("{} ({})", name, file) : name; }
   /// One line, with the place; empty for a pass.
   std::string message() const;
   /// All that a person needs in order to act, as lines that are safe on a terminal.

@@ -3,27 +3,6 @@
 namespace servosim {
 namespace {
 
-struct Operation {
-  std::string_view name;
-  Words needed;
-  Words optional;
-};
-
-/// In the order of `Call::Op`.
-const std::vector<Operation>& operations() {
-  static const std::vector<Operation> table{{"open", {}, {"baud"}},
-                                            {"ping", {"id"}},
-                                            {"torque", {"id", "mode"}},
-                                            {"move", {"id", "position"}, {"time"}},
-                                            {"move_many", {"goals"}},
-                                            {"read", {"id", "register"}},
-                                            {"write", {"id", "register", "value"}},
-                                            {"save", {"id"}},
-                                            {"reboot", {"id"}},
-                                            {"factory_reset", {"id"}}};
-  return table;
-}
-
 void declare_goal(Binder& bind, auto& id, auto& position, std::optional<int>& time) {
   bind(field::integer("id", 0, 255, "the servo"), id);
   bind(field::integer("position", -1e9, 1e9, "the goal, in the register's unit"), position);
@@ -38,6 +17,20 @@ Words register_names(const Model& model) {
 }
 
 }  // namespace
+
+const std::vector<Operation>& operations() {
+  static const std::vector<Operation> table{{"open", {}, {"baud"}},
+                                            {"ping", {"id"}},
+                                            {"torque", {"id", "mode"}},
+                                            {"move", {"id", "position"}, {"time"}},
+                                            {"move_many", {"goals"}},
+                                            {"read", {"id", "register"}},
+                                            {"write", {"id", "register", "value"}},
+                                            {"save", {"id"}},
+                                            {"reboot", {"id"}},
+                                            {"factory_reset", {"id"}}};
+  return table;
+}
 
 std::string_view Call::op_name() const { return operations().at(static_cast<std::size_t>(op)).name; }
 

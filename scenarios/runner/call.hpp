@@ -37,6 +37,15 @@ void declare(Binder& bind, Call::Goal& goal);
 void declare(Binder& bind, Call& call);
 Fields call_answers();
 
+/// The fields that an `op` takes.
+struct Operation {
+  std::string_view name;
+  Words needed;
+  Words optional;
+};
+/// In the order of `Call::Op`.
+const std::vector<Operation>& operations();
+
 /// Throws FieldError unless the call has just the fields that its `op` takes, and its register exists.
 void check_call(const Call& call, const std::vector<DeviceSpec>& devices);
 

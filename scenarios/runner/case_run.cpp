@@ -1,7 +1,7 @@
 #include "scenarios/runner/case_run.hpp"
 
 #include "scenarios/report/recorder.hpp"
-#include "scenarios/runner/expectation.hpp"
+#include "scenarios/runner/comparison.hpp"
 
 namespace servosim {
 namespace {
@@ -74,6 +74,7 @@ class CaseRun {
                  conclude(step, step.otherwise.value_or(Verdict::fail), problem_of(step, answer))) {
         result_.expected = describe_expected(step.expect);
         result_.actual = describe_actual(step.expect, answer) + describe_difference(step, answer);
+        result_.comparison = compare_in_words(step.expect, answer, is_about_a_rod(answer)) + describe_difference(step, answer) + ".";
         explain(step);
       } else if (call != nullptr && call->op != Call::Op::open && options_.tells_slow_from_hung) {
         note_slowness(step);
@@ -83,6 +84,10 @@ class CaseRun {
       result_.cause = DriverFailure::cause;
       explain(step);
     }
+  }
+
+  bool is_about_a_rod(const Record& answer) {
+    return std::ranges::any_of(rig_.devices_of({}), [&](const DeviceRef& device) { return device.model().motor.is_linear() && answer.has("model", device.model().name); });
   }
 
   void explain(const Step& step) {
@@ -166,6 +171,7 @@ CaseResult run_case(const Scenario& scenario, const RunOptions& options) {
   const auto started = WallClock::now();
   CaseResult result = CaseRun(scenario, options).run();
   result.name = scenario.name;
+  result.shares_its_name = scenario.shares_its_name;
   result.file = scenario.file;
   result.description = scenario.description;
   result.wall_seconds = to_seconds(WallClock::now() - started);

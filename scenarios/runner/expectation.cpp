@@ -89,7 +89,7 @@ void declare(Binder& bind, NumberMatcher& matcher) {
 
 void declare(Binder& bind, TextMatcher& matcher) {
   bind(field::text("contains", "a part of it"), matcher.contains);
-  bind(field::text("lacks", "what is no part of it"), matcher.lacks);
+  bind(field::text("lacks", "text that must not be in it"), matcher.lacks);
 }
 
 NumberMatcher near(double value, double within) { return {tidy(value), within}; }

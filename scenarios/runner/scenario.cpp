@@ -1,6 +1,8 @@
 #include "scenarios/runner/scenario.hpp"
 
 #include <filesystem>
+#include <map>
+#include <set>
 
 #include "emulator/fields/json.hpp"
 #include "emulator/io/models/model_paths.hpp"
@@ -137,6 +139,9 @@ std::vector<Scenario> load_scenarios(const std::vector<std::string>& paths, cons
     if (scenarios.size() == before)
       throw InputError("the folder {} holds no scenario (*.json)", in_quotes(path));
   }
+  std::map<std::string, std::set<std::string>> files_by_name;
+  for (const Scenario& scenario : scenarios) files_by_name[scenario.name].insert(scenario.file);
+  for (Scenario& scenario : scenarios) scenario.shares_its_name = files_by_name[scenario.name].size() > 1;
   return scenarios;
 }
 

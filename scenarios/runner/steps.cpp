@@ -16,7 +16,7 @@ void declare(Binder& bind, Exit& exit) {
 void declare(Binder& bind, Step& step) {
   bind(field::integer("repeat", 1, 1e6, "take the step this many times"), step.repeat);
   bind(field::text("why", "what it means if the step fails"), step.why);
-  bind(field::text("cause", "takes the place of the scenario's, if this step fails"), step.cause);
+  bind(field::text("cause", "replaces the scenario's cause, if this step fails"), step.cause);
   bind(field::choice("otherwise", {"fail", "warn", "skip"},
                      "the verdict if 'expect' is not met; fail by default"),
        step.otherwise);

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 from harness import ROOT
+from pages import follow
 from terminal import Terminal
 
 pytestmark = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="there is no repository to clone")
@@ -32,10 +33,10 @@ def do_the_main_job_and_conform(program, data, folder):
 
 @pytest.fixture(scope="module")
 def packages(tmp_path_factory):
-    """Made in a clone, which is then removed with its build tree."""
+    """Made in a clone as on Windows, which is then removed with its build tree."""
     folder = tmp_path_factory.mktemp("packages")
     clone = folder / "clone"
-    run("git", "clone", URL, clone)
+    run("git", "clone", "-c", "core.autocrlf=true", URL, clone)
     run(clone / "tools/dev", "package")
     do_the_main_job_and_conform(clone / "build/servosim", clone, folder)
     shutil.copytree(clone / "build/packages", folder, ignore=shutil.ignore_patterns("_CPack*"), dirs_exist_ok=True)
@@ -54,6 +55,10 @@ def prefix(packages):
 def test_the_tarball(prefix, tmp_path):
     (tmp_path / "servosim").symlink_to(prefix / "bin/servosim")
     do_the_main_job_and_conform(tmp_path / "servosim", prefix / "share/servosim", tmp_path)
+
+
+def test_the_tutorial_with_the_package_alone(prefix, tmp_path):
+    follow(prefix / "share/doc/servosim/docs/tutorial.md", tmp_path, prefix / "bin")
 
 
 def test_the_deb_holds_what_cmake_installs_and_names_its_libraries(packages, tmp_path):

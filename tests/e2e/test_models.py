@@ -64,7 +64,7 @@ def test_a_model_works_in_the_other_commands(tmp_path):
     own = ["--models", MINE]
     assert "600" in servosim("map", "my-servo", *own).stdout
     assert servosim("decode", "--model", "my-servo", *own, wire.write(1, 26, bytes([200])).hex(" ")).returncode == 0
-    assert "600" in servosim("console", "my-servo", *own, input="read 1 punch\n").stdout
+    assert "600" in servosim("console", "my-servo", *own, stdin=None, input="read 1 punch\n").stdout
     assert servosim("conform", "my-servo", *own, "--", BUILD / "reference-adapter").returncode == 0
     assert servosim("fuzz", "my-servo:1", *own, "--runs", 10, "--out", tmp_path, "--", BUILD / "reference-adapter").returncode == 0
     follower = [sys.executable, ROOT / "scenarios/examples/follower.py", "{port}"]

@@ -97,7 +97,7 @@ def test_the_shipped_schema_is_current_and_agrees_with_the_runner():
     jsonschema.Draft7Validator.check_schema(json.loads(text))
     validator = jsonschema.Draft7Validator(json.loads(text))
     for path in ROOT.glob("scenarios/*/**/*.json"):
-        validator.validate(json.loads(re.sub(r"(?m)^ *//.*", "", path.read_text())))
+        validator.validate(json.loads(re.sub(r"(?m)(^| ) *//.*", "", path.read_text())))
     for step in ({"do": "gte"}, {"do": "set", "lod": 1}, {"do": "get", "expect": {"postion": 1}}, {"do": "advance", "by": "5"}):
         assert not validator.is_valid({"devices": ["rs305cr"], "steps": [step]})
 

@@ -26,7 +26,9 @@ HEAVY_ROBOTS = {
 def output_of(*command):
     environment = {**os.environ, "NODE_PATH": BUILD / "node/node_modules", "PYTHONDONTWRITEBYTECODE": "1"}
     result = servosim("exec", "rs305cr", "--clock", "virtual", "--strict", "--", *command, env=environment, timeout=5 * PATIENCE)
-    assert (result.returncode, complaints(result)) == (0, ""), result.stdout
+    # The programs that only wait use no servo.
+    said = re.sub(r"servosim: 0 errors, 1 warning\n  warning port-unused.*\n", "", complaints(result))
+    assert (result.returncode, said) == (0, ""), result.stdout
     return result.stdout
 
 

@@ -77,7 +77,7 @@ int judge(const Invocation& invocation, const Model& model, const Profile& profi
   const std::size_t judged = results.size() - tally[Verdict::skip];
   const bool is_whole = !invocation.options.has("only") && !invocation.options.has("shard");
   const bool is_too_little = judged == 0 || (is_whole && (judged < fewest_judged || std::ranges::none_of(profile.functions, &CallRecord::has_sent)));
-  if (is_too_little) say(judged == 0 ? "every case was skipped, so nothing has been checked" : "next to nothing has been checked, so this is no pass. Add more of the driver's functions to the adapter");
+  if (is_too_little) say(judged == 0 ? "every case was skipped, so nothing has been checked" : "next to nothing has been checked, so the driver does not pass. Add more of the driver's functions to the adapter");
   return tally[Verdict::fail] > 0 || is_too_little ? check_failed : all_well;
 }
 
@@ -136,7 +136,7 @@ int conform(const Invocation& invocation) {
 Subcommand conform_command() {
   return {
       .name = "conform",
-      .summary = "the conformance suite: what is wrong with a driver",
+      .summary = "test a driver, and name its defects",
       .argument_name = "MODEL",
       .argument_help = "a servo model; then -- ADAPTER...",
       .command = Subcommand::Trailing::optional,
@@ -148,7 +148,7 @@ field::text("known", "a file of globs, one a line: the cases that are expected t
           suite_options(),
       .more_help =
           R"(ADAPTER is a few dozen lines around the driver; docs/conformance.md tells how to write one.
-The exit status is 1 if a case fails, or if next to nothing could be checked.
+The exit status is 1 if a case fails, or if almost nothing could be checked.
 
 Examples:
   servosim conform rs405cb -- python3 adapter.py

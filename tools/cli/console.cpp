@@ -39,7 +39,7 @@ int attach(const Invocation& invocation, const Signals& signals) {
         "--help'");
   for (const Record::Member& option : invocation.options) {
     if (option.name != "control" && option.name != "trace")
-      throw InputError("--{} is for a bus of the console's own, and no DEVICE is given", option.name);
+      throw InputError("--{} needs a DEVICE, because it is an option for a new bus", option.name);
   }
   return console::run(path, signals) ? all_well : bad_input;
 }
@@ -66,7 +66,7 @@ int run_console(const Invocation& invocation) {
 Subcommand console_command() {
   return {
       .name = "console",
-      .summary = "a prompt, on its own bus or on a running one",
+      .summary = "type commands to servos by hand",
       .argument_name = "DEVICE",
       .argument_help = "the devices on its own bus; with none, it attaches to --control",
       .needs_argument = false,

@@ -28,7 +28,7 @@ std::string verb_help() {
 
 Subcommand ctl_command() {
   return {.name = "ctl",
-          .summary = "one control command from a shell",
+          .summary = "send one control command to a running bus",
           .argument_name = "VERB",
           .argument_help = "a verb, then key=value for its fields; the first key may be left out",
           .options = {field::text("control", "the bus's control socket; by default SERVOSIM_CONTROL")},

@@ -109,7 +109,7 @@ int decode(const Invocation& invocation) {
       const auto [text, unchecked] = capture::scenario_of(source);
       print(text);
       if (unchecked > 0)
-        say(fmt::format("{} left unchecked, for a damaged reply or an unheard request",
+        say(fmt::format("{} left unchecked, because a reply was damaged or a request did not arrive",
                         counted(unchecked, "exchange")));
       if (text.size() > largest_scenario)
         say(fmt::format("'run' takes no more than {} MiB; cut the capture short", largest_scenario >> 20));
@@ -118,7 +118,7 @@ int decode(const Invocation& invocation) {
     }
     for (const Track& track : source.tracks) {
       if (track.model_is_guessed && track.protocol->has_replies)
-        say(fmt::format("read as for the {}; --model names another", track.model->name));
+        say(fmt::format("read as for the {}. For another model, use --model", track.model->name));
     }
   }
   return faulty > 0 ? check_failed : all_well;
@@ -129,16 +129,16 @@ int decode(const Invocation& invocation) {
 Subcommand decode_command() {
   return {
       .name = "decode",
-      .summary = "bytes to words",
+      .summary = "explain the packets in hex or in a log",
       .argument_name = "FILE|HEX",
-      .argument_help = "hex; or files of hex, binary captures or recordings; by default stdin",
+      .argument_help = "hex, or files of logs, captures or recordings; by default stdin",
       .needs_argument = false,
-      .options = {field::text("model", "whose registers and units these are"),
+      .options = {field::text("model", "the model, for the names and units of registers"),
                   field::boolean("json", "print a JSON object for each packet"),
                   field::boolean("scenario",
                                  "print a scenario that compares the simulation with the capture")},
       .more_help =
-          R"(The protocol is told from the bytes. The exit status is 1 if a packet is faulty or a byte is stray.
+          R"(decode finds the protocol from the bytes. The exit status is 1 if a packet is wrong, or a byte belongs to no packet.
 
 Examples:
   servosim decode FA AF 01 00 1E 02 01 84 03 9B

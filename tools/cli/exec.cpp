@@ -83,7 +83,7 @@ int exec(const Invocation& invocation) {
 
 Subcommand exec_command() {
   return {.name = "exec",
-          .summary = "a bus for as long as a command runs",
+          .summary = "run your program with virtual servos",
           .argument_name = "DEVICE",
           .argument_help = "the devices on the bus; then -- COMMAND...",
           .needs_argument = false,
@@ -93,7 +93,7 @@ Subcommand exec_command() {
               Fields{field::any("fail-on", "RULE,...: these findings turn status 0 into 1; also 'error', or 'warning' for all"),
 field::any("allow", "RULE,...: these findings never fail the run"),
 field::boolean("strict", "the same as --fail-on error"),
-                     field::duration("timeout", "stop COMMAND after this much wall time, with status 124")},
+                     field::duration("timeout", "stop COMMAND after this much real time, with status 124")},
           .more_help =
               "{port} in COMMAND becomes the port, which is also in SERVOSIM_PORT; SERVOSIM_CONTROL is set "
               "for 'ctl'.\n"

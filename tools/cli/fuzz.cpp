@@ -74,7 +74,7 @@ int fuzz_driver(const Invocation& invocation) {
 Subcommand fuzz_command() {
   return {
       .name = "fuzz",
-      .summary = "look for faults that a program or a driver fails under, and shrink them",
+      .summary = "find the line faults that make a program or a driver fail",
       .argument_name = "DEVICE",
       .argument_help = "the servos on the bus; then -- ADAPTER..., or with --program, -- COMMAND...",
 .needs_argument = false,
@@ -84,12 +84,12 @@ field::duration("for", "with --program: the simulated time of a run, unless the 
 field::number("goal-margin", 0, 100, "with --program: how far a goal may leave the clean run's range, in % of the travel (10)"),
 field::integer("runs", 1, 1e12,
                                        "how many runs, over all shards; 200 unless --time is given"),
-                        field::duration("time", "start no run after this much wall time"),
+                        field::duration("time", "start no run after this much real time"),
                         field::boolean("first", "stop at the first finding"),
                         field::text("out", "the folder for the findings, each a scenario (fuzz-findings)")} +
                  driver_options(),
       .more_help =
-          R"(ADAPTER is as for 'conform'. The exit status is 1 if anything is found. Ctrl-C stops with what it has.
+          R"(ADAPTER is as for 'conform'. The exit status is 1 if anything is found. Ctrl-C stops it, and keeps the findings so far.
 
 Examples:
   servosim fuzz rs305cr:1-3 --program --for 10s -- python3 robot.py {port}

@@ -41,7 +41,7 @@ void add_clean_run(std::vector<CaseResult>& results, const program::Subject& sub
 
 std::string summary_of(const program::SearchResult& found, const fuzz::Effort& effort) {
   std::string text;
-  for (const auto& [status, count] : found.gave_up) text += fmt::format("In {} the program gave up with status {}, which is no finding\n", counted(count, "run"), status);
+  for (const auto& [status, count] : found.gave_up) text += fmt::format("In {} the program gave up with status {}, which is not a finding\n", counted(count, "run"), status);
   return text + fmt::format("{} in {} with seed {}; {:.0f} % of the kinds of exchange were hit{}\n", counted(found.weaknesses.size(), "finding"), counted(found.runs, "run"),
                             effort.seed, 100 * found.share_hit, effort.interrupted() ? "; interrupted" : "");
 }
@@ -65,7 +65,7 @@ int fuzz_program(const Invocation& invocation) {
     return check_failed;
   }
   if (baseline.varies && !effort.interrupted())
-    progress.say_once("the program's clean runs differ from each other, so it is judged only by what they share, and a finding may not repeat");
+    progress.say_once("the program's clean runs differ from each other, so servosim compares only what is the same in them, and a finding may not repeat");
   const program::SearchResult found = effort.interrupted() ? program::SearchResult{} : search(subject, baseline, effort);
   std::vector<CaseResult> results;
   for (const program::Weakness& weakness : found.weaknesses) {

@@ -6,7 +6,7 @@
 
 #include "emulator/io/models/model_paths.hpp"
 #include "emulator/io/os/files.hpp"
-#include "tools/cli/subcommand.hpp"
+#include "tools/cli/reports.hpp"
 
 /// The shim looks for this symbol, and stays out of a servosim that runs under another.
 extern "C" const int servosim_takes_no_shim = 1;
@@ -25,7 +25,8 @@ constexpr const char* overview = R"(Examples:
   servosim decode FA AF 01 0F 2A 02 00 26
   servosim models
 
-'servosim COMMAND --help' tells more. Exit status: 0 all is well, 1 a check failed, 2 bad usage or input.)";
+To start, run 'servosim tutorial my-robot'. For more, run 'servosim COMMAND --help'.
+Exit status: 0 success, 1 a check failed, 2 bad usage or input.)";
 
 void declare(CLI::App& app, const Subcommand& subcommand) {
   app.footer(subcommand.more_help)->allow_extras();
@@ -89,6 +90,7 @@ void check_shape(const Subcommand& subcommand, const Invocation& invocation) {
 }
 
 int run_subcommand(const Subcommand& subcommand, const std::vector<std::string>& words) {
+  if (std::ranges::count(subcommand.options, "junit", &Field::name) > 0) withdraw_old_reports(words);
   const auto dashes = std::ranges::find(words, "--");
   Invocation invocation{.program = words.front(), .subcommand = subcommand.name};
   if (dashes != words.end()) invocation.command.assign(dashes + 1, words.end());

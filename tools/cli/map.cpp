@@ -54,7 +54,7 @@ int map(const Invocation& invocation) {
 
 Subcommand map_command() {
   return {.name = "map",
-          .summary = "a model's memory map",
+          .summary = "show a model's memory map",
           .argument_name = "MODEL",
           .argument_help = "such as rs305cr or ics35",
           .options = {field::boolean("json", "print it as JSON")},

@@ -21,13 +21,13 @@ int run(const Invocation& invocation) {
     result.repeat = fmt::format("{} run {}{}{}", shell_word(invocation.program), shell_word(result.file),
                                 only, repeated_options(invocation));
     const std::string reason = result.verdict == Verdict::skip ? ": " + result.problem : "";
-    return fmt::format("{}  {}\n", badge(result.verdict), printable(result.name + reason));
+    return fmt::format("{}  {}\n", badge(result.verdict), printable(result.unique_name() + reason));
   }});
   Time simulated{};
   for (const CaseResult& result : results) {
     simulated += result.simulated;
     if (result.verdict != Verdict::fail && result.verdict != Verdict::warn) continue;
-    print(fmt::format("\n{}  {}\n{}", badge(result.verdict), printable(result.name), result.details()));
+    print(fmt::format("\n{}  {}\n{}", badge(result.verdict), printable(result.unique_name()), result.details()));
   }
   const Tally tally(results);
   print(fmt::format("\n{} of simulated time\n{}\n", format_duration(simulated), tally.line()));

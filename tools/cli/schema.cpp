@@ -1,4 +1,4 @@
-#include "scenarios/runner/schema.hpp"
+#include "scenarios/schema/schema.hpp"
 
 #include "tools/cli/subcommand.hpp"
 
@@ -7,7 +7,7 @@ namespace servosim::cli {
 Subcommand schema_command() {
   return {
       .name = "schema",
-      .summary = "the JSON Schema of scenarios, for editors",
+      .summary = "print the JSON Schema of scenarios, for editors",
       .options = {field::boolean("rig", "print the schema of rig files"), field::boolean("model", "print the schema of model files")},
       .more_help =
           "Examples:\n  servosim schema > scenario.schema.json\n  servosim schema --rig > rig.schema.json",

@@ -37,7 +37,7 @@ int serve(const Invocation& invocation) {
 
 Subcommand serve_command() {
   return {.name = "serve",
-          .summary = "a bus on a pseudo-terminal, until stopped",
+          .summary = "run virtual servos on a serial port, until you stop it",
           .argument_name = "DEVICE",
           .argument_help = "the devices on the bus",
           .needs_argument = false,

@@ -10,7 +10,7 @@ namespace servosim::cli {
 
 std::vector<Subcommand> all_subcommands() {
   std::vector all{serve_command(), exec_command(), console_command(), ctl_command(), run_command(), conform_command(), fuzz_command(), decode_command(),
-                  models_command(), map_command(), schema_command(), manual_command(), complete_command()};
+                  models_command(), map_command(), tutorial_command(), schema_command(), manual_command(), complete_command()};
   for (Subcommand& each : all) {
     if (each.takes_models) each.options.push_back(field::any("models", "a model file of your own, or a folder of them; may be repeated"));
   }

@@ -42,6 +42,7 @@ Subcommand fuzz_command();
 Subcommand decode_command();
 Subcommand models_command();
 Subcommand map_command();
+Subcommand tutorial_command();
 Subcommand schema_command();
 Subcommand manual_command();
 Subcommand complete_command();

@@ -2,8 +2,6 @@
 
 #include <thread>
 
-#include "scenarios/report/html.hpp"
-#include "scenarios/report/machine_reports.hpp"
 #include "tools/web/live_page.hpp"
 
 namespace servosim::cli {
@@ -11,11 +9,6 @@ namespace {
 
 Fields passed_bus_options() {
   return options_among({"as", "usb", "initial-port", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
-}
-
-std::optional<OutputFile> open_report(const Invocation& invocation, std::string_view option) {
-  const auto path = invocation.options.get<std::string>(option);
-  return path ? std::optional<OutputFile>(std::in_place, *path) : std::nullopt;
 }
 
 /// Cases that share a file, a socket or a port number must take turns.
@@ -38,22 +31,8 @@ Fields driver_options() {
          passed_bus_options();
 }
 
-Fields report_options() {
-  return {field::text("junit", "write JUnit XML to this file"), field::text("report", "write a JSON report to this file"),
-          field::text("html", "write a page with the traffic and plots of each case to this file")};
-}
-
 Fields suite_options() {
   return Fields{field::any("only", "run the cases whose name or file matches this glob; may be repeated")} + report_options() + driver_options();
-}
-
-Reports::Reports(const Invocation& invocation)
-    : junit_(open_report(invocation, "junit")), report_(open_report(invocation, "report")), html_(open_report(invocation, "html")) {}
-
-void Reports::write(const std::string& title, const std::vector<CaseResult>& results) {
-  if (junit_) junit_->write(junit_report(title, results));
-  if (report_) report_->write(json_report(results));
-  if (html_) html_->write(results_page(title, results));
 }
 
 std::size_t jobs_of(const Invocation& invocation) {

@@ -2,10 +2,9 @@
 
 // What `run`, `conform` and `fuzz` share: their options, and running cases with progress and reports.
 
-#include "emulator/io/os/files.hpp"
 #include "scenarios/runner/suite.hpp"
 #include "tools/cli/progress.hpp"
-#include "tools/cli/subcommand.hpp"
+#include "tools/cli/reports.hpp"
 
 namespace servosim::cli {
 
@@ -22,22 +21,6 @@ std::string repeated_options(const Invocation& invocation);
 
 /// A verdict's name, coloured if stdout is a terminal.
 std::string badge(Verdict verdict);
-
-/// --junit, --report and --html.
-Fields report_options();
-
-/// The files of those options. They are emptied at once, so that no report of an earlier run stays.
-class Reports {
- public:
-  /// Throws InputError, as does `write`.
-  explicit Reports(const Invocation& invocation);
-  void write(const std::string& title, const std::vector<CaseResult>& results);
-
- private:
-  std::optional<OutputFile> junit_;
-  std::optional<OutputFile> report_;
-  std::optional<OutputFile> html_;
-};
 
 struct SuiteHooks {
   /// Gives the text to print for it.

@@ -76,9 +76,9 @@ Words all_verbs(const Forms& forms) {
 std::string help_text(const Forms& forms, std::string_view verb) {
   if (const Form* form = find_form(forms, verb)) return help_of(*form);
   if (!verb.empty()) return servosim::help_of(find_verb(control_verbs(), verb));
-  std::string text = "Play the host, and see the bytes:\n";
+  std::string text = "Send packets as a host does, and see the bytes:\n";
   for (const Form& form : forms) text += (form.name == "wait" ? "The console:\n" : "") + help_of(form);
-  text += "Change the world, or look by the back door, as VERB key=value...:\n";
+  text += "Change the conditions, or look inside a device, as VERB key=value...:\n";
   for (const Verb& command : control_verbs())
     text += fmt::format("  {:<28} {}\n", command.name, command.help);
   return text;

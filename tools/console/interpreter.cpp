@@ -142,7 +142,7 @@ void Interpreter::save(const std::string& path) {
   show_(fmt::format("saved {}; 'servosim run {}' plays them\n", counted(saved.steps, "step"),
                     shell_word(path)));
   if (saved.unchecked > 0)
-    show_(fmt::format("{} left unchecked, since a fresh bus gives another\n",
+    show_(fmt::format("{} left unchecked, because a new bus gives a different answer\n",
                       counted(saved.unchecked, "answer")));
   if (saved.is_cut_short) show_("the rest is left out: a scenario has room for no more\n");
 }

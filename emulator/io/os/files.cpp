@@ -53,10 +53,36 @@ std::string read_text_file(const std::string& path, std::size_t largest) {
   return at_place(printable(path), [&] { return to_utf8(bytes); });
 }
 
+std::string link_target(const std::string& path) {
+  constexpr int most_links = 40;
+  std::error_code ignored;
+  fs::path target = fs::absolute(path);
+  for (int i = 0; i < most_links && fs::is_symlink(target, ignored); ++i) target = target.parent_path() / fs::read_symlink(target, ignored);
+  return target.string();
+}
+
+bool is_read_only(const std::string& path) {
+  struct stat status {};
+  // access() alone would let root write to any file.
+  return ::stat(path.c_str(), &status) == 0 && ((status.st_mode & 0222) == 0 || ::access(path.c_str(), W_OK) != 0);
+}
+
+bool is_mounted_alone(const std::string& path) {
+  struct statx status {};
+  return ::statx(AT_FDCWD, path.c_str(), 0, 0, &status) == 0 && (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
+}
+
 void replace_file(const std::string& path, std::string_view text) {
   const std::string action = named("write", path);
-  std::error_code ignored;
-  const fs::path target = fs::weakly_canonical(absolute_path(path), ignored);
+  const fs::path target = link_target(path);
+  if (is_read_only(target)) throw InputError("cannot {}: it is read-only", action);
+  if (is_mounted_alone(target) || (::access(target.parent_path().c_str(), W_OK) != 0 && ::access(target.c_str(), W_OK) == 0)) {
+    const Fd file(checked(::open(target.c_str(), O_WRONLY | O_CLOEXEC), action));
+    // With the room taken first, a full disk cannot leave it half written.
+    errno = ::posix_fallocate(file.get(), 0, std::ssize(text));
+    checked(errno == 0 && write_all(file.get(), text) ? ::ftruncate(file.get(), std::ssize(text)) : -1, action);
+    return;
+  }
   const fs::path draft = target.parent_path() / ("." + target.filename().string() + ".draft");
   ::unlink(draft.c_str());
   const Fd file(checked(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), action));

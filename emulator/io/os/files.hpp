@@ -13,7 +13,13 @@ std::string read_file(const std::string& path, std::size_t largest);
 /// A text file as UTF-8, however it was saved: with a BOM, as UTF-16 or UTF-32, or as Shift-JIS.
 std::string read_text_file(const std::string& path, std::size_t largest);
 
+/// Where a symlink leads, also if nothing is there yet.
+std::string link_target(const std::string& path);
+bool is_read_only(const std::string& path);
+/// As one file is given to a container.
+bool is_mounted_alone(const std::string& path);
 /// Replaces the file in one step, so that it is whole whenever the process dies. Throws InputError.
+/// A file that cannot be replaced, since it is mounted or its folder is read-only, is written in place.
 void replace_file(const std::string& path, std::string_view text);
 
 /// A file that is written as the work goes. It is opened at once, so that a bad path is found early.

@@ -47,7 +47,7 @@ Link::Link(const std::string& path, const std::string& port)
     : path_(fs::absolute(path).string()), claim_(claim(path_)) {
   if (struct stat existing{}; ::lstat(path_.c_str(), &existing) == 0) {
     if (!is_dead_port_link(path_, existing, port)) {
-      throw InputError("--link {}: it exists and is no dead server's link, so it is left alone",
+      throw InputError("--link {}: it exists and is not the link of a stopped servosim, so it is left alone",
                        in_quotes(path));
     }
     ::unlink(path_.c_str());

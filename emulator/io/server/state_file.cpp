@@ -19,7 +19,7 @@ unsigned store_count(const DeviceRef& device) {
   return device.bus->lagging_device(device.index).store_count();
 }
 
-std::string folder_of(const std::string& path) { return fs::absolute(path).parent_path().string(); }
+std::string folder_of(const std::string& path) { return fs::path(link_target(path)).parent_path().string(); }
 
 }  // namespace
 
@@ -31,10 +31,11 @@ StateFile::StateFile(std::string path, Rig& rig) : path_(std::move(path)), model
     for (const std::string& model : state.missing_models())
       say(fmt::format("the state file {} has settings for the model {}, which is not loaded. They are kept; to use them, give its file with --models", in_quotes(path_), in_quotes(model)));
   } catch (const InputError& error) {
-    throw InputError("{} (the state file is left as it is; mend or remove it)", error.what());
+    throw InputError("{} (the state file is left as it is; repair or remove it)", error.what());
   }
   const std::string action = fmt::format("keep the state file '{}'", printable(path_));
-  checked(::access(folder_of(path_).c_str(), W_OK), action);
+  if (::access(path_.c_str(), F_OK) != 0) checked(::access(folder_of(path_).c_str(), W_OK), action);
+  if (is_read_only(path_)) say(fmt::format("the state file {} is read-only. Its settings are used, but new ones cannot be saved", in_quotes(path_)));
   for (const DeviceRef& device : devices_) {
     saved_counts_.push_back(store_count(device));
     seen_total_ += saved_counts_.back();
@@ -59,6 +60,8 @@ StoredState StateFile::load() const {
   const fs::file_status status = fs::status(path_, ignored);
   if (!fs::exists(status)) return {};
   if (!fs::is_regular_file(status)) throw InputError("{} is not a regular file", in_quotes(path_));
+  // A file must exist before it can be mounted, so people mount an empty one.
+  if (is_mounted_alone(path_) && fs::file_size(path_, ignored) == 0) return {};
   return {read_text_file(path_, largest_state_file), path_, models_};
 }
 

@@ -33,7 +33,7 @@ Explanation explain(Obstacle obstacle) {
       return {"the host runs under a debugger or a tracer", "Use --clock manual to stop the servos at a breakpoint"};
     case Obstacle::io_uring: return {"the host uses io_uring", "Configure it to use epoll"};
     case Obstacle::no_host:
-      return {"this command starts no host to load the shim into", "Use 'exec' or 'run', or --clock manual"};
+      return {"this command does not start the host, and so cannot give it the shim", "Use 'exec' or 'run', or --clock manual"};
     case Obstacle::shim_off: return {"the shim is off", "Leave out --no-shim"};
     case Obstacle::foreign_open:
       return {"the port was opened by a program without the shim, such as a static binary",
@@ -52,7 +52,7 @@ Explanation explain(Obstacle obstacle) {
 std::string_view cause_of(Obstacle obstacle) { return explain(obstacle).cause; }
 
 std::string notice_of(Obstacle obstacle, bool is_lasting) {
-  return fmt::format("virtual time cannot be held, because {}. The run goes on in real time{}. {}",
+  return fmt::format("this program cannot run in virtual time, because {}. It will run in real time{}. {}",
                      cause_of(obstacle), is_lasting ? "" : " while this lasts", explain(obstacle).way_round);
 }
 

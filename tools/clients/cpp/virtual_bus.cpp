@@ -40,7 +40,7 @@ VirtualBus& VirtualBus::operator=(VirtualBus&& other) noexcept = default;
 void VirtualBus::set_line(int baud, char parity, int data_bits, int stop_bits) {
   const bool is_parity = parity == 'N' || parity == 'E' || parity == 'O';
   if (baud < 1 || !is_parity || data_bits < 5 || data_bits > 9 || stop_bits < 1 || stop_bits > 2)
-    throw InputError("{} baud, {}{}{} is no setting of a serial port", baud, data_bits,
+    throw InputError("{} baud, {}{}{} is not a valid setting of a serial port", baud, data_bits,
                      printable({&parity, 1}), stop_bits);
   state_->bus.change_host_line({baud, true, static_cast<Parity>(parity), data_bits, stop_bits});
 }

@@ -15,11 +15,17 @@ jobs:
       SHARD: ${{ matrix.shard }}/4
     steps:
       - run: apt-get update && apt-get install -y git python3-serial
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: git clone "$SERVOSIM_URL" /opt/servosim && /opt/servosim/tools/dev build
       - name: conform
         run: /opt/servosim/build/servosim conform rs405cb --shard "$SHARD" --junit results.xml -- /usr/bin/python3 adapter.py
-      - uses: actions/upload-artifact@v4
+      - uses: mikepenz/action-junit-report@v6
+        if: always()
+        with:
+          report_paths: results.xml
+          annotate_only: true
+          detailed_summary: true
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: results-${{ matrix.shard }}

@@ -14,7 +14,7 @@ class SbusHost final : public Host {
   }
 
   void move(const Addressee& servo, double position, std::optional<Duration> length) override {
-    if (length) throw InputError("an S.BUS move takes no time");
+    if (length) throw InputError("an S.BUS move cannot have a duration");
     const double stick = std::clamp(servo.spec.pwm_reversed ? -position : position, -1e3, 1e3);
     frame_.channels.at(servo.spec.channel - 1) = sbus::value_for(servo.spec.model->pulses->width_of(stick));
     exchange_(sbus::encode(frame_));

@@ -23,7 +23,7 @@ foreach(folder scenarios/library scenarios/examples fuzz/dictionaries fuzz/examp
     PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE PATTERN *.egg-info EXCLUDE PATTERN adapters/CMakeLists.txt EXCLUDE)
 endforeach()
 install(FILES scenarios/scenario.schema.json DESTINATION share/servosim/scenarios)
-install(FILES README.md DESTINATION share/doc/servosim)
+install(FILES README.md README.ja.md DESTINATION share/doc/servosim)
 install(DIRECTORY docs DESTINATION share/doc/servosim)
 
 # The notices of the libraries that are built in.
@@ -46,4 +46,6 @@ set(CPACK_PACKAGE_CONTACT "The servosim project")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# For the tutorial and the examples.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-serial)
 include(CPack)

@@ -25,9 +25,10 @@ static const char* prepare_open(int base, const char* path, struct Path* buffer)
   return path;
 }
 
-// Any link can lead to the port. Only what cannot seek is looked at, since that is the cheapest test.
+// Any link can lead to the port. Only what cannot seek is looked at, since that is the cheapest test. A plain open
+// for reading is not worth even that: it sends nothing, and the bus sees it before time moves.
 static int after_open(const char* path, int fd, int flags) {
-  if (fd < 0 || (flags & (O_DIRECTORY | O_PATH)) != 0 || shim_buses()->rig == NULL) return fd;
+  if (fd < 0 || (flags & (O_DIRECTORY | O_PATH)) != 0 || (flags & (O_ACCMODE | O_NOCTTY)) == O_RDONLY || shim_buses()->rig == NULL) return fd;
   const int saved_errno = errno;
   struct Bus* bus = RAW(lseek, fd, 0, SEEK_CUR) < 0 && bus_at(path) == NULL ? shim_bus_of(fd) : NULL;
   if (bus != NULL) shim_sync(bus, SHIM_OPEN);
@@ -35,8 +36,8 @@ static int after_open(const char* path, int fd, int flags) {
   return fd;
 }
 
-static FILE* after_fopen(const char* path, FILE* file) {
-  if (file != NULL) after_open(path, fileno(file), 0);
+static FILE* after_fopen(const char* path, const char* mode, FILE* file) {
+  if (file != NULL) after_open(path, fileno(file), strpbrk(mode, "wa+") == NULL ? O_RDONLY : O_RDWR);
   return file;
 }
 
@@ -81,7 +82,7 @@ static mode_t mode_for(int flags, va_list arguments) {
   HOOK FILE* name parameters {                          \
     struct Path buffer;                                 \
     path = prepare_open(AT_FDCWD, path, &buffer);       \
-    return after_fopen(path, REAL(name)(__VA_ARGS__));     \
+    return after_fopen(path, mode, REAL(name)(__VA_ARGS__));     \
   }
 
 // clang-format off
@@ -94,8 +95,8 @@ OPEN_HOOK(__open_2,     (const char* path, int flags),           AT_FDCWD, flags
 OPEN_HOOK(__open64_2,   (const char* path, int flags),           AT_FDCWD, flags, path, flags)
 OPEN_HOOK(__openat_2,   (int base, const char* path, int flags), base,     flags, base, path, flags)
 OPEN_HOOK(__openat64_2, (int base, const char* path, int flags), base,     flags, base, path, flags)
-OPEN_HOOK(creat,        (const char* path, mode_t mode),         AT_FDCWD, 0,     path, mode)
-OPEN_HOOK(creat64,      (const char* path, mode_t mode),         AT_FDCWD, 0,     path, mode)
+OPEN_HOOK(creat,        (const char* path, mode_t mode),         AT_FDCWD, O_WRONLY, path, mode)
+OPEN_HOOK(creat64,      (const char* path, mode_t mode),         AT_FDCWD, O_WRONLY, path, mode)
 
 FOPEN_HOOK(fopen,     (const char* path, const char* mode),             path, mode)
 FOPEN_HOOK(fopen64,   (const char* path, const char* mode),             path, mode)
