@@ -100,7 +100,8 @@ namespace servosim {
 
 using Event =
     std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
-                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured, event::HostEnded, event::OutputFlushed, event::WorldChanged, event::PowerLost>;
+                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured,
+                 event::HostEnded, event::OutputFlushed, event::WorldChanged, event::PowerLost>;
 
 class Observer {
  public:

@@ -37,7 +37,8 @@ Action prepare(const Set& set, Rig& rig) {
   for (const DeviceRef& device : devices) check_world_change(change_of(device), device.model());
   const auto run = [=](Record&) {
     for (const DeviceRef& device : devices)
-      check_world_change(change_of(device), device.model(), device.current().status().value_or(ServoStatus{}).surroundings);
+      check_world_change(change_of(device), device.model(),
+                         device.current().status().value_or(ServoStatus{}).surroundings);
     for (const DeviceRef& device : devices) {
       device.current().change(change_of(device));
       device.bus->report(event::WorldChanged{&device.current(), &set.change});

@@ -35,12 +35,12 @@ struct Model {
   Motor motor;
   std::optional<Supply> supply;
   std::unique_ptr<Device> (*make)(const DeviceSpec&) = nullptr;
-  std::optional<PulseRange> pulses;            ///< empty if it takes none
-  const Register* id_command = nullptr;        ///< if its ID is read and set outside the map
-  const Protocol* channel_protocol = nullptr;  ///< if it can follow a radio receiver's frames
-  bool pulses_share_the_line = false;          ///< so that they need `input=pwm`
-  bool is_on_one_wire = false;                 ///< so that a plain adapter echoes, whatever the protocol
-  std::string store_advice;                    ///< what a host should do after a write to flash or EEPROM
+  std::optional<PulseRange> pulses;               ///< empty if it takes none
+  const Register* id_command = nullptr;           ///< if its ID is read and set outside the map
+  const Protocol* channel_protocol = nullptr;     ///< if it can follow a radio receiver's frames
+  bool pulses_share_the_line = false;             ///< so that they need `input=pwm`
+  bool is_on_one_wire = false;                    ///< so that a plain adapter echoes, whatever the protocol
+  std::string store_advice;                       ///< what a host should do after a write to flash or EEPROM
   std::shared_ptr<const ModelDocument> document;  ///< that it was read from
   bool is_built_in = false;
 
@@ -96,7 +96,7 @@ struct DeviceSpec {
   int channel = 1;
   bool pwm_reversed = false;
   std::shared_ptr<const Model> owner;  ///< keeps `model` alive
-  std::string option_text;  ///< as the user gave them, each after a comma
+  std::string option_text;             ///< as the user gave them, each after a comma
 
   /// What the port speaks to it.
   const Protocol& protocol() const {

@@ -10,7 +10,9 @@ using Type = Field::Type;
 
 std::string expectation(const Field& field) {
   switch (field.type) {
-    case Type::number: return fmt::format("a finite number from {} to {}{}", field.min, field.max, field.takes_none ? ", or none" : "");
+    case Type::number:
+      return fmt::format("a finite number from {} to {}{}", field.min, field.max,
+                         field.takes_none ? ", or none" : "");
     case Type::integer: return fmt::format("a whole number from {:.0f} to {:.0f}", field.min, field.max);
     case Type::boolean: return "true or false";
     case Type::choice: return "one of " + joined(field.choices);

@@ -20,7 +20,7 @@ struct Field {
   double max = 0;
   Words choices;
   std::vector<Field> (*item_fields)() = nullptr;  ///< if it is a list of objects
-  bool takes_none = false;  ///< null or "none" in place of a number
+  bool takes_none = false;                        ///< null or "none" in place of a number
 
   Field or_none() const {
     Field field = *this;

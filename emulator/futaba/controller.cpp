@@ -20,7 +20,8 @@ std::optional<ServoStatus> Controller::status() const {
   status.goal = direction() * trajectory_.target();
   status.is_overheated = tripped_ || derating_ == 0;
   if (const Description& own = description(); own.feedback_volts_at_centre > 0)
-    status.feedback_voltage = powered() ? own.feedback_volts_at_centre + own.feedback_volts_per_unit * status.position : 0;
+    status.feedback_voltage =
+        powered() ? own.feedback_volts_at_centre + own.feedback_volts_per_unit * status.position : 0;
   return status;
 }
 
@@ -42,8 +43,7 @@ void Controller::poke(int address, ByteView bytes) {
   std::ranges::copy(bytes, changed.bytes().begin() + address);
   for (const Register& row : *model().map) {
     if (row.access == Access::measured && row.overlaps(address, length)) {
-      throw InputError("{} (address {}) is a measured value. Change it with 'set'", row.name,
-                       row.address);
+      throw InputError("{} (address {}) is a measured value. Change it with 'set'", row.name, row.address);
     }
   }
   for (const Register& row : strict_registers) {
@@ -186,7 +186,8 @@ void Controller::adopt(Memory changed, int address, int length) {
   if (description().clamps_goal_register && (goal_written || limits_changed)) {
     memory_.set(reg::goal_position, limited_goal());
   }
-  const bool holds_anew = wanted == Torque::on && description().torque_on_sets_goal && reg::torque.overlaps(address, length);
+  const bool holds_anew =
+      wanted == Torque::on && description().torque_on_sets_goal && reg::torque.overlaps(address, length);
   if ((wanted != torque() || holds_anew) && objection_to(wanted) == Objection::none) {
     switch_torque(wanted);
   } else if (torque() == Torque::on && (goal_written || limits_changed)) {

@@ -29,7 +29,8 @@ void apply_options(const Record& given, DeviceSpec& spec) {
   if (spec.byte_timeout == 0s) throw InputError("'byte_timeout' must be more than 0s");
   if (given.has("input", "pwm")) spec.input = Input::pwm;
   if (given.has("input", "sbus")) {
-    if (spec.model->channel_protocol == nullptr) throw InputError("the {} has no S.BUS input", spec.model->name);
+    if (spec.model->channel_protocol == nullptr)
+      throw InputError("the {} has no S.BUS input", spec.model->name);
     if (given.get_or("baud", sbus::baud) != sbus::baud)
       throw InputError("S.BUS runs at {} baud only", sbus::baud);
     spec.input = Input::channel;

@@ -75,7 +75,9 @@ PulseResult::Fate PulseServo::follow(Input input, Duration width) {
     silent_since_ = !goal && heeds_silence() ? now() : never;
     mode_ = input;
     goal_ = goal;
-    if (goal && description().limp_from == 0 && torque() != Torque::on && objection_to(Torque::on) == Objection::none) switch_torque(Torque::on);
+    if (goal && description().limp_from == 0 && torque() != Torque::on &&
+        objection_to(Torque::on) == Objection::none)
+      switch_torque(Torque::on);
     const bool was_on = torque() == Torque::on;
     protect();
     if (was_on && silent_since_ == never) aim();
@@ -100,8 +102,10 @@ void PulseServo::aim() {
   Duration length{};
   if (std::exchange(starts_softly_, false)) {
     const double speed = description().soft_start_speed;
-    length = from_seconds(memory().row_at(reg::warm_up_time.address) != nullptr ? memory().physical(reg::warm_up_time)
-                          : speed > 0 ? std::min(std::abs(goal - shaft().position()) / speed, 1e6) : 0);
+    length = from_seconds(memory().row_at(reg::warm_up_time.address) != nullptr
+                              ? memory().physical(reg::warm_up_time)
+                          : speed > 0 ? std::min(std::abs(goal - shaft().position()) / speed, 1e6)
+                                      : 0);
   }
   head_for(goal, length);
 }

@@ -19,7 +19,9 @@ std::string_view explain(Controller::Objection objection) {
              "first";
     case Controller::Objection::beyond_limit:
       return "its rod is at or beyond a position limit. Move the rod back inside the limits first";
-    default: return "it reached its temperature limit, and stays stopped until a reboot. Let it cool, then reboot it";
+    default:
+      return "it reached its temperature limit, and stays stopped until a reboot. Let it cool, then reboot "
+             "it";
   }
 }
 
@@ -31,7 +33,8 @@ void judge_values(const Hearing& hearing, const Memory& wanted, ByteView before,
       hearing.findings.add(rule::value_out_of_range, [&] {
         return fmt::format(
             "{}. The {} allows {} from {} to {}, and this is {}; the servo {}. Keep the value in range.",
-            hearing.sent(), hearing.device.model().manual, row->name, row->min, row->max, wanted.get(*row), fate_of_bad_value(*row));
+            hearing.sent(), hearing.device.model().manual, row->name, row->min, row->max, wanted.get(*row),
+            fate_of_bad_value(*row));
       });
     } else if (wanted.bytes()[at] != before[at]) {
       hearing.findings.add(rule::read_only_write, [&] {
@@ -52,17 +55,21 @@ void judge_torque(const Hearing& hearing, const Controller& servo, const Memory&
       !hearing.history.torque_in_doubt) {
     hearing.findings.add(rule::goal_while_torque_off, [&] {
       return fmt::format(
-          "{}. The torque of ID {} was not on, so it ignored the goal, as the manual says. First write 1 to torque (address 36), and then send the goal in another packet.",
+          "{}. The torque of ID {} was not on, so it ignored the goal, as the manual says. First write 1 to "
+          "torque (address 36), and then send the goal in another packet.",
           hearing.sent(), servo.id());
     });
   }
   const int mode = wanted.get(reg::torque);
   if (!reg::torque.overlaps(address, length) || !reg::torque.allows(mode)) return;
   hearing.history.torque_in_doubt = false;
-  if (description_of(servo).torque_on_sets_goal && servo.torque() == Torque::on && mode == 1 && reg::goal_position.overlaps(address, length)) {
+  if (description_of(servo).torque_on_sets_goal && servo.torque() == Torque::on && mode == 1 &&
+      reg::goal_position.overlaps(address, length)) {
     hearing.findings.add(rule::goal_while_torque_off, [&] {
-      return fmt::format("{}. ID {} did not move: by the {}, each write of 1 to torque sets the goal to the present position. Write the goal without address 36.",
-                         hearing.sent(), servo.id(), servo.model().manual);
+      return fmt::format(
+          "{}. ID {} did not move: by the {}, each write of 1 to torque sets the goal to the present "
+          "position. Write the goal without address 36.",
+          hearing.sent(), servo.id(), servo.model().manual);
     });
   }
   const auto objection = servo.objection_to(static_cast<Torque>(mode));
@@ -83,7 +90,10 @@ void judge_write(const Hearing& hearing, const Controller& servo, int address, B
   for (const Register& row : {reg::id, reg::reverse}) {
     if (!servo.has_locked_id() || wanted.get(row) == before.get(row)) continue;
     hearing.findings.add(rule::read_only_write, [&] {
-      return fmt::format("{}. The servo ignored it: by the {}, {} changes only while the torque is off. Turn the torque off first.", hearing.sent(), servo.model().manual, row.name);
+      return fmt::format(
+          "{}. The servo ignored it: by the {}, {} changes only while the torque is off. Turn the torque off "
+          "first.",
+          hearing.sent(), servo.model().manual, row.name);
     });
   }
   if (wanted.rom() != before.rom()) hearing.history.settings_written = true;
@@ -95,9 +105,7 @@ bool has_unsaved_settings(const Device& device) {
 
 void judge_reboot(const Hearing& hearing, const Controller& servo) {
   const bool written = std::exchange(hearing.history.settings_written, false);
-  if (!written || hearing.history.settings_in_doubt ||
-      !has_unsaved_settings(servo))
-    return;
+  if (!written || hearing.history.settings_in_doubt || !has_unsaved_settings(servo)) return;
   hearing.findings.add(rule::unsaved_settings, [&] {
     return fmt::format(
         "{}. The settings at addresses 4 to 29 had been changed and not saved, so the reboot discarded them. "
@@ -121,9 +129,13 @@ void judge_listed_ids(const Hearing& hearing, const Packet& request) {
 void judge_action(const Hearing& hearing, const Packet& request) {
   const Byte actions = request.flags & (flag::flash | flag::reboot);
   const bool has_plain_fields = request.address == 0xFF && request.length == 0 && request.count == 0;
-  if (actions == 0 || has_plain_fields || (actions == (flag::flash | flag::reboot) && !request.data.empty())) return;
+  if (actions == 0 || has_plain_fields || (actions == (flag::flash | flag::reboot) && !request.data.empty()))
+    return;
   hearing.findings.add(rule::nonstandard_packet, [&] {
-    return fmt::format("{}. It worked here, but the manuals define a flash write or a reboot only with Address FF, Length 00 and Count 00. Send it that way, in a separate packet.", hearing.sent());
+    return fmt::format(
+        "{}. It worked here, but the manuals define a flash write or a reboot only with Address FF, Length "
+        "00 and Count 00. Send it that way, in a separate packet.",
+        hearing.sent());
   });
 }
 

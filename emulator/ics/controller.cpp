@@ -41,7 +41,8 @@ Travel Controller::travel() const {
 
 std::optional<double> Controller::goal_in(ByteView bytes) const {
   const Packet request = decode(bytes);
-  if (request.command != Command::position || decode_position(request.body) == free_position) return std::nullopt;
+  if (request.command != Command::position || decode_position(request.body) == free_position)
+    return std::nullopt;
   return (decode_position(request.body) - centre_position) * degrees_per_count;
 }
 

@@ -10,35 +10,50 @@ void declare(Binder& bind, TemperaturePoint& point) {
 }
 
 void declare(Binder& bind, Description& model) {
-  bind.defaulted(field::boolean("is_servo", "false for a device that has only the memory of sub-command 7F"), model.is_servo);
+  bind.defaulted(field::boolean("is_servo", "false for a device that has only the memory of sub-command 7F"),
+                 model.is_servo);
   bind.defaulted(field::boolean("reads_position", "it has sub-command 5 of ICS3.6"), model.reads_position);
-  bind.defaulted(field::any("temperature_scale", "a list of celsius and count, from cool to hot"), model.temperature_scale);
+  bind.defaulted(field::any("temperature_scale", "a list of celsius and count, from cool to hot"),
+                 model.temperature_scale);
 }
 
 namespace {
 
-constexpr auto telling_registers = std::to_array({reg::stretch.name, reg::dead_band.name, reg::damping.name, reg::current_limit.name});
+constexpr auto telling_registers =
+    std::to_array({reg::stretch.name, reg::dead_band.name, reg::damping.name, reg::current_limit.name});
 
 std::vector<RegisterForm> register_forms(const Record& traits, const Motor& /*motor*/) {
-  if (traits.has("is_servo", false)) return {{generic_rows[0]}, {generic_rows[1]}, {generic_rows[2]}, {generic_rows[3]}};
+  if (traits.has("is_servo", false))
+    return {{generic_rows[0]}, {generic_rows[1]}, {generic_rows[2]}, {generic_rows[3]}};
   std::vector<RegisterForm> forms;
   for (const Register& row : reg::rows) {
     // A DEVICE gives the ID and the baud rate.
-    const bool is_setting = row.access == Access::read_write && row.name != reg::id.name && row.name != reg::baud.name;
+    const bool is_setting =
+        row.access == Access::read_write && row.name != reg::id.name && row.name != reg::baud.name;
     const bool may_grow = row.name == reg::dead_band.name || row.name == reg::punch.name;
-    forms.push_back({.row = row, .highest = may_grow ? 100 : row.max, .takes_default = is_setting, .takes_range = is_setting && row.name != reg::flags.name});
+    forms.push_back({.row = row,
+                     .highest = may_grow ? 100 : row.max,
+                     .takes_default = is_setting,
+                     .takes_range = is_setting && row.name != reg::flags.name});
   }
   return forms;
 }
 
 void check_servo(const Description& model) {
-  if (!model.has_motor() || model.motor.is_linear()) throw FieldError("motor", "an ICS servo needs a motor with a 'stall_torque', and with no 'stop'");
-  const auto is_out_of_order = [](const TemperaturePoint& cool, const TemperaturePoint& hot) { return hot.celsius <= cool.celsius || hot.count >= cool.count; };
-  if (model.temperature_scale.size() < 2 || std::ranges::adjacent_find(model.temperature_scale, is_out_of_order) != model.temperature_scale.end())
-    throw FieldError("firmware/temperature_scale", "'temperature_scale' needs at least two points, with rising 'celsius' and falling 'count'");
+  if (!model.has_motor() || model.motor.is_linear())
+    throw FieldError("motor", "an ICS servo needs a motor with a 'stall_torque', and with no 'stop'");
+  const auto is_out_of_order = [](const TemperaturePoint& cool, const TemperaturePoint& hot) {
+    return hot.celsius <= cool.celsius || hot.count >= cool.count;
+  };
+  if (model.temperature_scale.size() < 2 ||
+      std::ranges::adjacent_find(model.temperature_scale, is_out_of_order) != model.temperature_scale.end())
+    throw FieldError(
+        "firmware/temperature_scale",
+        "'temperature_scale' needs at least two points, with rising 'celsius' and falling 'count'");
   for (const Register& row : *model.map) {
     if (row.name.starts_with(reg::stretch.name) && row.initial % 2 != 0)
-      throw FieldError(fmt::format("registers/{}", row.name), fmt::format("{} must be even: it is twice the working value", row.name));
+      throw FieldError(fmt::format("registers/{}", row.name),
+                       fmt::format("{} must be even: it is twice the working value", row.name));
   }
   if (((*model.map)[reg::flags.name].initial & (flag::pcm | flag::free | flag::unused)) != flag::pcm)
     throw FieldError("registers/eeprom.flags", "the flags must have bit 2 set, and bits 1, 5 and 6 clear");
@@ -60,13 +75,16 @@ std::vector<Register> parameters_of(const Description& model) {
 
 std::shared_ptr<Model> finish_model(Model common, std::vector<Register> rows, const Record& traits) {
   const auto model = std::make_shared<Description>(read_fields(traits, Description{std::move(common)}));
-  model->map = make_map(std::move(rows), model->is_servo ? eeprom_size : generic_memory_size, ByteOrder::high_first);
+  model->map =
+      make_map(std::move(rows), model->is_servo ? eeprom_size : generic_memory_size, ByteOrder::high_first);
   for (const BaudCode& code : baud_codes) model->baud_rates.push_back(code.baud);
   model->id_command = &id_command;
   model->options = {"eeprom_time", "boot_time"};
   model->store_advice = "Wait for the acknowledgement, or half a second after an ID write";
   if (!model->is_servo) {
-    if (model->has_motor() || model->pulses) throw FieldError("firmware/is_servo", "a device that is no servo has no 'stall_torque' and no 'pulses'");
+    if (model->has_motor() || model->pulses)
+      throw FieldError("firmware/is_servo",
+                       "a device that is no servo has no 'stall_torque' and no 'pulses'");
     model->options.emplace_back("reply_msb");
     model->make = make_generic_device;
     return model;
@@ -81,6 +99,7 @@ std::shared_ptr<Model> finish_model(Model common, std::vector<Register> rows, co
 
 }  // namespace
 
-constinit const ModelMaker model_maker{"ics35", fields_of<Description>, register_forms, finish_model, telling_registers};
+constinit const ModelMaker model_maker{"ics35", fields_of<Description>, register_forms, finish_model,
+                                       telling_registers};
 
 }  // namespace servosim::ics

@@ -22,14 +22,16 @@ constexpr auto built_in_files = std::to_array<std::pair<std::string_view, std::s
 
 std::string key_of(std::string_view name) {
   std::string key = lower_case(name);
-  std::erase_if(key, [](char letter) { return letter == '-' || letter == '_' || letter == '.' || letter == ' '; });
+  std::erase_if(key,
+                [](char letter) { return letter == '-' || letter == '_' || letter == '.' || letter == ' '; });
   return key;
 }
 
 std::shared_ptr<const Model> built_in(const std::string& key) {
   static std::recursive_mutex mutex;
   static std::array<std::shared_ptr<Model>, built_in_files.size()> models;
-  const auto* const found = std::ranges::find(built_in_files, key, [](const auto& file) { return key_of(file.first); });
+  const auto* const found =
+      std::ranges::find(built_in_files, key, [](const auto& file) { return key_of(file.first); });
   if (found == built_in_files.end()) return nullptr;
   const std::scoped_lock lock(mutex);
   std::shared_ptr<Model>& model = models.at(found - built_in_files.begin());
@@ -56,23 +58,32 @@ Catalog& Catalog::usual() {
 void Catalog::add(const std::vector<ModelText>& texts) {
   Catalog grown = *this;
   std::vector<std::string> waiting;
-  if (texts.size() > most_own_models) texts[most_own_models].file->fail(texts[most_own_models].place, fmt::format("there are more than {} models", most_own_models));
+  if (texts.size() > most_own_models)
+    texts[most_own_models].file->fail(texts[most_own_models].place,
+                                      fmt::format("there are more than {} models", most_own_models));
   for (const ModelText& text : texts) grown.add_one(text, texts, waiting);
   *this = std::move(grown);
 }
 
 /// `waiting` names the models that are like this one, and cannot be read before it.
-void Catalog::add_one(const ModelText& text, const std::vector<ModelText>& batch, std::vector<std::string>& waiting) {
+void Catalog::add_one(const ModelText& text, const std::vector<ModelText>& batch,
+                      std::vector<std::string>& waiting) {
   const std::string name = text.name();
-  const auto refuse = [&](const char* key, const std::string& problem) { text.file->fail(text.place + key, problem); };
+  const auto refuse = [&](const char* key, const std::string& problem) {
+    text.file->fail(text.place + key, problem);
+  };
   if (const auto other = built_in(key_of(name)))
-    refuse("/model", fmt::format("the name '{}' is taken by the built-in model '{}'. Give yours another name, and \"like\": \"{}\"", name, other->name, other->name));
+    refuse("/model", fmt::format("the name '{}' is taken by the built-in model '{}'. Give yours another "
+                                 "name, and \"like\": \"{}\"",
+                                 name, other->name, other->name));
   const auto like = text.like();
   if (like && !if_known(*like)) {
     waiting.push_back(name);
     if (std::ranges::count(waiting, key_of(*like), key_of) > 0)
-      refuse("/like", fmt::format("'like' runs in a cycle: {} is like {}", joined({waiting.begin(), waiting.end()}, " is like "), printable(*like)));
-    const auto parent = std::ranges::find(batch, key_of(*like), [](const ModelText& other) { return key_of(other.name()); });
+      refuse("/like", fmt::format("'like' runs in a cycle: {} is like {}",
+                                  joined({waiting.begin(), waiting.end()}, " is like "), printable(*like)));
+    const auto parent =
+        std::ranges::find(batch, key_of(*like), [](const ModelText& other) { return key_of(other.name()); });
     if (parent != batch.end()) add_one(*parent, batch, waiting);
     waiting.pop_back();
   }
@@ -80,12 +91,19 @@ void Catalog::add_one(const ModelText& text, const std::vector<ModelText>& batch
   const std::shared_ptr<const Model> model = read_model(text, parent.get(), known_families);
   const auto same_name = if_known(name);
   if (!same_name) return own_.push_back(model);
-  const auto text_of = [](const Model& each) { return nlohmann::json::parse(model_file_text(each, family_of(*each.protocol))); };
-  if (text_of(*same_name) != text_of(*model)) refuse("/model", fmt::format("the name '{}' is taken by another of your models, '{}', which differs from this one", name, same_name->name));
+  const auto text_of = [](const Model& each) {
+    return nlohmann::json::parse(model_file_text(each, family_of(*each.protocol)));
+  };
+  if (text_of(*same_name) != text_of(*model))
+    refuse("/model",
+           fmt::format("the name '{}' is taken by another of your models, '{}', which differs from this one",
+                       name, same_name->name));
 }
 
 std::vector<TextFile> Catalog::read(const std::string& path) const {
-  if (reader_ == nullptr) throw InputError("the model file {} cannot be read here; put the model itself in its place", in_quotes(path));
+  if (reader_ == nullptr)
+    throw InputError("the model file {} cannot be read here; put the model itself in its place",
+                     in_quotes(path));
   return reader_(path);
 }
 
@@ -124,7 +142,8 @@ void Catalog::add_listed_in(const JsonFile& file) {
 
 void Catalog::make_plain() {
   std::vector<TextFile> files;
-  for (const auto& model : std::exchange(own_, {})) files.push_back({model->name, plain_model_text(*model, family_of(*model->protocol))});
+  for (const auto& model : std::exchange(own_, {}))
+    files.push_back({model->name, plain_model_text(*model, family_of(*model->protocol))});
   add_files_and(files, {});
 }
 

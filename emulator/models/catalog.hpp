@@ -22,15 +22,16 @@ class Catalog {
   /// What all rigs of this process start from. Change it only before there are threads.
   static Catalog& usual();
 
-  /// These add all or nothing, in any order of `like`, and throw InputError. A model may be added again unchanged.
+  /// These add all or nothing, in any order of `like`, and throw InputError. A model may be added again
+  /// unchanged.
   void add(const std::vector<ModelText>& texts);
   void add_files(const std::vector<std::string>& paths);
   /// Those of the member "models" of a rig or a scenario: paths relative to the file, and objects, which
   /// take the place of earlier models of their names.
   void add_listed_in(const JsonFile& file);
 
-  /// Gives the user's models their family's usual settings. The tests of a driver count on those, and a default such as
-  /// Reverse would make them accuse a correct driver.
+  /// Gives the user's models their family's usual settings. The tests of a driver count on those, and a
+  /// default such as Reverse would make them accuse a correct driver.
   void make_plain();
 
   /// Null if there is none.

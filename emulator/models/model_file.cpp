@@ -22,7 +22,9 @@ Json merged(const Json& given, const Model* parent) {
   root.merge_patch(given);
   for (const char* key : {"like", "$schema", "format"}) root.erase(key);
   const Json::json_pointer voltage("/motor/voltage");
-  if (parent == nullptr || !parent->supply || given.contains("supply") || !given.contains(voltage) || !given[voltage].is_number()) return root;
+  if (parent == nullptr || !parent->supply || given.contains("supply") || !given.contains(voltage) ||
+      !given[voltage].is_number())
+    return root;
   const double ratio = given[voltage].get<double>() / parent->motor.rated_voltage;
   root["supply"] = {{"min", tidy(parent->supply->min * ratio)}, {"max", tidy(parent->supply->max * ratio)}};
   return root;
@@ -43,22 +45,33 @@ Motor motor_from(const Record& given) {
     if (!given.has(key)) throw FieldError(key, fmt::format("the motor key '{}' is missing", key));
   }
   if (motor.stall_current <= motor.running_current)
-    throw FieldError("stall_current", fmt::format("this motor is impossible: 'stall_current' {} must be more than 'running_current' {}", motor.stall_current, motor.running_current));
+    throw FieldError(
+        "stall_current",
+        fmt::format("this motor is impossible: 'stall_current' {} must be more than 'running_current' {}",
+                    motor.stall_current, motor.running_current));
   if (motor.running_current < motor.rest_current)
-    throw FieldError("running_current", fmt::format("this motor is impossible: 'running_current' {} must be at least 'rest_current' {}", motor.running_current, motor.rest_current));
+    throw FieldError(
+        "running_current",
+        fmt::format("this motor is impossible: 'running_current' {} must be at least 'rest_current' {}",
+                    motor.running_current, motor.rest_current));
   return motor;
 }
 
 Model::Supply supply_from(const Record& given, const Motor& motor) {
   const Model::Supply supply{given.get_or("min", 0.0), given.get_or("max", 0.0)};
   if (supply.min <= motor.rated_voltage && motor.rated_voltage <= supply.max) return supply;
-  throw InputError("the supply of {} to {} V must include the motor's voltage, {} V", supply.min, supply.max, motor.rated_voltage);
+  throw InputError("the supply of {} to {} V must include the motor's voltage, {} V", supply.min, supply.max,
+                   motor.rated_voltage);
 }
 
 PulseRange pulses_from(const Record& given) {
-  const PulseRange range{given.get_or<Duration>("shortest"), given.get_or<Duration>("longest"), given.get_or("travel", 0.0)};
-  if (range.shortest < 250us || range.longest < range.shortest + 10us || range.longest > 50ms || std::abs(range.travel) < 0.1)
-    throw InputError("pulses must run from 'shortest', at least 250us, up to 'longest', at most 50ms, over a 'travel' other than 0");
+  const PulseRange range{given.get_or<Duration>("shortest"), given.get_or<Duration>("longest"),
+                         given.get_or("travel", 0.0)};
+  if (range.shortest < 250us || range.longest < range.shortest + 10us || range.longest > 50ms ||
+      std::abs(range.travel) < 0.1)
+    throw InputError(
+        "pulses must run from 'shortest', at least 250us, up to 'longest', at most 50ms, over a 'travel' "
+        "other than 0");
   return range;
 }
 
@@ -67,7 +80,8 @@ Register revised(const RegisterForm& form, const Json& given) {
   check_record(register_fields(), changes, "register key");
   Register row = form.row;
   const auto take = [&](std::string_view key, auto& member, bool may_change) {
-    if (changes.get_or(key, member) != member && !may_change) throw FieldError(key, fmt::format("the '{}' of {} cannot be changed", key, row.name));
+    if (changes.get_or(key, member) != member && !may_change)
+      throw FieldError(key, fmt::format("the '{}' of {} cannot be changed", key, row.name));
     member = changes.get_or(key, member);
   };
   take("default", row.initial, form.takes_default);
@@ -76,12 +90,17 @@ Register revised(const RegisterForm& form, const Json& given) {
   take("scale", row.scale, form.takes_scale);
   if (changes.has("meaning")) row.meaning = given["meaning"].get_ref<const std::string&>();
   if (row.min < form.lowest || row.max > form.highest || row.min > row.max)
-    throw FieldError(row.max > form.highest ? "max" : "min", fmt::format("{} cannot run from {} to {}; the most is {} to {}", row.name, row.min, row.max, form.lowest, form.highest));
-  if (row.is_signed() != form.row.is_signed()) throw FieldError("min", fmt::format("{} is signed, so its 'min' must be below 0", row.name));
+    throw FieldError(row.max > form.highest ? "max" : "min",
+                     fmt::format("{} cannot run from {} to {}; the most is {} to {}", row.name, row.min,
+                                 row.max, form.lowest, form.highest));
+  if (row.is_signed() != form.row.is_signed())
+    throw FieldError("min", fmt::format("{} is signed, so its 'min' must be below 0", row.name));
   if (row.access == Access::read_only) row.min = row.max = std::clamp(row.initial, form.lowest, form.highest);
   if (row.access != Access::measured && !row.allows(row.initial)) {
     const bool is_fixed = row.access == Access::read_only;
-    throw FieldError("default", fmt::format("the default {} of {} is out of its range, {} to {}", row.initial, row.name, is_fixed ? form.lowest : row.min, is_fixed ? form.highest : row.max));
+    throw FieldError("default",
+                     fmt::format("the default {} of {} is out of its range, {} to {}", row.initial, row.name,
+                                 is_fixed ? form.lowest : row.min, is_fixed ? form.highest : row.max));
   }
   return row;
 }
@@ -103,10 +122,16 @@ class Reader {
   }
 
   Model common(const Family& family) const {
-    Model model{.name = root_["model"], .title = root_.value("title", ""), .manual = root_.value("manual", "manual"), .protocol = family.protocol};
-    const auto read = [&](const char* key, const auto& convert) { return at(key, [&] { return convert(part(key, model_part_fields(key))); }); };
+    Model model{.name = root_["model"],
+                .title = root_.value("title", ""),
+                .manual = root_.value("manual", "manual"),
+                .protocol = family.protocol};
+    const auto read = [&](const char* key, const auto& convert) {
+      return at(key, [&] { return convert(part(key, model_part_fields(key))); });
+    };
     model.motor = read("motor", motor_from);
-    if (root_.contains("supply")) model.supply = read("supply", [&](const Record& given) { return supply_from(given, model.motor); });
+    if (root_.contains("supply"))
+      model.supply = read("supply", [&](const Record& given) { return supply_from(given, model.motor); });
     if (root_.contains("pulses")) model.pulses = read("pulses", pulses_from);
     part("sources", model_part_fields("sources"));
     return model;
@@ -120,15 +145,18 @@ class Reader {
       if (form.row.access != Access::calibration) known.push_back(form.row.name);
     }
     at("registers", [&] {
-      if (!given.is_object()) throw InputError(R"('registers' must be an object, such as {{"punch": {{"default": 600}}}})");
+      if (!given.is_object())
+        throw InputError(R"('registers' must be an object, such as {{"punch": {{"default": 600}}}})");
       for (const auto& each : given.items()) {
-        if (std::ranges::count(known, each.key()) == 0) throw FieldError(each.key(), unknown_word("register", each.key(), known));
+        if (std::ranges::count(known, each.key()) == 0)
+          throw FieldError(each.key(), unknown_word("register", each.key(), known));
       }
     });
     std::vector<Register> rows;
     for (const RegisterForm& form : forms) {
       const auto changes = given.find(form.row.name);
-      if (changes != given.end()) rows.push_back(at("registers/" + changes.key(), [&] { return revised(form, *changes); }));
+      if (changes != given.end())
+        rows.push_back(at("registers/" + changes.key(), [&] { return revised(form, *changes); }));
       if (changes == given.end() && !form.is_optional) rows.push_back(form.row);
     }
     return rows;
@@ -140,16 +168,19 @@ class Reader {
 };
 
 const Family& family_named(const std::string& name, std::span<const Family* const> families) {
-  if (name.empty()) throw InputError("a model needs 'like', to name the model that it starts from, or else 'protocol'");
+  if (name.empty())
+    throw InputError("a model needs 'like', to name the model that it starts from, or else 'protocol'");
   std::vector<std::string> known;
   for (const Family* family : families) {
-    if (family->model_maker != nullptr && known.emplace_back(lower_case(family->protocol->name)) == name) return *family;
+    if (family->model_maker != nullptr && known.emplace_back(lower_case(family->protocol->name)) == name)
+      return *family;
   }
   throw FieldError("protocol", unknown_word("protocol", name, {known.begin(), known.end()}));
 }
 
 std::vector<RegisterForm> forms_of(const Model& model, const Family& family) {
-  return family.model_maker->registers(record_of(model.document->root.value("firmware", Json::object())), model.motor);
+  return family.model_maker->registers(record_of(model.document->root.value("firmware", Json::object())),
+                                       model.motor);
 }
 
 }  // namespace
@@ -171,12 +202,16 @@ Fields model_fields() {
 }
 
 Fields model_part_fields(std::string_view key) {
-  if (key == "supply") return {field::number("min", 0, 1000, "V").needed(), field::number("max", 0, 1000, "V").needed()};
+  if (key == "supply")
+    return {field::number("min", 0, 1000, "V").needed(), field::number("max", 0, 1000, "V").needed()};
   if (key == "pulses")
-    return {field::duration("shortest", "position pulse").needed(), field::duration("longest", "position pulse").needed(),
+    return {field::duration("shortest", "position pulse").needed(),
+            field::duration("longest", "position pulse").needed(),
             field::number("travel", -180, 180, "the position of the longest pulse").needed()};
   if (key == "sources")
-    return {field::text("motor", "of the torque and the speed"), field::text("currents", "of the stall current"), field::text("supply", "of its range"), field::text("settings", "of the registers")};
+    return {field::text("motor", "of the torque and the speed"),
+            field::text("currents", "of the stall current"), field::text("supply", "of its range"),
+            field::text("settings", "of the registers")};
   return {field::number("voltage", 0.5, 100, "at which the other figures hold; V").needed(),
           field::number("stall_torque", 0.001, 1e5, "N·m, or N for a rod"),
           field::number("no_load_speed", 0.01, 5000, "degrees or mm a second"),
@@ -189,8 +224,11 @@ Fields model_part_fields(std::string_view key) {
 }
 
 Fields register_fields() {
-  return {field::integer("default", -32768, 65535, "from the factory"), field::integer("min", -32768, 65535, "the lowest legal value"),
-          field::integer("max", -32768, 65535, "the highest"), field::number("scale", 1e-4, 1e4, "units in one count"), field::text("meaning", "for 'servosim map'")};
+  return {field::integer("default", -32768, 65535, "from the factory"),
+          field::integer("min", -32768, 65535, "the lowest legal value"),
+          field::integer("max", -32768, 65535, "the highest"),
+          field::number("scale", 1e-4, 1e4, "units in one count"),
+          field::text("meaning", "for 'servosim map'")};
 }
 
 std::string ModelText::name() const {
@@ -198,22 +236,30 @@ std::string ModelText::name() const {
     const Record top = record_of(given_in(*this));
     check_record(model_fields(), top, "model key");
     auto name = top.get_or<std::string>("model");
-    const bool is_plain = lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") == std::string::npos;
-    if (is_plain && !name.empty() && name.size() <= longest_model_name && std::isalnum(name.front()) != 0) return name;
-    throw FieldError("model", fmt::format("the name {} must be 1 to {} ASCII letters, digits, '-', '_' or '.', and start with a letter or a digit", in_quotes(name), longest_model_name));
+    const bool is_plain =
+        lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") == std::string::npos;
+    if (is_plain && !name.empty() && name.size() <= longest_model_name && std::isalnum(name.front()) != 0)
+      return name;
+    throw FieldError("model", fmt::format("the name {} must be 1 to {} ASCII letters, digits, '-', '_' or "
+                                          "'.', and start with a letter or a digit",
+                                          in_quotes(name), longest_model_name));
   });
 }
 
 std::optional<std::string> ModelText::like() const {
-  return given_in(*this).contains("like") ? std::optional(given_in(*this)["like"].get<std::string>()) : std::nullopt;
+  return given_in(*this).contains("like") ? std::optional(given_in(*this)["like"].get<std::string>())
+                                          : std::nullopt;
 }
 
-std::shared_ptr<Model> read_model(const ModelText& text, const Model* parent, std::span<const Family* const> families) {
+std::shared_ptr<Model> read_model(const ModelText& text, const Model* parent,
+                                  std::span<const Family* const> families) {
   const auto document = std::make_shared<const ModelDocument>(merged(given_in(text), parent));
   const Reader reader(text, document->root);
-  const Family& family = reader.at("", [&]() -> const Family& { return family_named(document->root.value("protocol", ""), families); });
+  const Family& family = reader.at(
+      "", [&]() -> const Family& { return family_named(document->root.value("protocol", ""), families); });
   if (parent != nullptr && parent->protocol != family.protocol)
-    text.file->fail(text.place + "/protocol", fmt::format("the {}, which it is like, speaks {}", parent->name, parent->protocol->name));
+    text.file->fail(text.place + "/protocol",
+                    fmt::format("the {}, which it is like, speaks {}", parent->name, parent->protocol->name));
   Model model = reader.common(family);
   model.document = document;
   const ModelMaker& maker = *family.model_maker;
@@ -240,7 +286,8 @@ std::string model_file_text(const Model& model, const Family& family) {
   // A register a line.
   std::string text = dump(root, 2);
   text.replace(text.size() - 2, 2, ",\n  \"registers\": {");
-  for (const auto& each : registers.items()) text += fmt::format("{}\n    \"{}\": {}", text.back() == '{' ? "" : ",", each.key(), dump(each.value()));
+  for (const auto& each : registers.items())
+    text += fmt::format("{}\n    \"{}\": {}", text.back() == '{' ? "" : ",", each.key(), dump(each.value()));
   return text + "\n  }\n}\n";
 }
 
@@ -251,19 +298,25 @@ std::string plain_model_text(const Model& model, const Family& family) {
     const Register* own = model.map->find(usual.name);
     if (own == nullptr || own->access != Access::read_write || !form.takes_default) continue;
     const bool is_lowest = usual.is_signed() && usual.initial == usual.min;
-    root["registers"][std::string(usual.name)]["default"] = usual.initial == usual.max ? own->max : is_lowest ? own->min : own->nearest_legal(usual.initial);
+    root["registers"][std::string(usual.name)]["default"] = usual.initial == usual.max ? own->max
+                                                            : is_lowest                ? own->min
+                                                                        : own->nearest_legal(usual.initial);
   }
-  if (model.has_motor()) root["motor"]["no_load_speed"] = std::max(model.motor.top_speed, model.motor.is_linear() ? 100.0 : 280.0);
+  if (model.has_motor())
+    root["motor"]["no_load_speed"] = std::max(model.motor.top_speed, model.motor.is_linear() ? 100.0 : 280.0);
   // More would pass the highest current limit that a servo can have.
   constexpr double most_amperes = 6;
   for (const char* key : {"stall_current", "running_current", "rest_current"}) {
-    if (model.motor.stall_current > most_amperes && root["motor"].contains(key)) root["motor"][key] = root["motor"][key].get<double>() * most_amperes / model.motor.stall_current;
+    if (model.motor.stall_current > most_amperes && root["motor"].contains(key))
+      root["motor"][key] = root["motor"][key].get<double>() * most_amperes / model.motor.stall_current;
   }
   return dump(root);
 }
 
 std::string source_of(const Model& model, std::string_view part) {
-  return model.is_built_in ? model.document->root.value(Json::json_pointer(fmt::format("/sources/{}", part)), "") : "";
+  return model.is_built_in
+             ? model.document->root.value(Json::json_pointer(fmt::format("/sources/{}", part)), "")
+             : "";
 }
 
 }  // namespace servosim

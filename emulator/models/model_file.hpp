@@ -24,11 +24,13 @@ struct ModelText {
 };
 
 /// `parent` is the model that it is like, if any. Throws InputError, which starts with "FILE:LINE: ".
-std::shared_ptr<Model> read_model(const ModelText& text, const Model* parent, std::span<const Family* const> families);
+std::shared_ptr<Model> read_model(const ModelText& text, const Model* parent,
+                                  std::span<const Family* const> families);
 
 /// A file that makes the same model, with no `like`, and with every register that can be changed.
 std::string model_file_text(const Model& model, const Family& family);
-/// The same with its family's usual settings, as far as its ranges allow, and a motor that is neither slow nor huge.
+/// The same with its family's usual settings, as far as its ranges allow, and a motor that is neither slow
+/// nor huge.
 std::string plain_model_text(const Model& model, const Family& family);
 /// Where a model's "motor", "currents", "supply" or "settings" come from; empty if it does not say.
 std::string source_of(const Model& model, std::string_view part);

@@ -12,11 +12,17 @@ void declare(Binder& bind, WorldChange& change) {
        change.temperature);
   bind(field::number("ambient", -273, 1000, "of the air; °C"), change.ambient);
   bind(field::number("voltage", 0, 100, "of the supply; V"), change.voltage);
-  bind(field::number("min_stop", -1e6, 1e6, "something is in the way below this position; none takes it away").or_none(), change.min_stop);
-  bind(field::number("max_stop", -1e6, 1e6, "something is in the way above this position; none takes it away").or_none(), change.max_stop);
-  bind(field::number("gravity", -1e6, 1e6, "the weight of an arm that is level at position 0; N·m or N"), change.gravity);
+  bind(field::number("min_stop", -1e6, 1e6, "something is in the way below this position; none takes it away")
+           .or_none(),
+       change.min_stop);
+  bind(field::number("max_stop", -1e6, 1e6, "something is in the way above this position; none takes it away")
+           .or_none(),
+       change.max_stop);
+  bind(field::number("gravity", -1e6, 1e6, "the weight of an arm that is level at position 0; N·m or N"),
+       change.gravity);
   bind(field::number("spring", 0, 1e6, "pulls towards position 0; N·m a degree, or N a mm"), change.spring);
-  bind(field::number("friction", 0, 1e6, "against any motion, on top of the servo's own; N·m or N"), change.friction);
+  bind(field::number("friction", 0, 1e6, "against any motion, on top of the servo's own; N·m or N"),
+       change.friction);
 }
 
 void check_world_change(const WorldChange& change, const Model& model, const Surroundings& present) {
@@ -33,10 +39,13 @@ void check_world_change(const WorldChange& change, const Model& model, const Sur
   const std::optional<double> high = change.max_stop.value_or(present.max_stop);
   for (const auto& [name, stop] : {std::pair("min_stop", low), std::pair("max_stop", high)}) {
     if (std::abs(stop.value_or(0)) > end)
-      throw FieldError(name, fmt::format("'{}' must be within ±{}{} on the {}", name, end, model.position_unit(), model.name));
+      throw FieldError(name, fmt::format("'{}' must be within ±{}{} on the {}", name, end,
+                                         model.position_unit(), model.name));
   }
   if (low && high && *low > *high)
-    throw FieldError(change.min_stop ? "min_stop" : "max_stop", fmt::format("'min_stop' {} is above 'max_stop' {}, which leaves no room for the shaft", *low, *high));
+    throw FieldError(
+        change.min_stop ? "min_stop" : "max_stop",
+        fmt::format("'min_stop' {} is above 'max_stop' {}, which leaves no room for the shaft", *low, *high));
 }
 
 }  // namespace servosim

@@ -8,14 +8,16 @@
 namespace servosim {
 
 std::span<const Rule* const> rule::all() {
-  static constexpr std::array rules{&bad_checksum,        &malformed_packet,  &value_out_of_range,
-                                    &baud_mismatch,       &parity_mismatch,   &port_not_raw,
-                                    &sent_while_busy,     &polled_while_busy, &id_command_on_shared_bus,
-                                    &calibration_changed, &packet_cut_short,  &goal_while_torque_off,
-                                    &torque_refused,      &read_only_write,   &reply_to_broadcast,
-                                    &no_such_id,          &collision,         &stray_bytes,
-                                    &port_not_configured, &unsaved_settings,  &flash_wear,
-                                    &reply_lost,          &wrong_input,       &pulse_out_of_range, &port_unused, &output_discarded, &short_wait, &nonstandard_packet, &supply_out_of_range, &load_above_rating};
+  static constexpr std::array rules{&bad_checksum,        &malformed_packet,    &value_out_of_range,
+                                    &baud_mismatch,       &parity_mismatch,     &port_not_raw,
+                                    &sent_while_busy,     &polled_while_busy,   &id_command_on_shared_bus,
+                                    &calibration_changed, &packet_cut_short,    &goal_while_torque_off,
+                                    &torque_refused,      &read_only_write,     &reply_to_broadcast,
+                                    &no_such_id,          &collision,           &stray_bytes,
+                                    &port_not_configured, &unsaved_settings,    &flash_wear,
+                                    &reply_lost,          &wrong_input,         &pulse_out_of_range,
+                                    &port_unused,         &output_discarded,    &short_wait,
+                                    &nonstandard_packet,  &supply_out_of_range, &load_above_rating};
   return rules;
 }
 

@@ -116,7 +116,10 @@ void Monitor::judge(const event::Missed& missed) {
       if (in_doubt) return;
       if (missed.line.baud == 0) {
         return findings_.add(rule::baud_mismatch, [&] {
-          return fmt::format("{} with the speed at B0, which hangs the port up. ID {} heard nothing. Set {} baud, after any assignment to c_cflag.", sent(), device.id(), device.baud());
+          return fmt::format(
+              "{} with the speed at B0, which hangs the port up. ID {} heard nothing. Set {} baud, after any "
+              "assignment to c_cflag.",
+              sent(), device.id(), device.baud());
         });
       }
       return findings_.add(rule::baud_mismatch, [&] {
@@ -148,15 +151,19 @@ void Monitor::judge(const event::Missed& missed) {
 
 void Monitor::judge_wait(const Hearing& hearing) {
   const Busy& busy = hearing.device.busy();
-  if (std::exchange(hearing.history.judged_busy_until, busy.until) == busy.until || busy.from == busy.until) return;
-  const Duration asked = busy.cause == Busy::Cause::boot ? rules_.boot_wait : busy.cause == Busy::Cause::flash ? rules_.flash_wait : 0s;
+  if (std::exchange(hearing.history.judged_busy_until, busy.until) == busy.until || busy.from == busy.until)
+    return;
+  const Duration asked = busy.cause == Busy::Cause::boot    ? rules_.boot_wait
+                         : busy.cause == Busy::Cause::flash ? rules_.flash_wait
+                                                            : 0s;
   // The host starts its wait when it has written, which is a little before the device has heard it.
   const Duration waited = bus_.now() - busy.from;
   if (waited >= asked * 97 / 100 || hearing.history.settings_in_doubt) return;
   findings_.add(rule::short_wait, [&] {
-    return fmt::format("{}, {} after ID {} began {}. That is long enough here, but a real servo can take longer. {}.", hearing.sent(),
-                       format_duration(waited), hearing.device.id(), activity(busy.cause),
-                       busy.cause == Busy::Cause::boot ? rules_.boot_advice : hearing.device.model().store_advice);
+    return fmt::format(
+        "{}, {} after ID {} began {}. That is long enough here, but a real servo can take longer. {}.",
+        hearing.sent(), format_duration(waited), hearing.device.id(), activity(busy.cause),
+        busy.cause == Busy::Cause::boot ? rules_.boot_advice : hearing.device.model().store_advice);
   });
 }
 
@@ -166,12 +173,12 @@ void Monitor::judge_busy(const event::Missed& missed) {
   if (!bus_.protocol().has_replies) return;
   findings_.add(
       bus_.protocol().wants_reply(missed.request) ? rule::polled_while_busy : rule::sent_while_busy, [&] {
-        return fmt::format("{}. ID {} had been {} for {} of the {} that it takes, and heard nothing. {}.",
-                           host_sent(*missed.device, missed.request), missed.device->id(),
-                           activity(busy.cause),
-                           format_duration(std::max(missed.started - busy.from, Duration{})),
-                           format_duration(busy.until - busy.from),
-                           busy.cause == Busy::Cause::boot ? rules_.boot_advice : missed.device->model().store_advice);
+        return fmt::format(
+            "{}. ID {} had been {} for {} of the {} that it takes, and heard nothing. {}.",
+            host_sent(*missed.device, missed.request), missed.device->id(), activity(busy.cause),
+            format_duration(std::max(missed.started - busy.from, Duration{})),
+            format_duration(busy.until - busy.from),
+            busy.cause == Busy::Cause::boot ? rules_.boot_advice : missed.device->model().store_advice);
       });
 }
 
@@ -181,9 +188,8 @@ void Monitor::judge(const event::Unclaimed& unclaimed) {
   findings_.add(rule::no_such_id, [&] {
     std::set<int> ids;
     for (const auto& [device, history] : histories_) ids.insert(device->id());
-    return fmt::format(
-        "{}. No device has such an ID, so nothing happened. The IDs on the bus now: {}.",
-        host_sent(bus_.lagging_device(0), unclaimed.request), fmt::join(ids, ", "));
+    return fmt::format("{}. No device has such an ID, so nothing happened. The IDs on the bus now: {}.",
+                       host_sent(bus_.lagging_device(0), unclaimed.request), fmt::join(ids, ", "));
   });
 }
 
@@ -197,10 +203,14 @@ void Monitor::judge(const event::Collided& collided) {
           collided.device->id());
     }
     if (collided.other->id() == collided.device->id()) {
-      return fmt::format("Two devices have ID {}. Both replied at once, and the host got garbage. Give each device its own ID.", collided.device->id());
+      return fmt::format(
+          "Two devices have ID {}. Both replied at once, and the host got garbage. Give each device its own "
+          "ID.",
+          collided.device->id());
     }
     return fmt::format(
-        "ID {} and ID {} replied at once, and the host got garbage. Ask one device at a time, and read its reply first.",
+        "ID {} and ID {} replied at once, and the host got garbage. Ask one device at a time, and read its "
+        "reply first.",
         collided.other->id(), collided.device->id());
   });
 }
@@ -246,8 +256,8 @@ void Monitor::judge(const event::Pulsed& pulsed) {
     findings_.add(rule::wrong_input, [&] { return fmt::format("{}. {}.", sent, explain_mode(device)); });
   if (pulsed.fate != PulseResult::Fate::out_of_range) return;
   findings_.add(rule::pulse_out_of_range, [&] {
-    return fmt::format("{}. ID {} did not follow it: by the {}, a position pulse lasts from {} to {}.",
-                       sent, device.id(), device.model().manual, format_duration(device.model().pulses->shortest),
+    return fmt::format("{}. ID {} did not follow it: by the {}, a position pulse lasts from {} to {}.", sent,
+                       device.id(), device.model().manual, format_duration(device.model().pulses->shortest),
                        format_duration(device.model().pulses->longest));
   });
 }
@@ -255,7 +265,8 @@ void Monitor::judge(const event::Pulsed& pulsed) {
 void Monitor::judge(const event::PortNotRaw& port) {
   findings_.begin_packet();
   findings_.add(rule::port_not_raw, [&]() -> std::string {
-    if (port.flags == "-CREAD") return "The host has cleared CREAD on its port, so it receives nothing. Set CREAD in c_cflag.";
+    if (port.flags == "-CREAD")
+      return "The host has cleared CREAD on its port, so it receives nothing. Set CREAD in c_cflag.";
     return fmt::format(
         "The host has {} set on its port, so the terminal driver changes, swallows or repeats bytes such as "
         "0D, 0A, 11 and 13, here as on hardware. The protocol is binary: make the port raw, as cfmakeraw "
@@ -268,7 +279,8 @@ void Monitor::judge(const event::PortNotConfigured& /*port*/) {
   findings_.begin_packet();
   findings_.add(rule::port_not_configured, [&] {
     return fmt::format(
-        "The host wrote without setting a baud rate. It worked here, but a real port starts at 9600 baud, or keeps the rate of the last program. Set {} baud, 8{}{}, after opening it.",
+        "The host wrote without setting a baud rate. It worked here, but a real port starts at 9600 baud, or "
+        "keeps the rate of the last program. Set {} baud, 8{}{}, after opening it.",
         bus_.lagging_device(0).baud(), static_cast<char>(bus_.protocol().parity), bus_.protocol().stop_bits);
   });
 }
@@ -277,7 +289,8 @@ void Monitor::judge(const event::HostEnded& /*ended*/) {
   if (is_used_) return;
   findings_.begin_packet();
   findings_.add(rule::port_unused, [] {
-    return "The host ended, and had sent nothing. Check that it opens this port: give it {port}, or name its path with --as.";
+    return "The host ended, and had sent nothing. Check that it opens this port: give it {port}, or name its "
+           "path with --as.";
   });
 }
 
@@ -285,7 +298,8 @@ void Monitor::judge(const event::OutputFlushed& flushed) {
   findings_.begin_packet();
   findings_.add(rule::output_discarded, [&] {
     return fmt::format(
-        "The host flushed its output with {} still unsent, which is {} on the wire. They were sent here, as most USB adapters send them, "
+        "The host flushed its output with {} still unsent, which is {} on the wire. They were sent here, as "
+        "most USB adapters send them, "
         "but a UART discards them. To wait for them, call tcdrain, which is flush() in pyserial.",
         counted(flushed.unsent, "byte"), format_duration(flushed.wire_time));
   });
@@ -293,10 +307,15 @@ void Monitor::judge(const event::OutputFlushed& flushed) {
 
 void Monitor::judge(const event::PowerLost& lost) {
   DeviceHistory& history = histories_[lost.device];
-  if (!std::exchange(history.settings_written, false) || history.settings_in_doubt || !rules_.has_unsaved_settings(*lost.device)) return;
+  if (!std::exchange(history.settings_written, false) || history.settings_in_doubt ||
+      !rules_.has_unsaved_settings(*lost.device))
+    return;
   findings_.begin_packet();
   findings_.add(rule::unsaved_settings, [&] {
-    return fmt::format("ID {} lost its power, and with it the settings that the host had changed and not saved. To keep them, write them to flash. Otherwise, set them again after a power cycle.", lost.device->id());
+    return fmt::format(
+        "ID {} lost its power, and with it the settings that the host had changed and not saved. To keep "
+        "them, write them to flash. Otherwise, set them again after a power cycle.",
+        lost.device->id());
   });
 }
 

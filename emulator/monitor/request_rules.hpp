@@ -9,7 +9,7 @@ namespace servosim {
 struct DeviceHistory {
   int stores = 0;
   bool settings_written = false;  ///< by the host, since the last flash write or reboot
-  Time judged_busy_until{};  ///< the end of the last busy time whose wait has been judged
+  Time judged_busy_until{};       ///< the end of the last busy time whose wait has been judged
   // After a fault, the host may believe what is not so through no mistake of its own.
   bool torque_in_doubt = false;
   bool settings_in_doubt = false;

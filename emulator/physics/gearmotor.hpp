@@ -5,8 +5,8 @@
 
 namespace servosim {
 
-/// A geared DC motor under its control law. Efforts are shares of the stall effort, and speeds are shares of the top
-/// speed, both at the rated voltage.
+/// A geared DC motor under its control law. Efforts are shares of the stall effort, and speeds are shares of
+/// the top speed, both at the rated voltage.
 class Gearmotor {
  public:
   struct Motion {
@@ -33,7 +33,9 @@ class Gearmotor {
   /// The duty while the shaft stands at `position`.
   double standing_duty(const Drive& drive, double position) const;
   /// What its current follows.
-  double effort(const Motion& motion) const { return supply_ * motion.duty - (1 - motor_.running_loss()) * motion.speed; }
+  double effort(const Motion& motion) const {
+    return supply_ * motion.duty - (1 - motor_.running_loss()) * motion.speed;
+  }
 
  private:
   double feed_forward(const Drive& drive) const;

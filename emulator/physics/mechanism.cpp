@@ -23,7 +23,8 @@ void Mechanism::surround(const Surroundings& surroundings) {
   const double steepest_weight = motor_.is_linear() ? 0 : std::abs(surroundings.gravity) * radians_per_degree;
   friction_ = surroundings.friction / motor_.stall_effort;
   inertia_ = surroundings.inertia * motor_.top_speed * si_per_unit / motor_.stall_effort / step_seconds;
-  stiffness_ = (surroundings.spring + steepest_weight) / motor_.stall_effort * motor_.top_speed * step_seconds;
+  stiffness_ =
+      (surroundings.spring + steepest_weight) / motor_.stall_effort * motor_.top_speed * step_seconds;
   move_by(0);
   weigh();
 }
@@ -54,7 +55,8 @@ bool Mechanism::move_by(double distance) {
 void Mechanism::weigh() {
   // A rod lifts its weight straight up.
   const double lever = motor_.is_linear() ? 1 : std::cos(position_ * radians_per_degree);
-  load_ = (surroundings_.load - surroundings_.gravity * lever - surroundings_.spring * unwound()) / motor_.stall_effort;
+  load_ = (surroundings_.load - surroundings_.gravity * lever - surroundings_.spring * unwound()) /
+          motor_.stall_effort;
 }
 
 }  // namespace servosim

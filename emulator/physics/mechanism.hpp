@@ -46,7 +46,8 @@ class Mechanism {
   double stiffness() const { return stiffness_; }
   /// Whether a jam or a stop keeps it from moving the way of `direction`'s sign.
   bool blocks(double direction) const {
-    return surroundings_.jam || (direction > 0 && unwound() >= highest_) || (direction < 0 && unwound() <= lowest_);
+    return surroundings_.jam || (direction > 0 && unwound() >= highest_) ||
+           (direction < 0 && unwound() <= lowest_);
   }
 
  private:

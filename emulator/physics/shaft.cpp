@@ -27,11 +27,13 @@ double Shaft::output() const {
   if (mode_ == Drive::Mode::free) return 0;
   const double holding = -mechanism_.load();
   if (speed_ != 0)
-    return (holding + std::copysign(mechanism_.friction(), speed_) + mechanism_.inertia() * gained_speed_) * sheet_.stall_effort;
+    return (holding + std::copysign(mechanism_.friction(), speed_) + mechanism_.inertia() * gained_speed_) *
+           sheet_.stall_effort;
   if (is_driven() && mechanism_.blocks(effort_ - holding)) return effort_ * sheet_.stall_effort;
   // The gears' own friction carries as much of the difference as it can.
   const double grip = stiction_ratio * Gearmotor::friction({.mode = mode_});
-  return (mechanism_.blocks(effort_ - holding) ? 0 : std::clamp(holding, effort_ - grip, effort_ + grip)) * sheet_.stall_effort;
+  return (mechanism_.blocks(effort_ - holding) ? 0 : std::clamp(holding, effort_ - grip, effort_ + grip)) *
+         sheet_.stall_effort;
 }
 
 double Shaft::lasting_effort(const Drive& drive) const {
@@ -47,13 +49,15 @@ bool Shaft::step(const Drive& drive) {
   if (std::abs(speed_) < creeping_speed) {
     const double duty = motor_.standing_duty(drive, position());
     const double net = motor_.supply() * duty + load;
-    if (mechanism_.blocks(net) || std::abs(net) <= stiction_ratio * own_friction + mechanism_.friction()) return move({0, duty});
+    if (mechanism_.blocks(net) || std::abs(net) <= stiction_ratio * own_friction + mechanism_.friction())
+      return move({0, duty});
   }
   // The stiffness makes the step feel the load at its end, so that no spring or weight can pump energy in.
   const double inertia = Gearmotor::inertia + mechanism_.inertia();
   const double friction = own_friction + mechanism_.friction();
   const auto solve = [&](double rubbing) {
-    return motor_.solve(drive, position(), {inertia * speed_ + load + rubbing, inertia + mechanism_.stiffness()});
+    return motor_.solve(drive, position(),
+                        {inertia * speed_ + load + rubbing, inertia + mechanism_.stiffness()});
   };
   if (const auto up = solve(-friction); up.speed > rounding_noise) return move(up);
   if (const auto down = solve(friction); down.speed < -rounding_noise) return move(down);

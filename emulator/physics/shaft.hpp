@@ -44,7 +44,7 @@ class Shaft {
   Gearmotor motor_;
   Mechanism mechanism_;
   Drive::Mode mode_ = Drive::Mode::free;
-  double speed_ = 0;  ///< as a share of the top speed
+  double speed_ = 0;         ///< as a share of the top speed
   double gained_speed_ = 0;  ///< in the last step
   double duty_ = 0;
   double effort_ = 0;

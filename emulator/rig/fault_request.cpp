@@ -53,7 +53,8 @@ void declare(Binder& bind, FaultRequest& fault) {
        fault.on);
   bind(field::integer("skip", 0, largest_count, "how many packets pass first"), fault.skip);
   bind(field::integer("times", 1, largest_count, "how many it hits; 1 by default"), fault.times);
-  bind(field::number("probability", 0, 1, "the chance that it hits a packet. Without 'times', it never ends"), fault.probability);
+  bind(field::number("probability", 0, 1, "the chance that it hits a packet. Without 'times', it never ends"),
+       fault.probability);
   bind(field::integer("at", 0, longest_packet, "corrupt, split: the byte, from 0"), fault.at);
   bind(field::integer("mask", 1, 255, "corrupt: the bits to flip"), fault.mask);
   bind(field::integer("keep", 0, longest_packet, "truncate: how many bytes get through"), fault.keep);

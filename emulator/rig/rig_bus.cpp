@@ -12,7 +12,8 @@ RigBus::RigBus(Clock& clock, std::size_t index, const BusSettings& settings, con
       monitor_(*this, family_of(protocol()).rules, settings.name),
       traffic_(*this, monitor_.findings(), settings.name) {
   clock.add(*this);
-  for (std::size_t i = 0; i < size(); ++i) report(event::WorldChanged{&lagging_device(i), &settings.devices[i].world});
+  for (std::size_t i = 0; i < size(); ++i)
+    report(event::WorldChanged{&lagging_device(i), &settings.devices[i].world});
 }
 
 void RigBus::finish_host_bytes() {

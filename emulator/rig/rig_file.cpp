@@ -24,7 +24,8 @@ Record checked_options(const Json& object, const Fields& fields, std::string_vie
   return record;
 }
 
-BusSettings read_devices(const JsonFile& file, const std::string& owner, std::string name, const Catalog& catalog) {
+BusSettings read_devices(const JsonFile& file, const std::string& owner, std::string name,
+                         const Catalog& catalog) {
   const std::string place = owner + "/devices";
   const Json& devices = file.root[Json::json_pointer(place)];
   if (!devices.is_array() || !std::ranges::all_of(devices, &Json::is_string))
@@ -115,7 +116,9 @@ Json line_members(const BusSettings& bus) {
 
 }  // namespace
 
-Field models_field() { return field::any("models", "model files or folders, relative to this file; or the models themselves"); }
+Field models_field() {
+  return field::any("models", "model files or folders, relative to this file; or the models themselves");
+}
 
 Fields bus_fields() {
   return Fields{field::text("name", "what commands and reports call the bus").needed(),
@@ -124,8 +127,11 @@ Fields bus_fields() {
 }
 
 Fields rig_fields() {
-  return Fields{field::text("$schema", "for editors"), field::integer("format", 1, 1, "the format's version"),
-                field::text("name", "for people"), field::text("description", "for people"), models_field(),
+  return Fields{field::text("$schema", "for editors"),
+                field::integer("format", 1, 1, "the format's version"),
+                field::text("name", "for people"),
+                field::text("description", "for people"),
+                models_field(),
                 field::any("buses", "a list of buses, each with a name and devices").needed()} +
          all_options();
 }
@@ -165,7 +171,8 @@ Settings parse_rig(std::string_view text, const std::string& file_name, Settings
 Settings read_rig_members(const Record& members) {
   const JsonFile file(json_text(members), "the rig's description");
   const Fields fields =
-      all_options() + Fields{models_field(), field::any(members.has("buses") ? "buses" : "devices", "").needed()};
+      all_options() +
+      Fields{models_field(), field::any(members.has("buses") ? "buses" : "devices", "").needed()};
   Settings settings;
   read_rig(file, top_level_of(file, fields, "key"), settings);
   return settings;
@@ -184,7 +191,8 @@ Record rig_members(const Settings& settings) {
   for (const BusSettings& bus : settings.buses) {
     for (const DeviceSpec& device : bus.devices) {
       if (device.model->is_built_in || !own_models.insert(device.model).second) continue;
-      members["models"].push_back(parse_json(model_file_text(*device.model, family_of(*device.model->protocol))));
+      members["models"].push_back(
+          parse_json(model_file_text(*device.model, family_of(*device.model->protocol))));
     }
   }
   if (settings.seed != Settings().seed) members["seed"] = settings.seed;

@@ -55,7 +55,8 @@ void apply_line_and_port(const Record& options, BusSettings& bus) {
   if (options.has("tcp")) bus.tcp = options.get<int>("tcp");
   take_text(options, "link", bus.link);
   take_text(options, "as", bus.alias);
-  if (options.has("initial-port")) bus.initial_port = options.has("initial-port", "raw") ? InitialPort::raw : InitialPort::as_linux;
+  if (options.has("initial-port"))
+    bus.initial_port = options.has("initial-port", "raw") ? InitialPort::raw : InitialPort::as_linux;
   try {
     if (const auto usb = options.get<std::string>("usb")) bus.usb = parse_usb(*usb);
   } catch (const InputError& error) {
@@ -107,7 +108,8 @@ const Fields& all_options() {
       field::text("listen", "the address that --tcp and --web listen on (127.0.0.1)"),
       field::text("as", "make this path, such as /dev/ttyUSB0, lead to the bus"),
       field::text("usb", "the adapter's identity: VID:PID[,serial=S][,product=P][,manufacturer=M]"),
-      field::choice("initial-port", {"linux", "raw"}, "the port starts with Linux's usual settings (the default with the shim), or raw"),
+      field::choice("initial-port", {"linux", "raw"},
+                    "the port starts with Linux's usual settings (the default with the shim), or raw"),
       field::boolean("no-shim", "do not preload the shim"),
   };
   return fields;

@@ -46,7 +46,8 @@ struct Settings {
 };
 
 /// Throws InputError.
-BusSettings bus_of(const std::vector<std::string>& device_texts, std::string name = "", const Catalog& catalog = Catalog::usual());
+BusSettings bus_of(const std::vector<std::string>& device_texts, std::string name = "",
+                   const Catalog& catalog = Catalog::usual());
 
 std::string_view clock_name(ClockKind clock);
 

@@ -11,11 +11,14 @@ namespace {
 
 constexpr std::size_t longest_usb_text = 64;
 constexpr std::array<std::pair<std::string_view, std::string UsbIdentity::*>, 3> usb_texts{
-    {{"serial", &UsbIdentity::serial}, {"product", &UsbIdentity::product}, {"manufacturer", &UsbIdentity::manufacturer}}};
+    {{"serial", &UsbIdentity::serial},
+     {"product", &UsbIdentity::product},
+     {"manufacturer", &UsbIdentity::manufacturer}}};
 
 std::optional<int> parse_usb_id(std::string_view text) {
   const std::string digits = lower_case(text).substr(lower_case(text).starts_with("0x") ? 2 : 0);
-  if (digits.size() > 4 || digits.find_first_not_of("0123456789abcdef") != std::string::npos) return std::nullopt;
+  if (digits.size() > 4 || digits.find_first_not_of("0123456789abcdef") != std::string::npos)
+    return std::nullopt;
   return parse_integer("0x" + digits);
 }
 
@@ -40,10 +43,13 @@ UsbIdentity parse_usb(std::string_view text) {
   for (std::size_t i = 1; i < parts.size(); ++i) {
     const std::string_view key = parts[i].substr(0, parts[i].find('='));
     const std::string_view value = parts[i].substr(std::min(key.size() + 1, parts[i].size()));
-    const auto* known = std::ranges::find_if(usb_texts, [&](const auto& entry) { return entry.first == key; });
-    if (known == usb_texts.end()) throw InputError("{}", unknown_word("usb key", key, {"serial", "product", "manufacturer"}));
+    const auto* known =
+        std::ranges::find_if(usb_texts, [&](const auto& entry) { return entry.first == key; });
+    if (known == usb_texts.end())
+      throw InputError("{}", unknown_word("usb key", key, {"serial", "product", "manufacturer"}));
     if (value.empty() || value.size() > longest_usb_text || printable(value) != value)
-      throw InputError("the usb key '{}' needs a text of 1 to {} bytes, with no control character", key, longest_usb_text);
+      throw InputError("the usb key '{}' needs a text of 1 to {} bytes, with no control character", key,
+                       longest_usb_text);
     identity.*known->second = value;
   }
   return identity;

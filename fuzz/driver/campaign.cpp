@@ -43,7 +43,8 @@ std::vector<Failure> try_to_the_end(const Campaign& campaign, Plan plan, std::si
     found.push_back({plan, *result.discovery});
     if (result.discovery->rule != nullptr) plan.known_rules.push_back(result.discovery->rule);
     if (result.actions == 0) break;
-    plan.actions.erase(plan.actions.begin(), plan.actions.begin() + static_cast<std::ptrdiff_t>(result.actions));
+    plan.actions.erase(plan.actions.begin(),
+                       plan.actions.begin() + static_cast<std::ptrdiff_t>(result.actions));
   }
   return found;
 }
@@ -66,12 +67,12 @@ std::map<std::size_t, Failure> search(const Campaign& campaign, const std::vecto
     for (std::size_t i = 0; i < found.size(); ++i) {
       const std::size_t order = run * most_findings_in_a_run + i;
       const auto known = firsts.find(found[i].discovery.key());
-      if (known == firsts.end() || order < known->second.first) firsts[found[i].discovery.key()] = {order, found[i]};
+      if (known == firsts.end() || order < known->second.first)
+        firsts[found[i].discovery.key()] = {order, found[i]};
     }
     campaign.show_progress(fmt::format("{}, {}, {}", counted(totals.runs, "run"),
                                        counted(totals.calls, "call"), counted(firsts.size(), "finding")));
-    return !campaign.out_of_time() && !campaign.interrupted() &&
-           !(campaign.stops_at_first && !found.empty());
+    return !campaign.out_of_time() && !campaign.interrupted() && !(campaign.stops_at_first && !found.empty());
   });
   std::map<std::size_t, Failure> by_run;
   for (auto& [key, first] : firsts) by_run.insert(std::move(first));

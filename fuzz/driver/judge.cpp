@@ -110,12 +110,15 @@ std::optional<Complaint> Judge::judge_findings() {
   for (const Finding& finding : bus().findings().all()) {
     const bool from_bad_data = was_misled_ && !family_.has_checksum() &&
                                std::ranges::count(policy::bad_data_rules, finding.rule) > 0;
-    if (!policy::counts_against_driver(*finding.rule) || from_bad_data || std::ranges::count(known_rules_, finding.rule) > 0) continue;
+    if (!policy::counts_against_driver(*finding.rule) || from_bad_data ||
+        std::ranges::count(known_rules_, finding.rule) > 0)
+      continue;
     const std::string name(finding.rule->name);
     return Complaint{"breaks a rule of the monitor",
                      name,
                      {},
-                     {{command::ListFindings{}, wants({"findings", TextMatcher{.lacks = name}})}}, finding.rule};
+                     {{command::ListFindings{}, wants({"findings", TextMatcher{.lacks = name}})}},
+                     finding.rule};
   }
   return std::nullopt;
 }

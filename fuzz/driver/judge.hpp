@@ -16,7 +16,8 @@ struct Complaint {
 /// Holds each call of one run against the conformance policy.
 class Judge {
  public:
-  Judge(Rig& rig, const Family& family, std::vector<const Rule*> known_rules) : rig_(rig), family_(family), known_rules_(std::move(known_rules)), witness_(rig.bus()) {}
+  Judge(Rig& rig, const Family& family, std::vector<const Rule*> known_rules)
+      : rig_(rig), family_(family), known_rules_(std::move(known_rules)), witness_(rig.bus()) {}
 
   Witness& witness() { return witness_; }
   /// A fault has been armed that holds bytes back for this long.

@@ -132,7 +132,9 @@ class Planner {
     if (name == "position") return place(device);
     if (name == "temperature")
       return set(device, {.temperature = random_.between(0, family_.hottest_harmless())});
-    if (name == "voltage") return set(device, {.voltage = std::max(random_.between(760, 1680) / 100.0, model_of(device).motor.rated_voltage / 2)});
+    if (name == "voltage")
+      return set(device, {.voltage = std::max(random_.between(760, 1680) / 100.0,
+                                              model_of(device).motor.rated_voltage / 2)});
     if (name == "current") {
       set(device, {.jam = true});
       plan_.actions.push_back(filled({.op = Op::move}, device));

@@ -4,8 +4,8 @@
 
 namespace servosim::fuzz {
 
-/// Tries `items` without each run of `length` of them. `adopt` gets the shorter list, and says whether that still
-/// fails; it has then made it the new `items`. Gives whether anything was taken out.
+/// Tries `items` without each run of `length` of them. `adopt` gets the shorter list, and says whether that
+/// still fails; it has then made it the new `items`. Gives whether anything was taken out.
 template <typename Item, typename Adopt>
 bool remove_runs(const std::vector<Item>& items, std::size_t length, std::size_t stride, const Adopt& adopt) {
   bool changed = false;

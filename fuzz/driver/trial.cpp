@@ -136,7 +136,8 @@ class Trial {
       return discover(complaint->cause, complaint->detail, {{request, complaint->expect}});
     record(request);
     if (wait) steps_.push_back(*wait);
-    if (judges_ && complaint) discover(complaint->cause, complaint->detail, complaint->steps, complaint->rule);
+    if (judges_ && complaint)
+      discover(complaint->cause, complaint->detail, complaint->steps, complaint->rule);
   }
 
   /// A driver may leave the wait for a busy servo to its caller, or sit it out before its next packet.
@@ -156,7 +157,8 @@ class Trial {
     return row != nullptr && row->allows(call.value.value_or(row->min));
   }
 
-  void discover(std::string_view blamed, std::string_view detail, const std::vector<Step>& last_steps, const Rule* rule = nullptr) {
+  void discover(std::string_view blamed, std::string_view detail, const std::vector<Step>& last_steps,
+                const Rule* rule = nullptr) {
     Discovery discovery{std::string(blamed), std::string(detail), taken_, steps_, rule};
     discovery.steps.insert(discovery.steps.end(), last_steps.begin(), last_steps.end());
     discovery.steps.back().why = discovery.key();

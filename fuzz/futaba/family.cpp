@@ -79,7 +79,9 @@ class FutabaFamily final : public Family {
                              : call.op == Op::write ? call.register_name.value_or("")
                                                     : "";
     const int value = call.mode ? static_cast<int>(*call.mode) : call.value.value_or(0);
-    const bool is_locked = futaba::description_of(device).locks_id_under_torque && device.register_value(futaba::reg::torque.name) != 0 && (name == futaba::reg::id.name || name == futaba::reg::reverse.name);
+    const bool is_locked = futaba::description_of(device).locks_id_under_torque &&
+                           device.register_value(futaba::reg::torque.name) != 0 &&
+                           (name == futaba::reg::id.name || name == futaba::reg::reverse.name);
     if (!is_locked) effect.write(name, value);
     if (call.op == Op::move) {
       effect.write("goal_position", call.position.value_or(0));

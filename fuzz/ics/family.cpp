@@ -49,10 +49,13 @@ class IcsFamily final : public Family {
 
   Bytes shape_of(ByteView request) const override {
     const ics::Packet packet = ics::decode(request);
-    return {to_byte(packet.command), packet.command == ics::Command::position ? Byte{} : packet.sub_command()};
+    return {to_byte(packet.command),
+            packet.command == ics::Command::position ? Byte{} : packet.sub_command()};
   }
 
-  bool only_asks(ByteView request) const override { return ics::decode(request).command == ics::Command::read; }
+  bool only_asks(ByteView request) const override {
+    return ics::decode(request).command == ics::Command::read;
+  }
 
   const Register* register_named(const Model& model, std::string_view name) const override {
     // The ID command is judged by the EEPROM row that it reads and stores.

@@ -18,14 +18,17 @@ bool is_same_run(const Outcome& one, const Outcome& other) {
   return std::ranges::equal(one.exchanges, other.exchanges, {}, &Exchange::request, &Exchange::request);
 }
 
-std::optional<Limits::Goals> shared_goals(const std::vector<Outcome>& runs, std::size_t index, double margin) {
+std::optional<Limits::Goals> shared_goals(const std::vector<Outcome>& runs, std::size_t index,
+                                          double margin) {
   const DeviceFacts& first = runs.front().devices[index];
   if (!first.goals) return std::nullopt;
   Limits::Goals goals{first.target, first.goals->first, first.goals->second, tidy(first.travel * margin)};
   for (const Outcome& run : runs) {
     const auto own = run.devices[index].goals;
     // Goals that are drawn by chance have no range that a few runs could show.
-    if (!own || std::abs(own->first - first.goals->first) + std::abs(own->second - first.goals->second) > first.travel / 100) return std::nullopt;
+    if (!own || std::abs(own->first - first.goals->first) + std::abs(own->second - first.goals->second) >
+                    first.travel / 100)
+      return std::nullopt;
     goals.min = std::min(goals.min, own->first);
     goals.max = std::max(goals.max, own->second);
   }
@@ -39,9 +42,13 @@ std::vector<Limits::Stored> shared_images(const std::vector<Outcome>& runs, std:
     for (const Bytes& image : std::span(run.devices[index].images).subspan(1)) {
       BytePattern pattern(image.begin(), image.end());
       for (std::size_t at = 0; at < image.size(); ++at) {
-        if (std::ranges::any_of(runs, [&](const Outcome& other) { return other.devices[index].images.back()[at] != first.images.back()[at]; })) pattern[at].reset();
+        if (std::ranges::any_of(runs, [&](const Outcome& other) {
+              return other.devices[index].images.back()[at] != first.images.back()[at];
+            }))
+          pattern[at].reset();
       }
-      if (std::ranges::count(stored, to_hex_pattern(pattern), &Limits::Stored::pattern) == 0) stored.push_back({first.target, to_hex_pattern(pattern)});
+      if (std::ranges::count(stored, to_hex_pattern(pattern), &Limits::Stored::pattern) == 0)
+        stored.push_back({first.target, to_hex_pattern(pattern)});
     }
   }
   return stored;
@@ -61,8 +68,12 @@ Baseline find_baseline(const Subject& subject, double goal_margin) {
   for (std::size_t index = 0; index < runs.front().devices.size(); ++index) {
     const Target& target = runs.front().devices[index].target;
     // No scenario can name one of two devices with the same name.
-    const auto is_namesake = [&](const DeviceFacts& other) { return other.target.device == target.device && other.target.bus == target.bus; };
-    if (std::ranges::count_if(runs.front().devices, is_namesake) > 1) throw InputError("two devices are named {}; give each a name= of its own", in_quotes(target.device.value_or("")));
+    const auto is_namesake = [&](const DeviceFacts& other) {
+      return other.target.device == target.device && other.target.bus == target.bus;
+    };
+    if (std::ranges::count_if(runs.front().devices, is_namesake) > 1)
+      throw InputError("two devices are named {}; give each a name= of its own",
+                       in_quotes(target.device.value_or("")));
     if (const auto shared = shared_goals(runs, index, goal_margin)) goals.push_back(*shared);
     std::ranges::move(shared_images(runs, index), std::back_inserter(stored));
   }

@@ -8,8 +8,8 @@
 
 namespace servosim::fuzz::program {
 
-/// Chooses the plans: each single fault on each kind of exchange first, and then more faults on top of the plans
-/// that made the program do something new. Its choices depend only on the seed and on what it is told.
+/// Chooses the plans: each single fault on each kind of exchange first, and then more faults on top of the
+/// plans that made the program do something new. Its choices depend only on the seed and on what it is told.
 class Planner {
  public:
   Planner(const Settings& settings, const Outcome& clean, std::uint64_t seed);

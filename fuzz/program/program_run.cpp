@@ -12,7 +12,11 @@ constexpr std::size_t replies_remembered = 16;
 /// Follows the exchanges on one bus.
 class Follower final : public Observer {
  public:
-  Follower(RigBus& bus, Outcome& outcome) : bus_(bus), family_(family_for(bus.protocol())), outcome_(outcome), evidence_{.has_echo = bus.echoes()} {
+  Follower(RigBus& bus, Outcome& outcome)
+      : bus_(bus),
+        family_(family_for(bus.protocol())),
+        outcome_(outcome),
+        evidence_{.has_echo = bus.echoes()} {
     bus.watch(*this);
   }
 
@@ -23,12 +27,16 @@ class Follower final : public Observer {
   void hear(ByteView delivered) {
     if (!has_had_fault_ && !bus_.faults().is_armed()) return;
     append(evidence_.delivered, delivered);
-    const int id = evidence_.requests.empty() ? 0 : bus_.protocol().sole_target(evidence_.requests.front()).value_or(0);
-    if (has_had_fault_ && misled_at_ == never && family_.got_undetectable_damage(evidence_, id)) misled_at_ = bus_.now();
+    const int id =
+        evidence_.requests.empty() ? 0 : bus_.protocol().sole_target(evidence_.requests.front()).value_or(0);
+    if (has_had_fault_ && misled_at_ == never && family_.got_undetectable_damage(evidence_, id))
+      misled_at_ = bus_.now();
   }
 
   void observe(Time time, const Event& event) override {
-    if (const auto* sent = std::get_if<event::Sent>(&event); sent != nullptr && sent->frame.kind == Frame::Kind::packet) note_request(time, sent->frame.bytes);
+    if (const auto* sent = std::get_if<event::Sent>(&event);
+        sent != nullptr && sent->frame.kind == Frame::Kind::packet)
+      note_request(time, sent->frame.bytes);
     if (const auto* replied = std::get_if<event::Replied>(&event)) note_reply(replied->reply);
     if (const auto* faulted = std::get_if<event::Faulted>(&event)) note_fault(time, *faulted);
   }
@@ -37,35 +45,54 @@ class Follower final : public Observer {
   void note_request(Time time, ByteView request) {
     const std::string shape = bus_.name() + to_hex(family_.shape_of(request));
     last_ = outcome_.exchanges.size();
-    outcome_.exchanges.push_back({time, bus_.index(), {request.begin(), request.end()}, {}, requests_++, replies_,
-                                  fmt::format("{} {}", shape, bus_.protocol().sole_target(request).value_or(-1)), shape});
+    outcome_.exchanges.push_back(
+        {time,
+         bus_.index(),
+         {request.begin(), request.end()},
+         {},
+         requests_++,
+         replies_,
+         fmt::format("{} {}", shape, bus_.protocol().sole_target(request).value_or(-1)),
+         shape});
     evidence_.requests = {outcome_.exchanges.back().request};
     // An echo comes before its request is whole, and may already be among these bytes.
     const auto echo = std::ranges::find_end(evidence_.delivered, request.first(1));
-    const bool has_echo = evidence_.has_echo && !echo.empty() && evidence_.delivered.end() - echo.begin() <= std::ssize(request) &&
+    const bool has_echo = evidence_.has_echo && !echo.empty() &&
+                          evidence_.delivered.end() - echo.begin() <= std::ssize(request) &&
                           std::equal(echo.begin(), evidence_.delivered.end(), request.begin());
-    evidence_.delivered.erase(evidence_.delivered.begin(), has_echo ? echo.begin() : evidence_.delivered.end());
+    evidence_.delivered.erase(evidence_.delivered.begin(),
+                              has_echo ? echo.begin() : evidence_.delivered.end());
   }
 
   void note_reply(ByteView reply) {
     ++replies_;
     if (last_) outcome_.exchanges[*last_].reply.assign(reply.begin(), reply.end());
-    if (evidence_.true_replies.size() == replies_remembered) evidence_.true_replies.erase(evidence_.true_replies.begin());
+    if (evidence_.true_replies.size() == replies_remembered)
+      evidence_.true_replies.erase(evidence_.true_replies.begin());
     evidence_.true_replies.emplace_back(reply.begin(), reply.end());
   }
 
   void note_fault(Time time, const event::Faulted& faulted) {
     using Hit = event::Faulted::Target;
     has_had_fault_ = true;
-    if (!last_ || (faulted.target == Hit::request && std::ranges::equal(faulted.before, faulted.after) && faulted.kind != "delay")) return;
+    if (!last_ || (faulted.target == Hit::request && std::ranges::equal(faulted.before, faulted.after) &&
+                   faulted.kind != "delay"))
+      return;
     const bool is_same_packet = !outcome_.struck.empty() && outcome_.struck.back() == *last_;
     if (!is_same_packet) outcome_.struck.push_back(*last_);
     if (outcome_.struck.size() > most_faults_told || faulted.target == Hit::port) return;
-    if (is_same_packet && !outcome_.story.empty() && outcome_.story.back().first == time) outcome_.story.pop_back();
-    const std::string asked = bus_.protocol().describe_request(outcome_.exchanges[*last_].request, *bus_.lagging_device(0).model().map);
-    const std::string_view what = faulted.target == Hit::reply ? "the reply to" : faulted.target == Hit::echo ? "the echo of" : "the request";
-    const std::string change = std::ranges::equal(faulted.before, faulted.after) ? "came late" : faulted.after.empty() ? "was lost" : "became " + to_short_hex(faulted.after);
-    outcome_.story.emplace_back(time, fmt::format("{} hit {} \"{}\": {} {}", faulted.kind, what, asked, to_short_hex(faulted.before), change));
+    if (is_same_packet && !outcome_.story.empty() && outcome_.story.back().first == time)
+      outcome_.story.pop_back();
+    const std::string asked = bus_.protocol().describe_request(outcome_.exchanges[*last_].request,
+                                                               *bus_.lagging_device(0).model().map);
+    const std::string_view what = faulted.target == Hit::reply  ? "the reply to"
+                                  : faulted.target == Hit::echo ? "the echo of"
+                                                                : "the request";
+    const std::string change = std::ranges::equal(faulted.before, faulted.after) ? "came late"
+                               : faulted.after.empty()                           ? "was lost"
+                                                       : "became " + to_short_hex(faulted.after);
+    outcome_.story.emplace_back(time, fmt::format("{} hit {} \"{}\": {} {}", faulted.kind, what, asked,
+                                                  to_short_hex(faulted.before), change));
   }
 
   RigBus& bus_;
@@ -129,13 +156,16 @@ Outcome run_program(const Subject& subject, const Plan& plan, const Limits& limi
   for (const Step& step : steps_of(plan, limits, subject.length)) stage.perform(step);
   outcome.misconduct = stage.misconduct();
   for (const Follower& follower : followers) {
-    if (outcome.misconduct && follower.misled_at() <= outcome.misconduct->time && may_come_of_bad_data(*outcome.misconduct)) outcome.misconduct.reset();
+    if (outcome.misconduct && follower.misled_at() <= outcome.misconduct->time &&
+        may_come_of_bad_data(*outcome.misconduct))
+      outcome.misconduct.reset();
   }
   for (const Strike& strike : plan) {
     if (!strike.events.empty()) outcome.story.emplace_back(strike.events.front().first, strike.event_story);
   }
   std::ranges::stable_sort(outcome.story, {}, [](const auto& line) { return line.first; });
-  for (const DeviceRef& device : rig.devices_of({})) outcome.devices.push_back(facts_of(device, stage.conduct().of(device)));
+  for (const DeviceRef& device : rig.devices_of({}))
+    outcome.devices.push_back(facts_of(device, stage.conduct().of(device)));
   outcome.status = stage.driver()->process().status();
   outcome.log = stage.driver()->log();
   return outcome;

@@ -32,7 +32,8 @@ void shrink(const Subject& subject, const Limits& limits, Weakness& weakness, co
       weakness.story = outcome.story;
       return true;
     });
-    for (long long times = 1; !weakness.plan[i].faults.empty() && times < weakness.plan[i].faults.front().times; ++times) {
+    for (long long times = 1;
+         !weakness.plan[i].faults.empty() && times < weakness.plan[i].faults.front().times; ++times) {
       Plan plan = weakness.plan;
       plan[i].faults.front().times = times;
       adopt(plan);
@@ -44,8 +45,11 @@ void note(SearchResult& result, const Plan& plan, const Outcome& outcome) {
   ++result.runs;
   if (!outcome.misconduct && outcome.status.value_or(0) != 0) ++result.gave_up[outcome.status.value_or(0)];
   if (!outcome.misconduct) return;
-  const auto is_same = [&](const Weakness& known) { return known.misconduct.name == outcome.misconduct->name; };
-  if (std::ranges::none_of(result.weaknesses, is_same)) result.weaknesses.push_back({plan, *outcome.misconduct, outcome.story});
+  const auto is_same = [&](const Weakness& known) {
+    return known.misconduct.name == outcome.misconduct->name;
+  };
+  if (std::ranges::none_of(result.weaknesses, is_same))
+    result.weaknesses.push_back({plan, *outcome.misconduct, outcome.story});
 }
 
 }  // namespace
@@ -53,7 +57,10 @@ void note(SearchResult& result, const Plan& plan, const Outcome& outcome) {
 SearchResult search(const Subject& subject, const Baseline& baseline, const Effort& effort) {
   SearchResult result;
   Planner planner(subject.settings, baseline.run, effort.seed);
-  const auto is_over = [&] { return effort.interrupted() || effort.out_of_time() || (effort.stops_at_first && !result.weaknesses.empty()); };
+  const auto is_over = [&] {
+    return effort.interrupted() || effort.out_of_time() ||
+           (effort.stops_at_first && !result.weaknesses.empty());
+  };
   for (std::size_t planned = 0; planned < effort.runs && !is_over();) {
     std::vector<Plan> plans;
     for (; plans.size() < batch_size && planned < effort.runs; ++planned) {
@@ -67,13 +74,16 @@ SearchResult search(const Subject& subject, const Baseline& baseline, const Effo
       Outcome outcome = run_program(subject, plans[index], baseline.limits);
       const std::scoped_lock lock(mutex);
       if (!effort.interrupted()) outcomes[index] = std::move(outcome);
-      for (; told < plans.size() && outcomes[told] && !(effort.stops_at_first && !result.weaknesses.empty()); ++told) {
+      for (; told < plans.size() && outcomes[told] && !(effort.stops_at_first && !result.weaknesses.empty());
+           ++told) {
         const Outcome ended = std::exchange(outcomes[told], std::nullopt).value_or(Outcome{});
         note(result, plans[told], ended);
         planner.learn(plans[told], ended);
       }
       result.share_hit = planner.share_hit();
-      effort.show_progress(fmt::format("{}, {}, {:.0f} % of the kinds of exchange hit", counted(result.runs, "run"), counted(result.weaknesses.size(), "finding"), 100 * result.share_hit));
+      effort.show_progress(fmt::format("{}, {}, {:.0f} % of the kinds of exchange hit",
+                                       counted(result.runs, "run"),
+                                       counted(result.weaknesses.size(), "finding"), 100 * result.share_hit));
       return !is_over();
     });
   }
@@ -88,7 +98,8 @@ SearchResult search(const Subject& subject, const Baseline& baseline, const Effo
 std::string scenario_of(const Subject& subject, const Baseline& baseline, const Weakness& weakness) {
   Record head{{"name", "the program " + weakness.misconduct.name}};
   head.update(rig_members(subject.settings));
-  if (subject.settings.clock != ClockKind::virtual_time) head.add("clock", clock_name(subject.settings.clock));
+  if (subject.settings.clock != ClockKind::virtual_time)
+    head.add("clock", clock_name(subject.settings.clock));
   return scenario_text(head, steps_of(weakness.plan, baseline.limits, subject.length));
 }
 

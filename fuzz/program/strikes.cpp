@@ -11,7 +11,8 @@ using conformance::flip;
 /// Collects faults, and makes each wait for its exchange.
 class Aimed {
  public:
-  Aimed(const Exchange& exchange, const Settings& settings) : exchange_(exchange), bus_(settings.buses[exchange.bus].name) {}
+  Aimed(const Exchange& exchange, const Settings& settings)
+      : exchange_(exchange), bus_(settings.buses[exchange.bus].name) {}
 
   void add(std::vector<FaultRequest> faults) {
     for (FaultRequest& fault : faults) {
@@ -34,12 +35,15 @@ void add_corruptions(Aimed& aimed, const Family& family, int size, std::size_t r
   const Aim aim = family.aim();
   const int first = std::min(aim.first_data_byte, size - 1);
   if (round == 0 && family.has_checksum()) {
-    for (int at = first; at < std::min(first + 2, size - 1); ++at) aimed.add({flip(at, at == first ? 0x40 : 0x04)});
+    for (int at = first; at < std::min(first + 2, size - 1); ++at)
+      aimed.add({flip(at, at == first ? 0x40 : 0x04)});
   }
   // Another value, in a reply that only its first bytes give away.
-  for (int at = 0; round == 0 && !family.has_checksum() && at < std::min(2, size - 1); ++at) aimed.add({flip(0, at == 0 ? 0x02 : 0x40), flip(std::min(at + 1, size - 1), 0x10)});
+  for (int at = 0; round == 0 && !family.has_checksum() && at < std::min(2, size - 1); ++at)
+    aimed.add({flip(0, at == 0 ? 0x02 : 0x40), flip(std::min(at + 1, size - 1), 0x10)});
   const int end = family.has_checksum() ? std::min(size, 40) : 1;
-  for (int at = 0; round == 1 && at < end; ++at) aimed.add({flip(at, at < first ? 0x02 : (at - first) % 2 == 0 ? 0x80 : 0x04)});
+  for (int at = 0; round == 1 && at < end; ++at)
+    aimed.add({flip(at, at < first ? 0x02 : (at - first) % 2 == 0 ? 0x80 : 0x04)});
 }
 
 void add_reply_faults(Aimed& aimed, const Exchange& exchange, const BusSettings& bus, const Family& family) {
@@ -55,7 +59,8 @@ void add_reply_faults(Aimed& aimed, const Exchange& exchange, const BusSettings&
   aimed.add({{.kind = Kind::drop, .times = 5}});
   const std::optional<int> id = family.protocol->sole_target(exchange.request);
   const auto other = std::ranges::find_if(bus.devices, [&](const DeviceSpec& spec) { return spec.id != id; });
-  if (id && other != bus.devices.end() && family.only_asks(exchange.request)) aimed.add({{.kind = Kind::wrong_id, .on = On::request, .id = other->id}});
+  if (id && other != bus.devices.end() && family.only_asks(exchange.request))
+    aimed.add({{.kind = Kind::wrong_id, .on = On::request, .id = other->id}});
   aimed.add({{.kind = Kind::wrong_id}});
   aimed.add({{.kind = Kind::replace, .hex = Bytes(size, 0x00)}});
   aimed.add({{.kind = Kind::noise, .hex = Bytes(3, 0xFF)}});
@@ -88,7 +93,9 @@ std::vector<Strike> strikes_on(const Exchange& exchange, const Settings& setting
 std::vector<Strike> late_replies(const Exchange& exchange, Duration time_out, const Settings& settings) {
   Aimed aimed(exchange, settings);
   for (const Duration offset : {1500us, 100us, -500us, -2500us}) {
-    if (time_out + offset > 0s) aimed.add({{.kind = Kind::delay, .by = std::chrono::round<std::chrono::microseconds>(time_out + offset)}});
+    if (time_out + offset > 0s)
+      aimed.add(
+          {{.kind = Kind::delay, .by = std::chrono::round<std::chrono::microseconds>(time_out + offset)}});
   }
   return aimed.strikes;
 }
@@ -96,15 +103,18 @@ std::vector<Strike> late_replies(const Exchange& exchange, Duration time_out, co
 std::vector<Strike> strikes_on(const DeviceFacts& device, const DeviceSpec& spec, Time time) {
   using To = command::Power::To;
   const Target& target = device.target;
-  const auto strike = [&](std::string_view story, Command first, Duration length, std::optional<Command> last) {
+  const auto strike = [&](std::string_view story, Command first, Duration length,
+                          std::optional<Command> last) {
     Strike made{.events = {{time, std::move(first)}}, .event_story = fmt::format("ID {} {}", spec.id, story)};
     if (last) made.events.emplace_back(time + length, *last);
     return made;
   };
   std::vector<Strike> strikes{strike("rebooted", command::Power{target, To::cycle}, {}, {}),
-                              strike("had no power for 300 ms", command::Power{target, To::off}, 300ms, command::Power{target, To::on})};
+                              strike("had no power for 300 ms", command::Power{target, To::off}, 300ms,
+                                     command::Power{target, To::on})};
   if (!spec.model->has_motor()) return strikes;
-  strikes.push_back(strike("jammed for 1 s", command::Set{target, {.jam = true}}, 1s, command::Set{target, {.jam = spec.world.jam.value_or(false)}}));
+  strikes.push_back(strike("jammed for 1 s", command::Set{target, {.jam = true}}, 1s,
+                           command::Set{target, {.jam = spec.world.jam.value_or(false)}}));
   strikes.push_back(strike("overheated", command::Set{target, {.temperature = 100}}, {}, {}));
   return strikes;
 }

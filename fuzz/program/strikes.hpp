@@ -5,7 +5,8 @@
 
 namespace servosim::fuzz::program {
 
-/// The likeliest to show a weakness come first. Data that has no checksum is left alone, since nothing reveals that.
+/// The likeliest to show a weakness come first. Data that has no checksum is left alone, since nothing
+/// reveals that.
 std::vector<Strike> strikes_on(const Exchange& exchange, const Settings& settings);
 /// Late replies that meet what the program sends next, which it does after `time_out` of silence.
 std::vector<Strike> late_replies(const Exchange& exchange, Duration time_out, const Settings& settings);

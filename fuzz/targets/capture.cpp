@@ -41,8 +41,8 @@ void fuzz_one(ByteView bytes) {
   const std::size_t choice = bytes[0] % (2 * models.size());
   std::string scenario;
   try {
-    const capture::Source source = capture::read_source(
-        as_text(bytes.subspan(1)), "capture", choice < models.size() ? models[choice] : nullptr);
+    const capture::Source source = capture::read_source(as_text(bytes.subspan(1)), "capture",
+                                                        choice < models.size() ? models[choice] : nullptr);
     std::ranges::for_each(source.tracks, check_items);
     if (takes_long(source) || bytes[0] < 0x80) return;
     scenario = capture::scenario_of(source).text;

@@ -1,8 +1,8 @@
+#include "emulator/models/catalog.hpp"
 #include "protocol/futaba/describe.hpp"
 #include "protocol/futaba/family.hpp"
-#include "emulator/models/catalog.hpp"
-#include "protocol/futaba/registers.hpp"
 #include "protocol/futaba/refusal.hpp"
+#include "protocol/futaba/registers.hpp"
 #include "protocol/text/text.hpp"
 #include "target.hpp"
 

@@ -17,10 +17,13 @@ Catalog catalog_of(std::string_view text) {
 /// One of these requests switches any servo on, and sends it to a goal.
 void drive(const Model& model, const Catalog& catalog) {
   Rig rig({.buses = {bus_of({model.name + ":1"}, "", catalog)}});
-  for (const char* request : {"FA AF 01 00 24 01 01 01 24", "FA AF 01 03 1E 02 01 84 03 98", "81 59 6C", "A1 04"}) execute(command::Send{parse_hex(request)}, rig);
+  for (const char* request :
+       {"FA AF 01 00 24 01 01 01 24", "FA AF 01 03 1E 02 01 84 03 98", "81 59 6C", "A1 04"})
+    execute(command::Send{parse_hex(request)}, rig);
   execute(command::Advance{200ms}, rig);
   const ServoStatus status = rig.bus().device(0).status().value_or(ServoStatus{});
-  require(std::isfinite(status.position + status.effort + status.current + status.temperature), "the physics stays finite");
+  require(std::isfinite(status.position + status.effort + status.current + status.temperature),
+          "the physics stays finite");
 }
 
 }  // namespace
@@ -35,6 +38,7 @@ void fuzz_one(ByteView bytes) {
   const Model& model = *catalog.find(catalog.names().back());
   const Family& family = family_of(*model.protocol);
   const std::string printed = model_file_text(model, family);
-  require(model_file_text(*catalog_of(printed).find(model.name), family) == printed, "a model is read back as it was printed");
+  require(model_file_text(*catalog_of(printed).find(model.name), family) == printed,
+          "a model is read back as it was printed");
   drive(model, catalog);
 }

@@ -30,7 +30,9 @@ std::optional<DumpRow> dump_row(std::string_view line, int number) {
   const std::size_t size = std::min(lower.find_first_not_of(hex_digits), lower.size());
   const bool is_xxd = line.substr(size).starts_with(": ");
   const bool is_short = size == 4 && (is_xxd || line.substr(size).starts_with("  "));
-  if (!line.starts_with("00") || (size < 6 && !is_short) || (size > 8 && size != 16) || (size < line.size() && line[size] != ' ' && !is_xxd)) return std::nullopt;
+  if (!line.starts_with("00") || (size < 6 && !is_short) || (size > 8 && size != 16) ||
+      (size < line.size() && line[size] != ' ' && !is_xxd))
+    return std::nullopt;
   DumpRow row{.offset = lower.substr(0, size), .piece = {.line = number}};
   std::string_view rest = trimmed(std::string_view(lower).substr(size + (is_xxd ? 1 : 0)));
   const std::size_t width = std::min(rest.find(' '), rest.size());
@@ -39,13 +41,16 @@ std::optional<DumpRow> dump_row(std::string_view line, int number) {
     const std::string_view group = rest.substr(0, rest.find(' '));
     if (!has_only(group, hex_digits) && row.bytes.empty()) return std::nullopt;
     if (!has_only(group, hex_digits) || (!is_xxd && group.size() != width)) break;
-    if (group.size() % 2 != 0 || (!is_xxd && width > 4)) throw LineError(number, "this dump does not show bytes in hex. Make it with hexdump -C or od -tx1");
+    if (group.size() % 2 != 0 || (!is_xxd && width > 4))
+      throw LineError(number, "this dump does not show bytes in hex. Make it with hexdump -C or od -tx1");
     Bytes bytes = parse_hex(group);
     row.has_words = !is_xxd && width == 4;
     if (row.has_words) std::ranges::reverse(bytes);
     append(row.bytes, bytes);
     rest.remove_prefix(group.size());
-    if (rest.starts_with("   ") || (rest.starts_with("  ") && row.bytes.size() != 8) || (rest.starts_with("  ") && is_xxd && width != 2)) break;
+    if (rest.starts_with("   ") || (rest.starts_with("  ") && row.bytes.size() != 8) ||
+        (rest.starts_with("  ") && is_xxd && width != 2))
+      break;
     rest = trimmed(rest);
   }
   if (is_xxd && width > 2 && !fits_text(row.bytes, trimmed(line).substr(trimmed(line).size() - rest.size())))
@@ -70,14 +75,16 @@ std::vector<std::size_t> row_lengths(const std::vector<DumpRow>& rows) {
       const std::size_t size = rows[i].bytes.size();
       const bool is_last = size == 0 || i + 1 == rows.size() || offset_in(rows[i + 1], 16) == 0;
       const std::size_t length = is_last ? size : offset_in(rows[i + 1], base) - offset_in(rows[i], base);
-      const bool repeats = !is_last && rows[i + 1].follows_repeats && length % size == 0 && length < most_repeated && (repeated += length) < most_repeated;
+      const bool repeats = !is_last && rows[i + 1].follows_repeats && length % size == 0 &&
+                           length < most_repeated && (repeated += length) < most_repeated;
       if (length != size && !repeats && !(rows[i].has_words && length + 1 == size)) break;
       lengths.push_back(length);
     }
     if (lengths.size() == rows.size()) return lengths;
     misfit = std::max(misfit, lengths.size());
   }
-  throw LineError(rows[misfit + 1].piece.line, "this row of the dump does not start where the one before ends");
+  throw LineError(rows[misfit + 1].piece.line,
+                  "this row of the dump does not start where the one before ends");
 }
 
 }  // namespace
@@ -90,7 +97,10 @@ std::optional<Capture> read_dump(const Words& lines) {
   for (const std::string_view line : lines) {
     if (auto row = dump_row(line, ++number)) {
       // Any other first number is a counter or a time.
-      if (rows.empty() && (row->bytes.empty() || (offset_in(*row, 16) != 0 && !row->has_words && !line.ends_with('|') && line.find(": ") == std::string_view::npos))) return std::nullopt;
+      if (rows.empty() &&
+          (row->bytes.empty() || (offset_in(*row, 16) != 0 && !row->has_words && !line.ends_with('|') &&
+                                  line.find(": ") == std::string_view::npos)))
+        return std::nullopt;
       row->piece.sender = sender;
       row->follows_repeats = std::exchange(repeats, false);
       rows.push_back(std::move(*row));
@@ -99,13 +109,15 @@ std::optional<Capture> read_dump(const Words& lines) {
     repeats = trimmed(line) == "*";
     const std::string plain = plain_line(line);
     const Words words = words_of(plain);
-    for (const std::string_view word : words) sender = sender_named(word) == Sender::unknown ? sender : sender_named(word);
+    for (const std::string_view word : words)
+      sender = sender_named(word) == Sender::unknown ? sender : sender_named(word);
     const auto is_byte = [](std::string_view word) { return word.size() == 2 && has_only(word, hex_digits); };
     if (std::ranges::count_if(words, is_byte) < 3 || plain.find("0a 0b 0c 0d") != std::string::npos) continue;
     return std::nullopt;
   }
   if (rows.empty()) return std::nullopt;
-  const bool needs_offsets = std::ranges::any_of(rows, [](const DumpRow& row) { return row.has_words || row.follows_repeats; });
+  const bool needs_offsets =
+      std::ranges::any_of(rows, [](const DumpRow& row) { return row.has_words || row.follows_repeats; });
   const std::vector<std::size_t> lengths = needs_offsets ? row_lengths(rows) : std::vector<std::size_t>{};
   Capture capture;
   for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -123,11 +135,16 @@ std::optional<Capture> read_spy(const Words& lines) {
   for (const std::string_view line : lines) {
     ++number;
     const Words words = words_of(line.substr(0, hex_column));
-    if (words.size() != 3 || words[0].size() != 10 || words[0][6] != '.' || (words[1] != "TX" && words[1] != "RX") || words[2].size() != 4 || line.find(words[2], 11) != 16) continue;
+    if (words.size() != 3 || words[0].size() != 10 || words[0][6] != '.' ||
+        (words[1] != "TX" && words[1] != "RX") || words[2].size() != 4 || line.find(words[2], 11) != 16)
+      continue;
     const auto bytes = line.size() > hex_column ? try_parse_hex(line.substr(hex_column, 49)) : std::nullopt;
     if (!bytes) throw LineError(number, "this row of pyserial's spy has no hex where its bytes should be");
     if (!capture) capture.emplace();
-    capture->add({.line = number, .sender = words[1] == "TX" ? Sender::host : Sender::device, .time = time_in(words[0])}, *bytes);
+    capture->add({.line = number,
+                  .sender = words[1] == "TX" ? Sender::host : Sender::device,
+                  .time = time_in(words[0])},
+                 *bytes);
   }
   return capture;
 }

@@ -7,13 +7,14 @@
 
 namespace servosim::capture {
 
-/// Tells a log's bytes from its own numbers. "1 58 76" alone could be anything, so it first learns from the lines that
-/// leave no doubt: their base, their labels, and whether a counter comes before the bytes.
+/// Tells a log's bytes from its own numbers. "1 58 76" alone could be anything, so it first learns from the
+/// lines that leave no doubt: their base, their labels, and whether a counter comes before the bytes.
 class LogHabits {
  public:
   LogHabits(const Words& lines, HeaderTest starts_with_header);
 
-  /// The plain words of a line, where each byte is hex, and no other number is. Throws InputError if that is uncertain.
+  /// The plain words of a line, where each byte is hex, and no other number is. Throws InputError if that is
+  /// uncertain.
   std::vector<std::string> words_in_hex(std::string_view line) const;
 
  private:

@@ -8,7 +8,8 @@
 namespace servosim::capture {
 
 inline constexpr std::string_view known_logs =
-    "decode reads hex, decimal lists, C arrays, Python's bytes, Node's buffers, strace, pyserial's spy://, sigrok, a logic analyser's CSV, "
+    "decode reads hex, decimal lists, C arrays, Python's bytes, Node's buffers, strace, pyserial's spy://, "
+    "sigrok, a logic analyser's CSV, "
     "xxd, hexdump, od -tx1, servosim's recordings, and binary files";
 
 using HeaderTest = bool (&)(ByteView);
@@ -31,8 +32,8 @@ std::optional<Capture> read_spy(const Words& lines);
 std::optional<Capture> read_sigrok(const Words& lines);
 std::optional<Capture> read_analyser_csv(const Words& lines);
 std::optional<Capture> read_dump(const Words& lines);
-/// All the rest: manuals, source code, and logs that programs print themselves. Labels before the bytes of a line and
-/// remarks after them are passed over.
+/// All the rest: manuals, source code, and logs that programs print themselves. Labels before the bytes of a
+/// line and remarks after them are passed over.
 Capture read_pasted_hex(const Words& lines, HeaderTest starts_with_header);
 
 }  // namespace servosim::capture

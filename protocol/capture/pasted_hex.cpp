@@ -24,9 +24,8 @@ bool looks_mistyped(Rest words) {
   const bool has_digit = word.find_first_of(decimal_digits) != std::string_view::npos;
   const bool is_near =
       is_pair || word.starts_with("0x") || (has_only(word, hex_digits) && (has_digit || word.size() == 1));
-  return is_near && std::ranges::all_of(words.subspan(1), [](std::string_view later) {
-           return bytes_in(later).has_value();
-         });
+  return is_near && std::ranges::all_of(words.subspan(1),
+                                        [](std::string_view later) { return bytes_in(later).has_value(); });
 }
 
 class LineReader {
@@ -64,8 +63,7 @@ class LineReader {
   }
 
   Rest read_labels(Rest words) {
-    for (; !words.empty() && !bytes_in(words[0]);
-         words = words.subspan(1)) {
+    for (; !words.empty() && !bytes_in(words[0]); words = words.subspan(1)) {
       // In a trace, these mark what was not on the line.
       if (is_among(words[0], {"!!", "??", "--"})) return {};
       if (const Sender sender = sender_named(words[0]); sender != Sender::unknown) piece_.sender = sender;

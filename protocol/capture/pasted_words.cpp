@@ -36,7 +36,8 @@ std::string with_python_bytes_spelt_out(std::string_view line) {
 std::string without_counts(std::string_view line) {
   std::string text;
   for (std::size_t at = 0; at < line.size(); ++at) {
-    const bool opens = line[at] == '(' || (line[at] == '[' && at > 0 && std::isalpha(static_cast<unsigned char>(line[at - 1])) != 0);
+    const bool opens = line[at] == '(' || (line[at] == '[' && at > 0 &&
+                                           std::isalpha(static_cast<unsigned char>(line[at - 1])) != 0);
     const std::size_t end = opens ? line.find_first_not_of(decimal_digits, at + 1) : npos;
     const bool is_count = end != npos && (line[end] == ')' || line[end] == ']');
     text += is_count ? ' ' : line[at];
@@ -95,7 +96,8 @@ std::string plain_line(std::string_view line) {
       {"<b>", " "},    {"</b>", " "},  {"\\$", "$"},      {"\u00A0", " "},
       {"\u3000", " "}, {"…", " ... "}, {". . .", " ... "}};
   for (const auto& [from, to] : replacements) text = replaced(text, from, to);
-  if (const auto buffer = text.find("<buffer "); buffer != npos) text = text.substr(0, buffer) + replaced(text.substr(buffer + 1), ">", " ");
+  if (const auto buffer = text.find("<buffer "); buffer != npos)
+    text = text.substr(0, buffer) + replaced(text.substr(buffer + 1), ">", " ");
   constexpr std::string_view separators = "\t,;|[]{}()\"'`*";
   std::ranges::replace_if(
       text, [&](char letter) { return separators.find(letter) != npos; }, ' ');

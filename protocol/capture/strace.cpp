@@ -43,9 +43,12 @@ Bytes quoted_bytes(std::string_view text) {
       bytes.push_back(to_byte(parse_integer(fmt::format("0{}", text.substr(at, 3))).value_or(0)));
       at += 2;
     } else if (is_inside) {
-      const std::string_view octal = text.substr(at, std::min(text.substr(at, 3).find_first_not_of("01234567"), std::size_t{3}));
+      const std::string_view octal =
+          text.substr(at, std::min(text.substr(at, 3).find_first_not_of("01234567"), std::size_t{3}));
       const std::size_t named = std::string_view("tnvfr").find(text[at]);
-      int value = named != std::string_view::npos ? '\t' + static_cast<int>(named) : octal.empty() ? text[at] : 0;
+      int value = named != std::string_view::npos ? '\t' + static_cast<int>(named)
+                  : octal.empty()                 ? text[at]
+                                                  : 0;
       for (const char digit : octal) value = 8 * value + digit - '0';
       bytes.push_back(to_byte(value));
       at += octal.empty() ? 0 : octal.size() - 1;
@@ -55,7 +58,8 @@ Bytes quoted_bytes(std::string_view text) {
 }
 
 bool is_port(std::string_view path) {
-  return path != "/dev/tty" && (path.starts_with("/dev/tty") || path.starts_with("/dev/pts/") || path.starts_with("/dev/serial/"));
+  return path != "/dev/tty" &&
+         (path.starts_with("/dev/tty") || path.starts_with("/dev/pts/") || path.starts_with("/dev/serial/"));
 }
 
 bool is_host(const Transfer& transfer) { return transfer.piece.sender == Sender::host; }
@@ -63,7 +67,8 @@ bool is_host(const Transfer& transfer) { return transfer.piece.sender == Sender:
 /// Wake-ups through a pipe or an eventfd start with a small number, and a request does not.
 bool is_request(const Transfer& transfer) {
   const std::string_view text(reinterpret_cast<const char*>(transfer.bytes.data()), transfer.bytes.size());
-  return is_host(transfer) && !text.empty() && (transfer.bytes[0] == 0x0F || (transfer.bytes[0] >= 0x80 && !is_utf8(text.substr(0, 6))));
+  return is_host(transfer) && !text.empty() &&
+         (transfer.bytes[0] == 0x0F || (transfer.bytes[0] >= 0x80 && !is_utf8(text.substr(0, 6))));
 }
 
 class StraceReader {
@@ -78,7 +83,8 @@ class StraceReader {
     if (bracket != resumed && !lead.empty()) call.name = lead.back();
     for (const std::string_view word : lead) {
       if (has_only(word, "0123456789]")) call.thread = word;
-      if (const auto time = time_in(word)) call.time = word.find(':') == std::string_view::npos && *time < 24h ? elapsed_ += *time : *time;
+      if (const auto time = time_in(word))
+        call.time = word.find(':') == std::string_view::npos&&* time < 24h ? elapsed_ += *time : *time;
     }
     call.rest = line.substr(bracket + 1);
     if (bracket == resumed) {
@@ -96,19 +102,26 @@ class StraceReader {
 
   Capture finish() {
     std::vector<const Stream*> ports = streams_where([](const Stream& stream) {
-      return (stream.path.empty() || stream.path.starts_with("/dev/")) && std::ranges::any_of(stream.transfers, is_request);
+      return (stream.path.empty() || stream.path.starts_with("/dev/")) &&
+             std::ranges::any_of(stream.transfers, is_request);
     });
     if (ports.empty()) ports = streams_where([](const Stream& stream) { return is_port(stream.path); });
     // Through a link, a port can have any name.
-    if (ports.empty()) ports = streams_where([](const Stream& stream) { return std::ranges::any_of(stream.transfers, is_request); });
+    if (ports.empty())
+      ports = streams_where(
+          [](const Stream& stream) { return std::ranges::any_of(stream.transfers, is_request); });
     Capture capture;
     for (const Stream* port : ports) {
       if (port->path != ports.front()->path || (port->path.empty() && port->fd != ports.front()->fd))
-        throw LineError(port->transfers.front().piece.line, "this is a second port. Trace one at a time, with strace -P PATH");
+        throw LineError(port->transfers.front().piece.line,
+                        "this is a second port. Trace one at a time, with strace -P PATH");
       // If its open is not shown, the descriptor was first used to load the program.
-      auto transfer = port->path.empty() ? std::ranges::find_if(port->transfers, is_request) : port->transfers.begin();
+      auto transfer =
+          port->path.empty() ? std::ranges::find_if(port->transfers, is_request) : port->transfers.begin();
       for (; transfer != port->transfers.end(); ++transfer) {
-        if (std::ssize(transfer->bytes) < transfer->size) throw LineError(transfer->piece.line, "strace shows only a part of these bytes. Run it with -s 4096");
+        if (std::ssize(transfer->bytes) < transfer->size)
+          throw LineError(transfer->piece.line,
+                          "strace shows only a part of these bytes. Run it with -s 4096");
         capture.add(transfer->piece, ByteView(transfer->bytes).first(transfer->size));
       }
     }
@@ -129,7 +142,9 @@ class StraceReader {
     const std::size_t equals = call.rest.rfind(" = ");
     if (equals == std::string::npos) return;
     const std::string_view arguments = std::string_view(call.rest).substr(0, equals);
-    const auto number_at = [](std::string_view text) { return parse_integer(text.substr(0, text.find_first_not_of(decimal_digits))).value_or(-1); };
+    const auto number_at = [](std::string_view text) {
+      return parse_integer(text.substr(0, text.find_first_not_of(decimal_digits))).value_or(-1);
+    };
     const long long result = number_at(std::string_view(call.rest).substr(equals + 3));
     const long long fd = number_at(arguments);
     if (call.name == "close") open_.erase(fd);
@@ -145,7 +160,10 @@ class StraceReader {
       open_[fd] = streams_.size();
       streams_.push_back(stream);
     }
-    dumped_ = &streams_[open_[fd]].transfers.emplace_back(Transfer{{.line = call.line, .sender = writes ? Sender::host : Sender::device, .time = call.time}, quoted_bytes(arguments), result});
+    dumped_ = &streams_[open_[fd]].transfers.emplace_back(
+        Transfer{{.line = call.line, .sender = writes ? Sender::host : Sender::device, .time = call.time},
+                 quoted_bytes(arguments),
+                 result});
     dump_.clear();
   }
 
@@ -153,7 +171,8 @@ class StraceReader {
   static std::string path_in(std::string_view arguments) {
     const std::size_t start = arguments.find_first_not_of(decimal_digits);
     if (start == std::string_view::npos || arguments[start] != '<') return "";
-    const Bytes path = quoted_bytes(fmt::format("\"{}\"", arguments.substr(start + 1, arguments.find_first_of("<>", start + 1) - start - 1)));
+    const Bytes path = quoted_bytes(fmt::format(
+        "\"{}\"", arguments.substr(start + 1, arguments.find_first_of("<>", start + 1) - start - 1)));
     return {path.begin(), path.end()};
   }
 
@@ -162,7 +181,8 @@ class StraceReader {
     constexpr std::size_t hex_column = 10;
     if (dumped_ == nullptr || line.size() < hex_column) return;
     append(dump_, try_parse_hex(line.substr(hex_column, 49)).value_or(Bytes{}));
-    if (dump_.size() > dumped_->bytes.size()) append(dumped_->bytes, ByteView(dump_).subspan(dumped_->bytes.size()));
+    if (dump_.size() > dumped_->bytes.size())
+      append(dumped_->bytes, ByteView(dump_).subspan(dumped_->bytes.size()));
   }
 
   std::vector<Stream> streams_;
@@ -178,7 +198,9 @@ bool is_straces(std::string_view line) {
     const std::size_t at = line.find(name);
     if (at == std::string_view::npos || (at > 0 && line[at - 1] != ' ')) return false;
     const std::string_view rest = line.substr(at + name.size());
-    return !rest.empty() && has_only(rest.substr(0, 1), decimal_digits) && rest.find('"') != std::string_view::npos && (rest.find(" = ") != std::string_view::npos || rest.ends_with("...>"));
+    return !rest.empty() && has_only(rest.substr(0, 1), decimal_digits) &&
+           rest.find('"') != std::string_view::npos &&
+           (rest.find(" = ") != std::string_view::npos || rest.ends_with("...>"));
   });
 }
 
@@ -191,7 +213,10 @@ std::optional<Capture> read_strace(const Words& lines) {
   int number = 0;
   for (const std::string_view line : lines) reader.read(line, ++number);
   Capture capture = reader.finish();
-  if (capture.bytes.empty()) throw LineError(static_cast<int>(first - lines.begin()) + 1, "this is a log of strace, but no serial port was found in it. Run strace with -f -y -s 4096");
+  if (capture.bytes.empty())
+    throw LineError(
+        static_cast<int>(first - lines.begin()) + 1,
+        "this is a log of strace, but no serial port was found in it. Run strace with -f -y -s 4096");
   return capture;
 }
 

@@ -46,7 +46,8 @@ enum class ByteOrder { low_first, high_first };
 /// A memory map: its rows in address order. Bytes that no row covers are reserved and read 0.
 class RegisterMap {
  public:
-  /// An impossible layout does not compile, or throws. `variant` has its family's own bits, for models whose packets differ.
+  /// An impossible layout does not compile, or throws. `variant` has its family's own bits, for models whose
+  /// packets differ.
   constexpr RegisterMap(std::span<const Register> rows, int size, ByteOrder order, unsigned variant = 0)
       : rows_(rows), size_(size), order_(order), variant_(variant) {
     int next_free = 0;

@@ -23,7 +23,8 @@ std::optional<std::string_view> read_refusal(const Packet& request, bool has_upp
 
 }  // namespace
 
-std::optional<std::string_view> refusal(const Packet& request, const RegisterMap& map, ByteView memory, bool has_upper_block) {
+std::optional<std::string_view> refusal(const Packet& request, const RegisterMap& map, ByteView memory,
+                                        bool has_upper_block) {
   const int written = request.data.empty() ? 0 : request.length - (request.is_long() ? 1 : 0);
   const Byte actions = request.flags & flag::actions;
   if ((request.flags & flag::unused) != 0) return "flag bit 7 must be 0";
@@ -34,13 +35,16 @@ std::optional<std::string_view> refusal(const Packet& request, const RegisterMap
     return std::nullopt;
   }
   if (written > 0 && request.count > 1) return "Count must be 1 in a short packet that writes";
-  const bool may_combine = (map.variant() & saves_and_reboots_at_once) != 0 && actions == (flag::flash | flag::reboot);
-  if (std::popcount(actions) > 1 && !may_combine) return "flash, reboot and factory reset each need a packet of their own";
+  const bool may_combine =
+      (map.variant() & saves_and_reboots_at_once) != 0 && actions == (flag::flash | flag::reboot);
+  if (std::popcount(actions) > 1 && !may_combine)
+    return "flash, reboot and factory reset each need a packet of their own";
   const auto changes = [&](const Register& row) {
     return row.overlaps(request.address, written) &&
            request.data[row.address - request.address] != memory[row.address];
   };
-  if ((changes(reg::id) || (changes(reg::baud) && !may_combine)) && (actions & (flag::flash | flag::reboot)) != 0) {
+  if ((changes(reg::id) || (changes(reg::baud) && !may_combine)) &&
+      (actions & (flag::flash | flag::reboot)) != 0) {
     return "an ID or baud rate change cannot share a packet with a flash write or a reboot";
   }
   return read_refusal(request, has_upper_block);

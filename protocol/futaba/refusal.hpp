@@ -9,6 +9,7 @@
 namespace servosim::futaba {
 
 /// The rule that a well-framed request breaks, if a servo with this `memory` cannot carry it out.
-std::optional<std::string_view> refusal(const Packet& request, const RegisterMap& map, ByteView memory, bool has_upper_block);
+std::optional<std::string_view> refusal(const Packet& request, const RegisterMap& map, ByteView memory,
+                                        bool has_upper_block);
 
 }  // namespace servosim::futaba

@@ -10,7 +10,7 @@ inline constexpr int rom_start = 4;
 inline constexpr int rom_size = 26;
 
 /// By baud code. A model has the codes that its `baud` row allows.
-inline constexpr std::array baud_rates{9600,  14400,  19200,  28800,  38400, 57600,
+inline constexpr std::array baud_rates{9600,  14400,  19200,  28800,  38400,  57600,
                                        76800, 115200, 153600, 230400, 460800, 691200};
 
 /// The RS305CR's rows. Model files revise defaults, ranges and units, never an address, a size or a sign.

@@ -40,7 +40,9 @@ const char* wide_encoding(std::string_view bytes) {
 
 /// Western text often is valid Shift-JIS too, but its accents and quotes stand alone among letters.
 bool looks_japanese(std::string_view bytes) {
-  const auto is_letter = [&](std::size_t at) { return at < bytes.size() && std::isalpha(static_cast<unsigned char>(bytes[at])) != 0; };
+  const auto is_letter = [&](std::size_t at) {
+    return at < bytes.size() && std::isalpha(static_cast<unsigned char>(bytes[at])) != 0;
+  };
   int in_a_row = 0;
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     const auto byte = static_cast<unsigned char>(bytes[at]);
@@ -60,7 +62,9 @@ std::string decode(std::string_view bytes, Legacy legacy) {
   }
   if (is_utf8(bytes)) return std::string(bytes);
   const auto japanese = convert(bytes, "CP932");
-  const auto western = legacy == Legacy::only_japanese || (japanese && looks_japanese(bytes)) ? std::nullopt : convert(bytes, "CP1252");
+  const auto western = legacy == Legacy::only_japanese || (japanese && looks_japanese(bytes))
+                           ? std::nullopt
+                           : convert(bytes, "CP1252");
   return western.value_or(japanese.value_or(std::string(bytes)));
 }
 

@@ -90,14 +90,17 @@ Case& Case::judges_baud() {
 }
 
 bool Case::makes(const Call& call) const {
-  return std::ranges::any_of(steps_, [&](const Step& step) { return step.if_is<Call>() != nullptr && step.if_is<Call>()->describe() == call.describe(); });
+  return std::ranges::any_of(steps_, [&](const Step& step) {
+    return step.if_is<Call>() != nullptr && step.if_is<Call>()->describe() == call.describe();
+  });
 }
 
 std::string Case::text(const Record& options, const Profile& profile) const {
   const int baud = profile.baud;
   std::vector<std::string> devices = devices_;
   for (std::string& device : devices) {
-    if (baud != usual_baud && device.find("baud=") == std::string::npos) device += fmt::format(",baud={}", baud);
+    if (baud != usual_baud && device.find("baud=") == std::string::npos)
+      device += fmt::format(",baud={}", baud);
   }
   Record head{{"name", name_}, {"description", description_}, {"cause", cause_}};
   head.update(rig_members({.buses = {bus_of(devices)}}));
@@ -121,7 +124,9 @@ std::string Case::text(const Record& options, const Profile& profile) const {
 }
 
 bool Suite::has_case_with(const Call& call, std::string_view part) const {
-  return std::ranges::any_of(cases_, [&](const Case& test) { return test.name().find(part) != std::string::npos && test.makes(call); });
+  return std::ranges::any_of(cases_, [&](const Case& test) {
+    return test.name().find(part) != std::string::npos && test.makes(call);
+  });
 }
 
 Case& Suite::add(std::string_view name, std::string_view cause, std::string_view rule,

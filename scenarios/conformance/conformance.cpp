@@ -11,7 +11,8 @@ namespace {
 bool fits(const Case& test, const Model& model, const Family& family) {
   for (const Step& step : test.steps()) {
     const Call* call = step.if_is<Call>();
-    for (const Written& written : call == nullptr ? std::vector<Written>{} : family.written_by_call(*call, model)) {
+    for (const Written& written :
+         call == nullptr ? std::vector<Written>{} : family.written_by_call(*call, model)) {
       const Register* row = model.map->find(written.name);
       if (row != nullptr && row->access == Access::read_write && !row->allows(written.value)) return false;
     }
@@ -21,8 +22,8 @@ bool fits(const Case& test, const Model& model, const Family& family) {
 
 }  // namespace
 
-std::vector<WrittenCase> cases_for(const Model& model, const Family& family, const Record& options, const Profile& profile) {
-  
+std::vector<WrittenCase> cases_for(const Model& model, const Family& family, const Record& options,
+                                   const Profile& profile) {
   Suite suite(model, profile);
   family.add_cases(suite);
   add_function_cases(suite, "what serial lines and adapters do");

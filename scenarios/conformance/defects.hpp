@@ -29,15 +29,19 @@ inline constexpr std::string_view noise = "takes noise for a reply";
 inline constexpr std::string_view step = "loses step after a fault: it takes old bytes for the next reply";
 inline constexpr std::string_view flash_wait = "waits too briefly after a flash write";
 inline constexpr std::string_view boot_wait = "waits too briefly after a reboot";
-inline constexpr std::string_view eeprom_wait = "does not wait for the late acknowledgement of an EEPROM write";
+inline constexpr std::string_view eeprom_wait =
+    "does not wait for the late acknowledgement of an EEPROM write";
 inline constexpr std::string_view reply_wait = "gives up before the return delay is over";
 inline constexpr std::string_view unconfirmed = "reports success for a command that got no reply";
 inline constexpr std::string_view unread = "does not compare a reply with what it wrote";
-inline constexpr std::string_view leaves_wait = "returns while the servo is still busy, so its caller must wait";
+inline constexpr std::string_view leaves_wait =
+    "returns while the servo is still busy, so its caller must wait";
 
 /// These come before all that are named after a register or a call.
-inline constexpr std::array worst{calibration, bad_image, crashes, hangs, not_raw, no_baud, wrong_parity, sends_bad_checksum, wrong_servo};
+inline constexpr std::array worst{calibration,  bad_image,          crashes,    hangs, not_raw, no_baud,
+                                  wrong_parity, sends_bad_checksum, wrong_servo};
 /// And these after them.
-inline constexpr std::array lesser{wrong_baud, silence, checksum, id, address, command, header, marker, cut_short, noise, step};
+inline constexpr std::array lesser{wrong_baud, silence, checksum,  id,    address, command,
+                                   header,     marker,  cut_short, noise, step};
 
 }  // namespace servosim::conformance::defect

@@ -6,8 +6,8 @@
 
 namespace servosim::conformance {
 
-/// Sets the `symptom` and the `cause` of a result that is no pass. What is legal, or beyond the driver's terms,
-/// gets a milder verdict.
+/// Sets the `symptom` and the `cause` of a result that is no pass. What is legal, or beyond the driver's
+/// terms, gets a milder verdict.
 void diagnose(CaseResult& result, const Observed& observed, const Family& family, const Profile& profile);
 
 }  // namespace servosim::conformance

@@ -11,7 +11,8 @@ Call for_servo(Call call, int id) {
   return call;
 }
 
-void add_fault_cases(Suite& suite, const CallRecord& function, const std::string& name, std::string_view source) {
+void add_fault_cases(Suite& suite, const CallRecord& function, const std::string& name,
+                     std::string_view source) {
   const std::string_view rule = "A call returns in bounded time, whatever becomes of its reply and its echo.";
   const auto add = [&](std::string_view kind, const std::vector<FaultRequest>& faults) {
     Case& test = suite.add(fmt::format("returns/{}/{}", kind, name), defect::hangs, rule, source);
@@ -28,7 +29,9 @@ void add_fault_cases(Suite& suite, const CallRecord& function, const std::string
   const Op op = function.call.op;
   if (!wants_reply || op == Op::ping || function.call.register_name == "id") return;
   const bool gives_value = op == Op::read;
-  suite.add("absent/any/" + name, gives_value ? defect::silence : defect::unconfirmed, "A call that asks for a reply notices if none comes.", source)
+  suite
+      .add("absent/any/" + name, gives_value ? defect::silence : defect::unconfirmed,
+           "A call that asks for a reply notices if none comes.", source)
       .call(for_servo(function.call, 2))
       .expect_error()
       .why("success from a servo that is not there")
@@ -39,7 +42,9 @@ void add_line_cases_for(Suite& suite, const Call& call, const std::string& name,
   if (!suite.has_case_with(call, "port/settings/")) add_port_case(suite, call, source, "any/" + name);
   if (suite.has_case_with(call, "baud/")) return;
   for (const int baud : suite.model().baud_rates) {
-    suite.add(fmt::format("baud/{}/any/{}", baud, name), defect::wrong_baud, "Each of the model's baud rates works.", source)
+    suite
+        .add(fmt::format("baud/{}/any/{}", baud, name), defect::wrong_baud,
+             "Each of the model's baud rates works.", source)
         .devices({fmt::format("1,baud={}", baud)})
         .judges_baud()
         .call(call);

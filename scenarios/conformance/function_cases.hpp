@@ -1,4 +1,5 @@
-// Cases that any function can meet. They fill the gaps for a driver that lacks the functions of the usual cases.
+// Cases that any function can meet. They fill the gaps for a driver that lacks the functions of the usual
+// cases.
 #pragma once
 
 #include "scenarios/conformance/case_builder.hpp"

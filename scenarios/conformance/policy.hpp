@@ -20,7 +20,8 @@ inline constexpr std::string_view status = "mishandles a servo's status";
 inline constexpr std::string_view settings = "destroys settings";
 /// What a step says of a failure if its case says nothing more exact.
 inline constexpr std::string_view wrong_answer = "a wrong value, or an error on a clean line";
-inline constexpr std::array all{port, decoding, writing, addressing, trust, recovery, timing, adapter, status, settings};
+inline constexpr std::array all{port,     decoding, writing, addressing, trust,
+                                recovery, timing,   adapter, status,     settings};
 }  // namespace cause
 
 namespace policy {

@@ -43,16 +43,19 @@ void add_adapter_cases(Suite& suite, const Probe& probe) {
       suite.add("pacing/wire/" + probe.name, cause::adapter, "A reply may come byte by byte.", line_source)
           .option("pacing", "wire"),
       probe, 1, "fails when a reply comes byte by byte");
-  if (!suite.profile().is_on_uart) check_values(suite.add("pacing/off/" + probe.name, cause::adapter,
-                        "A reply may be there before the host is next scheduled.", line_source)
-                   .option("pacing", "off"),
-               probe, 1, "loses a reply that comes at once", true);
+  if (!suite.profile().is_on_uart)
+    check_values(suite
+                     .add("pacing/off/" + probe.name, cause::adapter,
+                          "A reply may be there before the host is next scheduled.", line_source)
+                     .option("pacing", "off"),
+                 probe, 1, "loses a reply that comes at once", true);
   const std::string other = suite.echo() ? "off" : "on";
   check_values(suite
                    .add(fmt::format("echo/{}/{}", other, probe.name), cause::adapter,
                         "Some adapters give the host its own bytes back, and some do not.", line_source)
                    .option("echo", other),
-               probe, 1, suite.echo() ? "needs an adapter that echoes" : "fails with an adapter that echoes", true);
+               probe, 1, suite.echo() ? "needs an adapter that echoes" : "fails with an adapter that echoes",
+               true);
 }
 
 void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
@@ -63,7 +66,8 @@ void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
         fmt::format("id/{}/{}", id, probe.name), at_end || id == 16 ? cause::addressing : cause::port,
         "Every ID works, also one that a terminal would take for a control character.", source);
     check_values(test.devices({std::to_string(id)}), probe, id,
-                 at_end || id == 16 ? "fails with a very low or a high ID" : "fails with an ID that is a control character, or above 15");
+                 at_end || id == 16 ? "fails with a very low or a high ID"
+                                    : "fails with an ID that is a control character, or above 15");
   }
 
   Case& several = begin(suite
@@ -87,7 +91,9 @@ void add_id_cases(Suite& suite, const Probe& probe, std::string_view source) {
       .why("success from a servo that is not there")
       .advance(policy::time_to_pass());
   for (int call = 0; call < policy::calls_forgiven; ++call) absent.call(probe.request(1)).expect_anything();
-  probe.check(absent, 1, probe.values[2]).why("still out of step after a call that got no reply").blames(defect::step);
+  probe.check(absent, 1, probe.values[2])
+      .why("still out of step after a call that got no reply")
+      .blames(defect::step);
 }
 
 }  // namespace
@@ -107,13 +113,24 @@ Case& Probe::check(Case& test, int id, int value) const {
 }
 
 std::string_view Damage::cause() const {
-  constexpr auto by_start_of_name = std::to_array<std::pair<std::string_view, std::string_view>>({
-      {"lost", defect::silence}, {"late", defect::silence}, {"twice", defect::step},
-      {"wrong-id", defect::id}, {"wrong-address", defect::address}, {"wrong-header", defect::header},
-      {"wrong-command", defect::command}, {"wrong-sub-command", defect::command}, {"no-marker", defect::marker},
-      {"bad-checksum", defect::checksum}, {"zero-checksum", defect::checksum},
-      {"cut", defect::cut_short}, {"split", defect::cut_short}, {"stalled", defect::cut_short},
-      {"wrong-length", defect::cut_short}, {"no-data", defect::cut_short}, {"ack-instead", defect::cut_short}});
+  constexpr auto by_start_of_name =
+      std::to_array<std::pair<std::string_view, std::string_view>>({{"lost", defect::silence},
+                                                                    {"late", defect::silence},
+                                                                    {"twice", defect::step},
+                                                                    {"wrong-id", defect::id},
+                                                                    {"wrong-address", defect::address},
+                                                                    {"wrong-header", defect::header},
+                                                                    {"wrong-command", defect::command},
+                                                                    {"wrong-sub-command", defect::command},
+                                                                    {"no-marker", defect::marker},
+                                                                    {"bad-checksum", defect::checksum},
+                                                                    {"zero-checksum", defect::checksum},
+                                                                    {"cut", defect::cut_short},
+                                                                    {"split", defect::cut_short},
+                                                                    {"stalled", defect::cut_short},
+                                                                    {"wrong-length", defect::cut_short},
+                                                                    {"no-data", defect::cut_short},
+                                                                    {"ack-instead", defect::cut_short}});
   for (const auto& [start, blamed] : by_start_of_name) {
     if (name.starts_with(start)) return blamed;
   }
@@ -121,7 +138,8 @@ std::string_view Damage::cause() const {
 }
 
 Probe first_probe(const Suite& suite, const std::vector<Probe>& probes) {
-  const auto found = std::ranges::find_if(probes, [&](const Probe& probe) { return suite.profile().has(probe.request(1)); });
+  const auto found =
+      std::ranges::find_if(probes, [&](const Probe& probe) { return suite.profile().has(probe.request(1)); });
   return found == probes.end() ? probes.front() : *found;
 }
 
@@ -211,8 +229,7 @@ void add_line_cases(Suite& suite, const Probe& probe, std::string_view source) {
   for (const int baud : suite.model().baud_rates) {
     Case& test = suite.add(fmt::format("baud/{}/{}", baud, probe.name), cause::port,
                            "Each of the model's baud rates works.", source);
-    check_values(test.devices({fmt::format("1,baud={}", baud)}), probe, 1,
-                 "fails at some baud rates");
+    check_values(test.devices({fmt::format("1,baud={}", baud)}), probe, 1, "fails at some baud rates");
   }
   add_adapter_cases(suite, probe);
   add_id_cases(suite, probe, source);

@@ -15,8 +15,8 @@ struct Profile {
   bool echo = false;
   bool talks_at_open = false;  ///< to the servo with ID 1
   bool is_on_uart = false;
-  bool needs_prepared_port = false;  ///< it leaves the port's flags or rate as it finds them
-  bool never_waits = false;  ///< a thread of it spins, so virtual time would stand
+  bool needs_prepared_port = false;            ///< it leaves the port's flags or rate as it finds them
+  bool never_waits = false;                    ///< a thread of it spins, so virtual time would stand
   std::optional<std::string> adapter_problem;  ///< why nothing can be tested
 
   /// Of the function that `call` uses, whatever its servo and values. Null if it has none, or was not asked.

@@ -8,7 +8,8 @@ namespace {
 /// One adapter process, with its port open to one servo.
 class Visit {
  public:
-  Visit(Settings settings, const RunOptions& run) : rig_(std::move(settings)), stage_(rig_, run, true), opening_(ask({Op::open})) {}
+  Visit(Settings settings, const RunOptions& run)
+      : rig_(std::move(settings)), stage_(rig_, run, true), opening_(ask({Op::open})) {}
 
   const CallRecord& opening() const { return opening_; }
 
@@ -26,9 +27,10 @@ class Visit {
   bool is_fresh() {
     const CallRecord& last = stage_.calls().back();
     const Device& servo = rig_.bus().device(0);
-    return last.is_unsupported() || (last.succeeded() && servo.id() == 1 && servo.baud() == servo.spec().baud &&
-                                     (last.call.op == Op::open || last.call.op == Op::read || last.call.op == Op::write) &&
-                                     !last.leaves_servo_busy && last.call.register_name != "baud");
+    return last.is_unsupported() ||
+           (last.succeeded() && servo.id() == 1 && servo.baud() == servo.spec().baud &&
+            (last.call.op == Op::open || last.call.op == Op::read || last.call.op == Op::write) &&
+            !last.leaves_servo_busy && last.call.register_name != "baud");
   }
 
   bool never_waits() {
@@ -47,10 +49,13 @@ class Visit {
     if (opening_.end == CallRecord::End::hang && driver.answers_at_its_end())
       return "the adapter must flush its stdout after each answer: it answered only when it ended";
     const std::string log = driver.log();
-    const std::string problem = opening_.end == CallRecord::End::hang ? "the adapter does not answer 'open'. It must read a line, print the answer, and flush its stdout"
-                                : !failure_.empty()        ? failure_
-                                : opening_.is_unsupported() ? "the adapter answers 'unsupported' to 'open' at every baud rate"
-                                                            : "the driver cannot open the port: " + opening_.answer.get_or<std::string>("error");
+    const std::string problem =
+        opening_.end == CallRecord::End::hang ? "the adapter does not answer 'open'. It must read a line, "
+                                                "print the answer, and flush its stdout"
+        : !failure_.empty()                   ? failure_
+        : opening_.is_unsupported()
+            ? "the adapter answers 'unsupported' to 'open' at every baud rate"
+            : "the driver cannot open the port: " + opening_.answer.get_or<std::string>("error");
     return log.empty() ? problem : problem + "\n" + log;
   }
 
@@ -94,7 +99,8 @@ class Survey {
 
  private:
   Settings settings(int baud) const {
-    Settings made{.buses = {bus_of({fmt::format("{}:1,baud={}", model_.name, baud)})}, .clock = ClockKind::virtual_time};
+    Settings made{.buses = {bus_of({fmt::format("{}:1,baud={}", model_.name, baud)})},
+                  .clock = ClockKind::virtual_time};
     apply_options(options_, made);
     if (profile_.never_waits) made.clock = ClockKind::real;
     if (profile_.needs_prepared_port) made.buses.front().initial_port = InitialPort::raw;
@@ -143,7 +149,9 @@ class Survey {
   }
 
   int port_mistakes() const {
-    const auto has_mistake = [](const CallRecord& each) { return each.broke(rule::port_not_raw) || each.broke(rule::baud_mismatch); };
+    const auto has_mistake = [](const CallRecord& each) {
+      return each.broke(rule::port_not_raw) || each.broke(rule::baud_mismatch);
+    };
     return static_cast<int>(std::ranges::count_if(profile_.functions, has_mistake));
   }
 
@@ -151,7 +159,9 @@ class Survey {
   std::optional<int> rate_that_it_keeps() const {
     if (std::ranges::any_of(profile_.functions, &CallRecord::was_heard)) return std::nullopt;
     for (const CallRecord& function : profile_.functions) {
-      if (function.port_baud != profile_.baud && std::ranges::count(profile_.baud_rates, function.port_baud) > 0 && !function.broke(rule::port_not_raw))
+      if (function.port_baud != profile_.baud &&
+          std::ranges::count(profile_.baud_rates, function.port_baud) > 0 &&
+          !function.broke(rule::port_not_raw))
         return function.port_baud;
     }
     return std::nullopt;
@@ -166,7 +176,8 @@ class Survey {
 
 }  // namespace
 
-Profile survey(const Model& model, const Family& family, const RunOptions& run, const Record& options, std::optional<int> baud) {
+Profile survey(const Model& model, const Family& family, const RunOptions& run, const Record& options,
+               std::optional<int> baud) {
   return Survey(model, family, run, options).run(baud);
 }
 

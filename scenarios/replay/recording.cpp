@@ -48,7 +48,9 @@ void read_start(const Record& start, Source& source) {
     texts[track_named(device.has("bus") ? text_member(device, "bus") : "", source).bus].push_back(
         device_text(device));
   for (const auto& [bus, own] : texts) {
-    const auto is_missing = [](const std::string& text) { return !Catalog::usual().if_known(split(text, ':').front()); };
+    const auto is_missing = [](const std::string& text) {
+      return !Catalog::usual().if_known(split(text, ':').front());
+    };
     for (const std::string& text : own) {
       if (is_missing(text)) source.missing_models.emplace(split(text, ':').front());
     }

@@ -57,9 +57,7 @@ void choose_model(Track& track, const Model* given, const Source& source) {
     given = nullptr;
   }
   track.model_is_guessed = given == nullptr && !is_recorded;
-  track.model = given != nullptr ? given
-                : is_recorded    ? track.devices.front().model
-                                 : usual_model_of(seen);
+  track.model = given != nullptr ? given : is_recorded ? track.devices.front().model : usual_model_of(seen);
   track.protocol = speaks_it(track.model) ? &seen : track.model->protocol;
 }
 
@@ -100,7 +98,8 @@ Source read_source(std::string_view contents, std::string name, const Model* mod
   }
   std::erase_if(source.tracks,
                 [](const Track& track) { return track.capture.bytes.empty() && track.devices.empty(); });
-  if (source.tracks.empty()) throw InputError("no bytes were found in {}. {}", printable(source.name), known_logs);
+  if (source.tracks.empty())
+    throw InputError("no bytes were found in {}. {}", printable(source.name), known_logs);
   for (Track& track : source.tracks) choose_model(track, model, source);
   return source;
 }

@@ -46,7 +46,8 @@ std::string traffic_table(const Timeline& timeline) {
     const std::string bytes =
         entry.bytes.empty() ? R"(<td colspan="2">)" : fmt::format("<td>{}<td>", to_hex(entry.bytes));
     rows += fmt::format("<tr class=\"{0}\"><td>{1:.4f}&nbsp;s<td>{4}{0}{2}{3}\n", entry.kind_name(),
-                        to_seconds(entry.time), bytes, escape_html(entry.is_command ? command_in_words(entry.text) : entry.text),
+                        to_seconds(entry.time), bytes,
+                        escape_html(entry.is_command ? command_in_words(entry.text) : entry.text),
                         entry.bus.empty() ? "" : fmt::format("<b>{}</b>&nbsp;", escape_html(entry.bus)));
   }
   return "<table>" + rows + "</table>";
@@ -57,10 +58,15 @@ std::string traffic_beside_plots(const Timeline& timeline) {
   std::string resting;
   for (const Timeline::Series& series : timeline.series) {
     // Of many servos, those that did something come first, and the others are folded away.
-    const auto differs = [&](const MotionSample& sample) { return sample.status.position != series.samples.front().status.position || sample.status.torque != Torque::off; };
-    (timeline.series.size() > 2 && std::ranges::none_of(series.samples, differs) ? resting : plots) += plots_of(series, timeline.marks);
+    const auto differs = [&](const MotionSample& sample) {
+      return sample.status.position != series.samples.front().status.position ||
+             sample.status.torque != Torque::off;
+    };
+    (timeline.series.size() > 2 && std::ranges::none_of(series.samples, differs) ? resting : plots) +=
+        plots_of(series, timeline.marks);
   }
-  if (!resting.empty()) plots += fmt::format("<details><summary>Servos that stayed off</summary>{}</details>", resting);
+  if (!resting.empty())
+    plots += fmt::format("<details><summary>Servos that stayed off</summary>{}</details>", resting);
   return fmt::format(R"(<div class="beside"><div>{}</div><div>{}</div></div>)", traffic_table(timeline),
                      plots);
 }
@@ -72,7 +78,9 @@ std::string failure_story(const CaseResult& result) {
   };
   add("<p>{}</p>", result.comparison);
   add(R"(<p class="skip">{}</p>)", result.description);
-  if (!result.step.empty()) add(R"(<p class="skip">{}</p>)", fmt::format("{}, line {}: {}", result.file, result.line, command_in_words(result.step)));
+  if (!result.step.empty())
+    add(R"(<p class="skip">{}</p>)",
+        fmt::format("{}, line {}: {}", result.file, result.line, command_in_words(result.step)));
   add("<p>The program printed:</p><pre>{}</pre>", std::string(trimmed(result.log)));
   add("<p>To repeat it:</p><pre>{}</pre>", result.repeat);
   return story;

@@ -8,9 +8,9 @@ namespace {
 constexpr Duration shortest_interval = 20ms;
 
 bool differs(const ServoStatus& one, const ServoStatus& other) {
-  return one.torque != other.torque || one.goal != other.goal || one.is_overheated != other.is_overheated || one.surroundings != other.surroundings ||
-         std::abs(one.position - other.position) > 0.005 || std::abs(one.current - other.current) > 0.001 ||
-         std::abs(one.temperature - other.temperature) > 0.1;
+  return one.torque != other.torque || one.goal != other.goal || one.is_overheated != other.is_overheated ||
+         one.surroundings != other.surroundings || std::abs(one.position - other.position) > 0.005 ||
+         std::abs(one.current - other.current) > 0.001 || std::abs(one.temperature - other.temperature) > 0.1;
 }
 
 }  // namespace

@@ -34,10 +34,12 @@ double round_step(double span, double ticks) {
 std::string describe_mechanism(const Timeline::Series& series) {
   const Surroundings& world = series.samples.back().status.surroundings;
   std::vector<std::string> parts;
-  for (const auto& [name, value] : {std::pair("load", world.load), std::pair("gravity", world.gravity), std::pair("friction", world.friction)}) {
+  for (const auto& [name, value] : {std::pair("load", world.load), std::pair("gravity", world.gravity),
+                                    std::pair("friction", world.friction)}) {
     if (value != 0) parts.push_back(fmt::format("{} {:g} {}", name, value, series.effort_unit));
   }
-  if (world.spring != 0) parts.push_back(fmt::format("spring {:g} {}/{}", world.spring, series.effort_unit, series.unit));
+  if (world.spring != 0)
+    parts.push_back(fmt::format("spring {:g} {}/{}", world.spring, series.effort_unit, series.unit));
   for (const auto& stop : {world.min_stop, world.max_stop}) {
     if (stop) parts.push_back(fmt::format("a stop at {:g}{}", *stop, series.unit));
   }
@@ -48,7 +50,10 @@ std::string describe_mechanism(const Timeline::Series& series) {
 class Drawing {
  public:
   explicit Drawing(const Timeline::Series& series)
-      : samples_(series.samples), clean_run_(series.clean_run), end_(std::max({to_seconds(samples_.back().time), clean_run_.empty() ? 0 : to_seconds(clean_run_.back().time), 1e-3})) {}
+      : samples_(series.samples),
+        clean_run_(series.clean_run),
+        end_(std::max({to_seconds(samples_.back().time),
+                       clean_run_.empty() ? 0 : to_seconds(clean_run_.back().time), 1e-3})) {}
 
   void add_panel(const Panel& panel) {
     add_legend(panel);
@@ -64,9 +69,11 @@ class Drawing {
           R"(<path class="grid" d="M{0} {1:.1f}H{2}"/><text x="{3}" y="{4:.1f}" text-anchor="end">{5:.5g}</text>)",
           left, y(value), right, left - 6, y(value) + 4, value);
     }
-    const auto add_curve = [&](std::string_view name, const std::vector<MotionSample>& samples, double ServoStatus::*value) {
+    const auto add_curve = [&](std::string_view name, const std::vector<MotionSample>& samples,
+                               double ServoStatus::*value) {
       svg_ += fmt::format(R"(<polyline class="{}" points=")", name);
-      for (const MotionSample& sample : samples) svg_ += fmt::format("{:.1f},{:.1f} ", x(to_seconds(sample.time)), y(sample.status.*value));
+      for (const MotionSample& sample : samples)
+        svg_ += fmt::format("{:.1f},{:.1f} ", x(to_seconds(sample.time)), y(sample.status.*value));
       svg_ += R"("/>)";
     };
     if (!clean_run_.empty()) add_curve("clean", clean_run_, panel.curves.back().value);
@@ -85,9 +92,12 @@ class Drawing {
       std::string path;
       for (std::size_t i = 1; i < samples_.size(); ++i) {
         const std::optional<double> at = samples_[i - 1].status.surroundings.*stop;
-        if (at && *at >= low_ && *at <= high_) path += fmt::format("M{:.1f} {:.1f}H{:.1f}", x(to_seconds(samples_[i - 1].time)), y(*at), x(to_seconds(samples_[i].time)));
+        if (at && *at >= low_ && *at <= high_)
+          path += fmt::format("M{:.1f} {:.1f}H{:.1f}", x(to_seconds(samples_[i - 1].time)), y(*at),
+                              x(to_seconds(samples_[i].time)));
       }
-      if (!path.empty()) svg_ += fmt::format(R"(<path class="stop" d="{}"><title>a stop</title></path>)", path);
+      if (!path.empty())
+        svg_ += fmt::format(R"(<path class="stop" d="{}"><title>a stop</title></path>)", path);
     }
   }
 
@@ -96,8 +106,10 @@ class Drawing {
       if (!samples_[i].status.is_overheated || samples_[i - 1].status.is_overheated) continue;
       const double at = x(to_seconds(samples_[i].time));
       const bool is_late = at > (left + right) / 2;
-      svg_ += fmt::format(R"(<path class="trip" d="M{:.1f} {}V{}"/><text class="trip" x="{:.1f}" y="{}" text-anchor="{}">too hot at {:.1f} °C: it stops driving</text>)", at, title_height, bottom_,
-                          at + (is_late ? -5 : 5), bottom_ - 6, is_late ? "end" : "start", samples_[i].status.temperature);
+      svg_ += fmt::format(
+          R"(<path class="trip" d="M{:.1f} {}V{}"/><text class="trip" x="{:.1f}" y="{}" text-anchor="{}">too hot at {:.1f} °C: it stops driving</text>)",
+          at, title_height, bottom_, at + (is_late ? -5 : 5), bottom_ - 6, is_late ? "end" : "start",
+          samples_[i].status.temperature);
       return;
     }
   }
@@ -130,10 +142,12 @@ class Drawing {
     double low = samples_.front().status.*panel.curves.front().value;
     double high = low;
     for (const MotionSample& sample : clean_run_) {
- low = std::min(low, sample.status.*panel.curves.back().value);
- high = std::max(high, sample.status.*panel.curves.back().value);
- }
- for (const MotionSample& sample : samples_) { for (const Curve& curve : panel.curves) { low = std::min(low, sample.status.*curve.value);
+      low = std::min(low, sample.status.*panel.curves.back().value);
+      high = std::max(high, sample.status.*panel.curves.back().value);
+    }
+    for (const MotionSample& sample : samples_) {
+      for (const Curve& curve : panel.curves) {
+        low = std::min(low, sample.status.*curve.value);
         high = std::max(high, sample.status.*curve.value);
       }
     }
@@ -160,14 +174,16 @@ std::string plots_of(const Timeline::Series& series, const std::vector<TrafficEn
       {series.unit, {{"goal", &ServoStatus::goal}, {"position", &ServoStatus::position}}, 120, 1});
   drawing.add_stops();
   const auto works = [](const MotionSample& sample) { return std::abs(sample.status.effort) > 1e-3; };
-  if (std::ranges::any_of(series.samples, works)) drawing.add_panel({series.effort_unit, {{"effort", &ServoStatus::effort}}, 60, 0.01});
+  if (std::ranges::any_of(series.samples, works))
+    drawing.add_panel({series.effort_unit, {{"effort", &ServoStatus::effort}}, 60, 0.01});
   drawing.add_panel({"A", {{"current", &ServoStatus::current}}, 60, 0.1});
   drawing.add_panel({"°C", {{"temperature", &ServoStatus::temperature}}, 60, 2});
   drawing.add_trips();
   for (const TrafficEntry& mark : marks) {
     if (mark.bus == series.bus) drawing.add_mark(mark);
   }
-  return drawing.finish(series.bus.empty() ? series.label : series.bus + ": " + series.label, describe_mechanism(series));
+  return drawing.finish(series.bus.empty() ? series.label : series.bus + ": " + series.label,
+                        describe_mechanism(series));
 }
 
 }  // namespace servosim

@@ -45,7 +45,8 @@ void Recorder::start_recording(const std::string& path) {
 void Recorder::start_timeline() {
   for (const DeviceRef& device : rig_.devices_of({}))
     timeline_.series.push_back({fmt::format("{} {}", device.model().name, device.spec().name),
-                                device.bus->name(), device.model().position_unit(), device.model().effort_unit()});
+                                device.bus->name(), device.model().position_unit(),
+                                device.model().effort_unit()});
   rig_.listen([this](const TrafficEntry& entry) { timeline_.add(entry); });
   MotionSampler& sampler = sampler_ ? *sampler_ : sampler_.emplace(rig_);
   sampler.listen([this](std::size_t device, const MotionSample& sample) { timeline_.add(device, sample); });

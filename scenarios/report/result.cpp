@@ -11,13 +11,15 @@ std::string Symptom::text(const std::vector<std::string>& subjects) const {
   constexpr std::size_t most_named = 3;
   Words named(subjects.begin(), subjects.end());
   named.resize(std::min(named.size(), most_named));
-  return replaced(wording, "{}", joined(named) + (subjects.size() > most_named ? fmt::format(" and {} more", subjects.size() - most_named) : ""));
+  return replaced(
+      wording, "{}",
+      joined(named) +
+          (subjects.size() > most_named ? fmt::format(" and {} more", subjects.size() - most_named) : ""));
 }
 
 std::string CaseResult::message() const {
   if (verdict == Verdict::pass) return "";
-  const std::string both =
-      expected.empty() ? "" : fmt::format("; expected {}, got {}", expected, actual);
+  const std::string both = expected.empty() ? "" : fmt::format("; expected {}, got {}", expected, actual);
   return (file.empty() ? "" : fmt::format("{}:{}: ", file, line)) + problem + both;
 }
 

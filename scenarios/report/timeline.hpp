@@ -14,7 +14,7 @@ struct Timeline {
     std::string_view unit;
     std::string_view effort_unit;
     std::vector<MotionSample> samples;
-    Duration spacing{};  ///< grows as the series is thinned out
+    Duration spacing{};                   ///< grows as the series is thinned out
     std::vector<MotionSample> clean_run;  ///< to compare with, if there is one
   };
 

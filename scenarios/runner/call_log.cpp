@@ -12,7 +12,8 @@ void CallLog::watch(Rig& rig) {
   for (RigBus& bus : rig.buses()) {
     bus.watch(*this);
     bus.findings().listen([this](const Finding& finding) {
-      if (!calls_.empty() && !calls_.back().broke(*finding.rule)) calls_.back().broken.push_back(finding.rule);
+      if (!calls_.empty() && !calls_.back().broke(*finding.rule))
+        calls_.back().broken.push_back(finding.rule);
     });
   }
 }
@@ -23,8 +24,10 @@ void CallLog::begin(const Call& call, RigBus& bus) {
   is_in_call_ = true;
   bool is_there = false;
   for (std::size_t i = 0; i < bus.size(); ++i)
-    is_there = is_there || (bus.device(i).powered() && bus.device(i).id() == call.id.value_or(bus.device(i).id()));
-  if (call.goals) is_there = std::ranges::all_of(*call.goals, [&](const Call::Goal& goal) { return bus.has_id(goal.id); });
+    is_there =
+        is_there || (bus.device(i).powered() && bus.device(i).id() == call.id.value_or(bus.device(i).id()));
+  if (call.goals)
+    is_there = std::ranges::all_of(*call.goals, [&](const Call::Goal& goal) { return bus.has_id(goal.id); });
   calls_.push_back({.call = call, .is_for_absent_servo = !is_there, .follows_fault = has_had_fault_});
 }
 
@@ -58,7 +61,8 @@ void CallLog::observe(Time time, const Event& event) {
   if (sent == nullptr) return;
   last_byte_ = time;
   if (!std::exchange(record.has_sent, true)) record.port_baud = bus_->host_line().baud;
-  if (sent->frame.kind == Frame::Kind::packet) record.packets.emplace_back(sent->frame.bytes.begin(), sent->frame.bytes.end());
+  if (sent->frame.kind == Frame::Kind::packet)
+    record.packets.emplace_back(sent->frame.bytes.begin(), sent->frame.bytes.end());
 }
 
 }  // namespace servosim

@@ -74,7 +74,8 @@ class CaseRun {
                  conclude(step, step.otherwise.value_or(Verdict::fail), problem_of(step, answer))) {
         result_.expected = describe_expected(step.expect);
         result_.actual = describe_actual(step.expect, answer) + describe_difference(step, answer);
-        result_.comparison = compare_in_words(step.expect, answer, is_about_a_rod(answer)) + describe_difference(step, answer) + ".";
+        result_.comparison = compare_in_words(step.expect, answer, is_about_a_rod(answer)) +
+                             describe_difference(step, answer) + ".";
         explain(step);
       } else if (call != nullptr && call->op != Call::Op::open && options_.tells_slow_from_hung) {
         note_slowness(step);
@@ -87,7 +88,9 @@ class CaseRun {
   }
 
   bool is_about_a_rod(const Record& answer) {
-    return std::ranges::any_of(rig_.devices_of({}), [&](const DeviceRef& device) { return device.model().motor.is_linear() && answer.has("model", device.model().name); });
+    return std::ranges::any_of(rig_.devices_of({}), [&](const DeviceRef& device) {
+      return device.model().motor.is_linear() && answer.has("model", device.model().name);
+    });
   }
 
   void explain(const Step& step) {
@@ -97,8 +100,10 @@ class CaseRun {
 
   void note_slowness(const Step& step) {
     const Duration length = stage_.calls().back().length;
-    if (length > options_.call_timeout && conclude(step, Verdict::warn, fmt::format("the call took {}", format_duration(length))))
-      result_.cause = fmt::format("is slow: a call takes more than the --call-timeout of {}", format_duration(options_.call_timeout));
+    if (length > options_.call_timeout &&
+        conclude(step, Verdict::warn, fmt::format("the call took {}", format_duration(length))))
+      result_.cause = fmt::format("is slow: a call takes more than the --call-timeout of {}",
+                                  format_duration(options_.call_timeout));
   }
 
   /// Long runs of hex are hard to compare by eye.

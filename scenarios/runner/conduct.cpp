@@ -11,31 +11,39 @@ constexpr std::string_view wild_goal = "sends a goal far from those of the clean
 constexpr std::string_view wrong_setting = "stores a wrong setting";
 
 std::string name_of(const DeviceRef& device) {
-  return fmt::format("ID {}{}{}", device.spec().id, device.bus->name().empty() ? "" : " on ", device.bus->name());
+  return fmt::format("ID {}{}{}", device.spec().id, device.bus->name().empty() ? "" : " on ",
+                     device.bus->name());
 }
 
-std::optional<Misconduct> goal_breach(const Limits::Goals& limit, const DeviceRef& device, const ConductLog::DeviceLog& log) {
+std::optional<Misconduct> goal_breach(const Limits::Goals& limit, const DeviceRef& device,
+                                      const ConductLog::DeviceLog& log) {
   for (const auto& [time, goal] : log.extreme_goals) {
     const double margin = limit.margin.value_or(0) + 1e-6;
     if (goal >= limit.min - margin && goal <= limit.max + margin) continue;
-    return Misconduct{Kind::goal, time, std::string(wild_goal),
-                      fmt::format("sent {0} to {1:.1f}{4}; in the clean run it stayed between {2:.1f}{4} and {3:.1f}{4}", name_of(device), goal, limit.min, limit.max,
-                                  device.model().position_unit())};
+    return Misconduct{
+        Kind::goal, time, std::string(wild_goal),
+        fmt::format("sent {0} to {1:.1f}{4}; in the clean run it stayed between {2:.1f}{4} and {3:.1f}{4}",
+                    name_of(device), goal, limit.min, limit.max, device.model().position_unit())};
   }
   return std::nullopt;
 }
 
-std::optional<Misconduct> setting_breach(const std::vector<BytePattern>& allowed, const DeviceRef& device, const ConductLog::DeviceLog& log) {
+std::optional<Misconduct> setting_breach(const std::vector<BytePattern>& allowed, const DeviceRef& device,
+                                         const ConductLog::DeviceLog& log) {
   const Bytes& old = log.images.front().second;
   for (const auto& [time, image] : log.images) {
     for (std::size_t at = 0; at < image.size(); ++at) {
-      const auto allows = [&, &image = image](const BytePattern& pattern) { return at >= pattern.size() || pattern[at].value_or(image[at]) == image[at]; };
+      const auto allows = [&, &image = image](const BytePattern& pattern) {
+        return at >= pattern.size() || pattern[at].value_or(image[at]) == image[at];
+      };
       if (image[at] == old[at] || std::ranges::any_of(allowed, allows)) continue;
       const int address = device.current().stored_from() + static_cast<int>(at);
       const Register* row = device.model().map->covering(address);
-      return Misconduct{Kind::setting, time, std::string(wrong_setting),
-                        fmt::format("stored {:02X} in byte {} ({}) of {}; it held {:02X}, and the clean run left {:02X}", image[at], address,
-                                    row == nullptr ? "reserved" : row->name, name_of(device), old[at], allowed.back()[at].value_or(0))};
+      return Misconduct{
+          Kind::setting, time, std::string(wrong_setting),
+          fmt::format("stored {:02X} in byte {} ({}) of {}; it held {:02X}, and the clean run left {:02X}",
+                      image[at], address, row == nullptr ? "reserved" : row->name, name_of(device), old[at],
+                      allowed.back()[at].value_or(0))};
     }
   }
   return std::nullopt;
@@ -58,21 +66,25 @@ void declare(Binder& bind, Limits::Stored& stored) {
 void declare(Binder& bind, Limits& limits) {
   bind(field::duration("timeout", "how long the program may go on; 60s by default"), limits.timeout);
   bind(field::any("goals", "a list of device, min, max and margin"), limits.goals);
-  bind(field::any("stored", "a list of device and hex: what it may store, beside what is there"), limits.stored);
+  bind(field::any("stored", "a list of device and hex: what it may store, beside what is there"),
+       limits.stored);
   bind(field::boolean("may_idle", "it may watch a silent port for ever"), limits.may_idle);
 }
 
 void check_limits(const Limits& limits, Rig& rig) {
-  for (const Limits::Goals& goals : limits.goals.value_or(std::vector<Limits::Goals>{})) rig.one_device(goals.target);
+  for (const Limits::Goals& goals : limits.goals.value_or(std::vector<Limits::Goals>{}))
+    rig.one_device(goals.target);
   for (const Limits::Stored& stored : limits.stored.value_or(std::vector<Limits::Stored>{})) {
     const std::size_t size = rig.one_device(stored.target).current().stored().size();
-    if (parse_hex_pattern(stored.pattern).size() != size) throw FieldError("stored", fmt::format("this device stores {}", counted(size, "byte")));
+    if (parse_hex_pattern(stored.pattern).size() != size)
+      throw FieldError("stored", fmt::format("this device stores {}", counted(size, "byte")));
   }
 }
 
 ConductLog::ConductLog(Rig& rig) : rig_(rig) {
   for (const DeviceRef& device : rig.devices_of({}))
-    devices_[&device.current()] = {.images = {{rig.now(), device.current().stored()}}, .store_count = device.current().store_count()};
+    devices_[&device.current()] = {.images = {{rig.now(), device.current().stored()}},
+                                   .store_count = device.current().store_count()};
   for (RigBus& bus : rig.buses()) {
     bus.watch_first(*this);
     bus.findings().listen([this](const Finding& finding) { note_error(finding); });
@@ -109,7 +121,9 @@ void ConductLog::note_goal(const Device& device, ByteView request) {
 void ConductLog::note_store(const Device& device) {
   DeviceLog& log = devices_.at(&device);
   if (std::exchange(log.store_count, device.store_count()) == device.store_count() || log.is_spoilt) return;
-  if (device.stored() != log.images.back().second) log.images.emplace_back(device.busy().cause == Busy::Cause::boot ? rig_.now() : device.busy().from, device.stored());
+  if (device.stored() != log.images.back().second)
+    log.images.emplace_back(device.busy().cause == Busy::Cause::boot ? rig_.now() : device.busy().from,
+                            device.stored());
   has_news_ = true;
 }
 
@@ -118,13 +132,18 @@ void ConductLog::note_stores() {
 }
 
 void ConductLog::note_error(const Finding& finding) {
-  if (finding.rule->severity != Severity::error || std::ranges::count(errors_, finding.rule, &Misconduct::rule) > 0) return;
+  if (finding.rule->severity != Severity::error ||
+      std::ranges::count(errors_, finding.rule, &Misconduct::rule) > 0)
+    return;
   // A program cannot know that a servo has lost its power, and with it a new baud rate.
-  const bool is_surprise = std::ranges::any_of(devices_, [](const auto& entry) { return entry.second.has_lost_power; });
+  const bool is_surprise =
+      std::ranges::any_of(devices_, [](const auto& entry) { return entry.second.has_lost_power; });
   if (is_surprise && (finding.rule == &rule::sent_while_busy || finding.rule == &rule::baud_mismatch)) return;
   const bool is_setting = finding.rule == &rule::calibration_changed;
-  errors_.push_back({is_setting ? Kind::setting : Kind::rule, finding.time, is_setting ? std::string(wrong_setting) : fmt::format("breaks the rule {}", finding.rule->name),
-                     fmt::format("broke the rule {}: {}", finding.rule->name, finding.message), finding.rule});
+  errors_.push_back(
+      {is_setting ? Kind::setting : Kind::rule, finding.time,
+       is_setting ? std::string(wrong_setting) : fmt::format("breaks the rule {}", finding.rule->name),
+       fmt::format("broke the rule {}: {}", finding.rule->name, finding.message), finding.rule});
   has_news_ = true;
 }
 
@@ -137,14 +156,16 @@ std::optional<Misconduct> ConductLog::breach_of(const Limits& limits) const {
   for (const DeviceRef& device : limits.stored ? rig_.devices_of({}) : std::vector<DeviceRef>{}) {
     std::vector<BytePattern> allowed;
     for (const Limits::Stored& stored : limits.stored.value_or(std::vector<Limits::Stored>{})) {
-      if (&of(rig_.one_device(stored.target)) == &of(device)) allowed.push_back(parse_hex_pattern(stored.pattern));
+      if (&of(rig_.one_device(stored.target)) == &of(device))
+        allowed.push_back(parse_hex_pattern(stored.pattern));
     }
     const Bytes& old = of(device).images.front().second;
     if (allowed.empty()) allowed.emplace_back(old.begin(), old.end());
     found.push_back(setting_breach(allowed, device, of(device)));
   }
   found.insert(found.end(), errors_.begin(), errors_.end());
-  const auto first = std::ranges::min_element(found, {}, [](const auto& each) { return each ? each->time : never; });
+  const auto first =
+      std::ranges::min_element(found, {}, [](const auto& each) { return each ? each->time : never; });
   return first == found.end() ? std::nullopt : *first;
 }
 

@@ -69,7 +69,9 @@ class ConductLog final : public Observer {
   /// Whether anything has been noted since the last call.
   bool take_news() { return std::exchange(has_news_, false); }
 
-  const DeviceLog& of(const DeviceRef& device) const { return devices_.at(&device.bus->lagging_device(device.index)); }
+  const DeviceLog& of(const DeviceRef& device) const {
+    return devices_.at(&device.bus->lagging_device(device.index));
+  }
   Time last_sent() const { return last_sent_; }
   /// The earliest.
   std::optional<Misconduct> breach_of(const Limits& limits) const;

@@ -67,8 +67,9 @@ Record Driver::call(const Record& request, Duration timeout, Duration longest) {
     throw DriverFailure(DriverFailure::Kind::crash,
                         fmt::format("the adapter {} before it answered", ending()));
   if (!answer)
-    throw DriverFailure(DriverFailure::Kind::hang,
-                        fmt::format("the driver hangs: no answer within {} (--call-timeout)", format_duration(timeout)));
+    throw DriverFailure(
+        DriverFailure::Kind::hang,
+        fmt::format("the driver hangs: no answer within {} (--call-timeout)", format_duration(timeout)));
   if (!answer->has("ok", true) && !answer->has("ok", false)) {
     throw DriverFailure(
         DriverFailure::Kind::crash,

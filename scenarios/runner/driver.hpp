@@ -36,7 +36,8 @@ class Driver {
   /// Throws StartError.
   Driver(Session& session, const std::vector<std::string>& command, bool is_adapter);
 
-  /// The adapter's answer, for which it waits up to `longest` if the bus's time still moves. Throws DriverFailure.
+  /// The adapter's answer, for which it waits up to `longest` if the bus's time still moves. Throws
+  /// DriverFailure.
   Record call(const Record& request, Duration timeout, Duration longest);
   /// After a call that got no answer: whether that comes out when the adapter's input ends.
   bool answers_at_its_end();

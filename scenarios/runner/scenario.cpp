@@ -72,7 +72,8 @@ Scenario read_scenario(const JsonFile& file, const Record& overrides, const RigL
 bool is_rig_or_model(std::string_view text, const std::string& name) {
   const Json root = parse_json(text, name);
   const Words keys = names_of(root.contains("model") ? model_fields() : rig_fields());
-  return (root.contains("buses") || root.contains("model")) && std::ranges::all_of(record_of(root), [&](const Record::Member& member) {
+  return (root.contains("buses") || root.contains("model")) &&
+         std::ranges::all_of(record_of(root), [&](const Record::Member& member) {
            return std::ranges::count(keys, member.name) > 0;
          });
 }
@@ -107,7 +108,8 @@ Fields scenario_fields() {
                 field::any("devices", R"(a list such as ["rs305cr:1"])"),
                 field::any("buses", "in place of devices: a list of buses, each with a name and devices"),
                 field::text("rig", "in place of devices: a rig file, relative to this file"),
-                models_field(), field::any("steps", "a list of commands").needed()} +
+                models_field(),
+                field::any("steps", "a list of commands").needed()} +
          all_options();
 }
 

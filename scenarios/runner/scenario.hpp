@@ -14,7 +14,7 @@ struct Scenario {
   Settings settings;
   std::vector<Step> steps;
   bool is_one_of_several = false;  ///< its file has `for_each`
-  bool shares_its_name = false;  ///< with a scenario in another file
+  bool shares_its_name = false;    ///< with a scenario in another file
 
   template <typename Type>
   const Step* first_step() const {

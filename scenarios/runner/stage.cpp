@@ -20,7 +20,11 @@ bool reaches_outside(const Settings& settings) {
 }
 
 Stage::Stage(Rig& rig, const RunOptions& options, bool driver_is_adapter)
-    : rig_(rig), call_timeout_(options.call_timeout), tells_slow_from_hung_(options.tells_slow_from_hung), is_stopped_(options.is_stopped), is_adapter_(driver_is_adapter) {
+    : rig_(rig),
+      call_timeout_(options.call_timeout),
+      tells_slow_from_hung_(options.tells_slow_from_hung),
+      is_stopped_(options.is_stopped),
+      is_adapter_(driver_is_adapter) {
   if (is_adapter_) log_.watch(rig);
   rig.listen([this](const TrafficEntry& entry) { last_traffic_ = entry.time; });
   if (options.driver.empty() && !reaches_outside(rig.settings())) return;
@@ -40,7 +44,8 @@ Record Stage::perform(const Command& command, const Step& step) {
     const Time horizon = rig_.now() + advance->by;
     session_->run({.done = [this] { return has_spinning_adapter(); }, .horizon = horizon});
     if (has_spinning_adapter()) session_->release_time(Obstacle::busy);
-    if (rig_.now() < horizon && is_adapter_) session_->execute(command::Advance{horizon - rig_.now()}, nullptr);
+    if (rig_.now() < horizon && is_adapter_)
+      session_->execute(command::Advance{horizon - rig_.now()}, nullptr);
     return {{"ok", true}};
   }
   const Record* as_given = step.as_given ? &*step.as_given : nullptr;
@@ -67,13 +72,14 @@ Record Stage::perform(const Call& call, const Step& step) {
     request.update({{"port", alias.empty() ? session_->ports().serial(bus.index()).lasting_path() : alias},
                     {"baud", call.baud.value_or(bus.device(0).baud())},
                     {"model", bus.device(0).model().name},
-{"protocol", lower_case(bus.protocol().name)}});
+                    {"protocol", lower_case(bus.protocol().name)}});
   }
   if (!opens) bus.traffic().note("call " + json_text(request));
   log_.begin(call, bus);
   const Record answer = ask(request, call_timeout_ + (opens ? start_up_allowance : 0s));
   if (!opens) bus.traffic().note("the driver answered " + brief(json_text(answer)));
-  if (!opens && answer.has("ok", true) && !calls().back().has_sent && bus.host_backlog() == 0) await_queued_writes(bus);
+  if (!opens && answer.has("ok", true) && !calls().back().has_sent && bus.host_backlog() == 0)
+    await_queued_writes(bus);
   bus.clock().advance_to(session_->clock() == ClockKind::virtual_time ? bus.host_done() : Time{});
   log_.note_busy_servos();
   // A driver may search for its servos' baud rate.
@@ -100,7 +106,8 @@ void Stage::await_queued_writes(RigBus& bus) {
   const Time limit = rig_.now() + longest_queueing;
   Time done = bus.host_done();
   session_->run({.done = [&] { return bus.host_done() != done; }, .horizon = limit});
-  while (std::exchange(done, bus.host_done()) != bus.host_done() && rig_.now() < limit) session_->run({.horizon = done + pause_in_a_queue});
+  while (std::exchange(done, bus.host_done()) != bus.host_done() && rig_.now() < limit)
+    session_->run({.horizon = done + pause_in_a_queue});
 }
 
 Record Stage::perform(const Until& until, const Step& step) {

@@ -44,7 +44,9 @@ const std::vector<StepRow>& step_rows() {
           {field::integer("status", 0, 255, "its exit status, or 128 + the signal"),
            field::text("stdout", "what it printed"), field::text("stderr", "what it printed there")}),
       step_row<Call>("call", "ask the adapter; its answer is the step's", call_answers()),
-      step_row<Limits>("judge", "let the program run on, and fail if it crashes, hangs, breaks a rule or leaves these limits", {})};
+      step_row<Limits>(
+          "judge",
+          "let the program run on, and fail if it crashes, hangs, breaks a rule or leaves these limits", {})};
   return table;
 }
 

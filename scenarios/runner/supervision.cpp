@@ -9,7 +9,8 @@ constexpr std::string_view hangs = "waits for ever";
 
 class Supervisor {
  public:
-  Supervisor(Session& session, const Driver& program, ConductLog& log, const Limits& limits, const std::function<bool()>& is_stopped)
+  Supervisor(Session& session, const Driver& program, ConductLog& log, const Limits& limits,
+             const std::function<bool()>& is_stopped)
       : session_(session), program_(program), log_(log), limits_(limits), is_stopped_(is_stopped) {}
 
   std::optional<Misconduct> run() {
@@ -31,7 +32,8 @@ class Supervisor {
 
   Time last_busy_end() const {
     Time last{};
-    for (const DeviceRef& device : session_.rig().devices_of({})) last = std::max(last, device.current().busy().until);
+    for (const DeviceRef& device : session_.rig().devices_of({}))
+      last = std::max(last, device.current().busy().until);
     return last;
   }
 
@@ -46,7 +48,8 @@ class Supervisor {
   void run_until(Time horizon, Time last_sent = never) {
     const auto done = [&] { return is_over() || log_.last_sent() > last_sent; };
     if (session_.run({.done = done, .horizon = horizon, .ends_at_deadlock = true}) == Session::Outcome::stuck)
-      found_ = {Misconduct::Kind::hang, now(), std::string(hangs), "waited with no time-out, and nothing more could come"};
+      found_ = {Misconduct::Kind::hang, now(), std::string(hangs),
+                "waited with no time-out, and nothing more could come"};
   }
 
   void await_next_packet() {
@@ -55,7 +58,13 @@ class Supervisor {
     const auto looks = session_.looks_at_ports();
     run_until(std::max(last_sent + endless_silence, now() + endless_silence / 2), last_sent);
     if (is_over() || log_.last_sent() > last_sent || session_.looks_at_ports() == looks) return;
-    found_ = {Misconduct::Kind::hang, last_sent, std::string(hangs), fmt::format("sent nothing for {}, and still watched the port", format_duration(endless_silence)), nullptr, true};
+    found_ = {
+        Misconduct::Kind::hang,
+        last_sent,
+        std::string(hangs),
+        fmt::format("sent nothing for {}, and still watched the port", format_duration(endless_silence)),
+        nullptr,
+        true};
   }
 
   Session& session_;
@@ -68,7 +77,8 @@ class Supervisor {
 
 }  // namespace
 
-std::optional<Misconduct> supervise(Session& session, const Driver& program, ConductLog& log, const Limits& limits, const std::function<bool()>& is_stopped) {
+std::optional<Misconduct> supervise(Session& session, const Driver& program, ConductLog& log,
+                                    const Limits& limits, const std::function<bool()>& is_stopped) {
   return Supervisor(session, program, log, limits, is_stopped).run();
 }
 

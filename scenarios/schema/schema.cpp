@@ -1,5 +1,5 @@
-// A schema says all that can be known from the file alone. What depends on the rig, such as whether a device exists, only
-// the program can check.
+// A schema says all that can be known from the file alone. What depends on the rig, such as whether a device
+// exists, only the program can check.
 #include "scenarios/schema/schema.hpp"
 
 #include "emulator/control/answers.hpp"
@@ -15,11 +15,15 @@ using Type = Field::Type;
 using SchemaOf = Json (*)(const Field&);
 
 Json any_of(std::initializer_list<Json> schemas) { return {{"anyOf", std::vector<Json>(schemas)}}; }
-Json list_of(const Json& item, int least = 1) { return {{"type", "array"}, {"items", item}, {"minItems", least}}; }
+Json list_of(const Json& item, int least = 1) {
+  return {{"type", "array"}, {"items", item}, {"minItems", least}};
+}
 Json reference(std::string_view name) { return {{"$ref", fmt::format("#/definitions/{}", name)}}; }
 Json text_like(const std::string& pattern) { return {{"type", "string"}, {"pattern", pattern}}; }
 Json having(const Words& keys) { return {{"required", keys}}; }
-Json where(std::string_view key, const Json& value) { return {{"properties", {{key, {{"const", value}}}}}, {"required", Words{key}}}; }
+Json where(std::string_view key, const Json& value) {
+  return {{"properties", {{key, {{"const", value}}}}}, {"required", Words{key}}};
+}
 Json only_keys(const Words& keys) { return {{"propertyNames", {{"enum", keys}}}}; }
 Json if_then(const Json& condition, const Json& then) { return {{"if", condition}, {"then", then}}; }
 
@@ -34,7 +38,9 @@ Json object_schema(const Fields& fields, SchemaOf schema_of) {
 }
 
 Json value_schema(const Field& field) {
-  const Json number{{"type", field.type == Type::integer ? "integer" : "number"}, {"minimum", field.min}, {"maximum", field.max}};
+  const Json number{{"type", field.type == Type::integer ? "integer" : "number"},
+                    {"minimum", field.min},
+                    {"maximum", field.max}};
   switch (field.type) {
     case Type::number:
     case Type::integer: return field.takes_none ? any_of({number, {{"enum", {nullptr, "none"}}}}) : number;
@@ -43,7 +49,9 @@ Json value_schema(const Field& field) {
     case Type::duration: return reference("duration");
     case Type::hex: return reference("hex");
     case Type::device: return {{"type", Json::array({"integer", "string"})}};
-    case Type::any: return field.item_fields == nullptr ? Json::object() : list_of(object_schema(field.item_fields(), value_schema), 0);
+    case Type::any:
+      return field.item_fields == nullptr ? Json::object()
+                                          : list_of(object_schema(field.item_fields(), value_schema), 0);
     default: return {{"type", "string"}};
   }
 }
@@ -52,9 +60,12 @@ Json value_schema(const Field& field) {
 Json or_mark(const Json& schema) { return any_of({schema, reference("mark")}); }
 
 Json step_value_schema(const Field& field) {
-  if (field.item_fields != nullptr) return or_mark(list_of(object_schema(field.item_fields(), step_value_schema), 0));
+  if (field.item_fields != nullptr)
+    return or_mark(list_of(object_schema(field.item_fields(), step_value_schema), 0));
   if (field.name == "except") return or_mark(text_like(pattern::list_of(rule::names())));
-  return field.type == Type::text || field.type == Type::device || field.type == Type::any ? value_schema(field) : or_mark(value_schema(field));
+  return field.type == Type::text || field.type == Type::device || field.type == Type::any
+             ? value_schema(field)
+             : or_mark(value_schema(field));
 }
 
 Json wanted_schema(const Field& field);
@@ -66,11 +77,16 @@ Json pattern_schema(const Fields& answers) {
 }
 
 Json wanted_schema(const Field& field) {
-  if (field.type == Type::any) return or_mark(any_of({list_of(pattern_schema(finding_fields()), 0), reference("contains")}));
+  if (field.type == Type::any)
+    return or_mark(any_of({list_of(pattern_schema(finding_fields()), 0), reference("contains")}));
   const bool is_number = field.type == Type::number || field.type == Type::integer;
   const Json plain = field.type == Type::hex ? reference("hex-pattern") : value_schema(field);
   const Json one = field.type == Type::boolean ? or_mark(plain)
-                   : any_of({plain, reference(is_number ? "range" : field.type == Type::hex ? "contains-hex" : "contains"), reference("mark")});
+                                               : any_of({plain,
+                                                         reference(is_number                 ? "range"
+                                                                   : field.type == Type::hex ? "contains-hex"
+                                                                                             : "contains"),
+                                                         reference("mark")});
   return any_of({one, list_of(one)});
 }
 
@@ -92,15 +108,21 @@ Json step_rules(std::string_view verb) {
   if (verb == "until") return having({"expect"});
   for (const Operation& operation : verb == "call" ? operations() : std::vector<Operation>{}) {
     Words keys = common;
-    for (const Words& more : {operation.needed, operation.optional, Words{"do", "op", "bus"}}) keys.insert(keys.end(), more.begin(), more.end());
-    rules["allOf"].push_back(if_then(where("op", operation.name), {{"allOf", {having(operation.needed), only_keys(keys)}}}));
+    for (const Words& more : {operation.needed, operation.optional, Words{"do", "op", "bus"}})
+      keys.insert(keys.end(), more.begin(), more.end());
+    rules["allOf"].push_back(
+        if_then(where("op", operation.name), {{"allOf", {having(operation.needed), only_keys(keys)}}}));
   }
   if (verb != "set" && verb != "fault") return rules;
   if (verb == "fault") rules = fault_rules(common);
-  for (const Field& field : verb == "set" ? fields_of<WorldChange>() : Fields{}) rules["anyOf"].push_back(having({field.name}));
+  for (const Field& field : verb == "set" ? fields_of<WorldChange>() : Fields{})
+    rules["anyOf"].push_back(having({field.name}));
   // A step that expects to be refused may ask for what cannot be done.
   const Json refused = {{"type", "object"}, {"allOf", Json::array({where("ok", false)})}};
-  return any_of({rules, {{"required", Words{"expect"}}, {"properties", {{"expect", any_of({refused, {{"type", "array"}, {"contains", refused}}})}}}}});
+  return any_of(
+      {rules,
+       {{"required", Words{"expect"}},
+        {"properties", {{"expect", any_of({refused, {{"type", "array"}, {"contains", refused}}})}}}}});
 }
 
 Json step_schema(const Verb& verb) {
@@ -114,7 +136,9 @@ Json step_schema(const Verb& verb) {
 
 /// null takes away what the model that it is like has.
 Json part_schema(const Fields& fields) {
-  Json part = object_schema(fields, [](const Field& field) { return field.required ? value_schema(field) : any_of({value_schema(field), {{"type", "null"}}}); });
+  Json part = object_schema(fields, [](const Field& field) {
+    return field.required ? value_schema(field) : any_of({value_schema(field), {{"type", "null"}}});
+  });
   part.erase("required");
   part["type"] = {"object", "null"};
   return part;
@@ -123,7 +147,8 @@ Json part_schema(const Fields& fields) {
 Json model_object_schema() {
   Json model = object_schema(model_fields(), value_schema);
   Json& keys = model["properties"];
-  for (const std::string_view part : model_parts) keys[std::string(part)].update(part_schema(model_part_fields(part)));
+  for (const std::string_view part : model_parts)
+    keys[std::string(part)].update(part_schema(model_part_fields(part)));
   Fields traits;
   Words registers;
   for (const Family* family : all_families()) {
@@ -133,15 +158,20 @@ Json model_object_schema() {
   }
   for (const std::string_view name : Catalog().names()) {
     for (const Register& row : *Catalog().find(name)->map) {
-      if (row.access != Access::calibration && std::ranges::count(registers, row.name) == 0) registers.push_back(row.name);
+      if (row.access != Access::calibration && std::ranges::count(registers, row.name) == 0)
+        registers.push_back(row.name);
     }
   }
   keys["firmware"].update(part_schema(traits));
-  keys["registers"].update({{"type", {"object", "null"}}, {"additionalProperties", part_schema(register_fields())}});
+  keys["registers"].update(
+      {{"type", {"object", "null"}}, {"additionalProperties", part_schema(register_fields())}});
   keys["registers"].update(only_keys(registers));
   keys["model"]["pattern"] = "^[A-Za-z0-9][A-Za-z0-9._-]{0,39}$";
   keys["motor"]["type"] = "object";
-  model["anyOf"] = {having({"like"}), {{"required", {"protocol", "motor"}}, {"properties", {{"motor", having({"voltage"})}}}}};
+  for (const char* key : {"stall_torque", "no_load_speed", "stall_current"})
+    keys["motor"]["properties"][key]["type"] = "number";
+  model["anyOf"] = {having({"like"}),
+                    {{"required", {"protocol", "motor"}}, {"properties", {{"motor", having({"voltage"})}}}}};
   return model;
 }
 
@@ -149,15 +179,25 @@ Json option_schema(const Field& field) {
   if (field.name == "echo") return {{"enum", {"on", "off", true, false}}};
   if (field.name == "usb") return text_like(pattern::usb());
   if (field.name == "devices") return list_of(any_of({reference("device"), reference("mark")}));
-  if (field.name == "fault") return any_of({reference("fault"), list_of(reference("fault"), 0)});
-  if (field.name == "models") return any_of({{{"type", "string"}}, reference("model"), list_of(any_of({{{"type", "string"}}, reference("model")}), 0)});
+  if (field.name == "fault")
+    return any_of(
+        {reference("fault"),
+         list_of(any_of({reference("fault"),
+                         list_of({{"type", "object"}, {"allOf", Json::array({reference("fault")})}}, 0)}),
+                 0)});
+  if (field.name == "models")
+    return any_of({{{"type", "string"}},
+                   reference("model"),
+                   list_of(any_of({{{"type", "string"}}, reference("model")}), 0)});
   if (field.name == "buses") {
     Json buses = list_of(object_schema(bus_fields(), option_schema));
-    buses["items"]["properties"]["name"].update(any_of({text_like(fmt::format("^[A-Za-z0-9_-]{{1,{}}}$", longest_bus_name)), reference("mark")}));
+    buses["items"]["properties"]["name"].update(
+        any_of({text_like(fmt::format("^[A-Za-z0-9_-]{{1,{}}}$", longest_bus_name)), reference("mark")}));
     buses["maxItems"] = Clock::most_buses;
     return buses;
   }
-  const bool is_path = field.type == Type::text && std::ranges::count(names_of(all_options()), field.name) > 0;
+  const bool is_path =
+      field.type == Type::text && std::ranges::count(names_of(all_options()), field.name) > 0;
   return is_path ? Json{{"type", "string"}, {"minLength", 1}} : step_value_schema(field);
 }
 
@@ -169,16 +209,23 @@ Json whole_schema(std::string_view title, const Json& top_level, bool has_rig) {
   Json fault = object_schema(fields_of<FaultRequest>(), step_value_schema);
   fault["properties"]["do"] = Json::object();
   fault.update(fault_rules({}));
-  definitions.update({{"mark", false}, {"hex", text_like(pattern::hex(false))}, {"device", text_like(pattern::device())},
-                      {"fault", any_of({text_like(pattern::fault()), fault, reference("mark")})}, {"model", model_object_schema()}});
+  definitions.update({{"mark", false},
+                      {"hex", text_like(pattern::hex(false))},
+                      {"device", text_like(pattern::device())},
+                      {"fault", any_of({text_like(pattern::fault()), fault, reference("mark")})},
+                      {"model", model_object_schema()}});
   return schema;
 }
 
 }  // namespace
 
-std::string rig_schema() { return dump(whole_schema("servosim rig", object_schema(rig_fields(), option_schema), true), 1) + "\n"; }
+std::string rig_schema() {
+  return dump(whole_schema("servosim rig", object_schema(rig_fields(), option_schema), true), 1) + "\n";
+}
 
-std::string model_schema() { return dump(whole_schema("servosim model", model_object_schema(), false), 1) + "\n"; }
+std::string model_schema() {
+  return dump(whole_schema("servosim model", model_object_schema(), false), 1) + "\n";
+}
 
 std::string scenario_schema() {
   Json schema = whole_schema("servosim scenario", object_schema(scenario_fields(), option_schema), true);
@@ -188,11 +235,17 @@ std::string scenario_schema() {
     return object;
   };
   Json& definitions = schema["definitions"];
-  definitions.update({{"mark", text_like(pattern::mark)},
-                      {"hex-pattern", text_like(pattern::hex(true))},
-                      {"range", matcher(fields_of<NumberMatcher>(), step_value_schema)},
-                      {"contains", matcher(fields_of<TextMatcher>(), [](const Field&) { return Json{{"type", "string"}, {"minLength", 1}}; })},
-                      {"contains-hex", matcher(fields_of<TextMatcher>(), [](const Field&) { return or_mark({{"minLength", 1}, {"allOf", Json::array({reference("hex-pattern")})}}); })}});
+  definitions.update(
+      {{"mark", text_like(pattern::mark)},
+       {"hex-pattern", text_like(pattern::hex(true))},
+       {"range", matcher(fields_of<NumberMatcher>(), step_value_schema)},
+       {"contains", matcher(fields_of<TextMatcher>(),
+                            [](const Field&) {
+                              return Json{{"type", "string"}, {"minLength", 1}};
+                            })},
+       {"contains-hex", matcher(fields_of<TextMatcher>(), [](const Field&) {
+          return or_mark({{"minLength", 1}, {"allOf", Json::array({reference("hex-pattern")})}});
+        })}});
   definitions["range"]["dependencies"] = {{"near", Words{"within"}}, {"within", Words{"near"}}};
   Json step{{"type", "object"}, {"required", Words{"do"}}};
   for (const Verb& verb : step_verbs()) {
@@ -201,15 +254,23 @@ std::string scenario_schema() {
     definitions[fmt::format("{}-expect", verb.name)] = pattern_schema(verb.answers + common_answers());
   }
   schema["oneOf"] = {having({"devices"}), having({"buses"}), having({"rig"})};
-  const Json with_model{{"type", "object"}, {"required", Words{"model"}}, {"properties", {{"model", {{"type", "string"}}}}}};
+  const Json with_model{
+      {"type", "object"}, {"required", Words{"model"}}, {"properties", {{"model", {{"type", "string"}}}}}};
   schema["properties"]["for_each"].update(list_of(any_of({{{"type", "string"}}, with_model})));
   schema["properties"]["for_each"]["maxItems"] = 64;
   schema["properties"]["steps"].update(list_of(step));
   // Without `for_each`, a mark is only text.
   const Json deeper = reference("no-marks");
   Json free_text = Json::object();
-  for (const char* key : {"name", "description", "why", "cause", "contains", "lacks", "stdout", "stderr", "error", "message", "models"}) free_text[key] = true;
-  definitions["no-marks"] = {{"not", reference("mark")}, {"items", deeper}, {"properties", free_text}, {"additionalProperties", deeper}};
+  for (const char* key :
+       {"name", "description", "why", "cause", "contains", "lacks", "stdout", "stderr", "error", "message",
+        "models", "as", "link", "control", "state", "record", "html", "rig"})
+    free_text[key] = true;
+  free_text["hex"] = {{"not", reference("mark")}, {"items", deeper}, {"additionalProperties", deeper}};
+  definitions["no-marks"] = {{"not", reference("mark")},
+                             {"items", deeper},
+                             {"properties", free_text},
+                             {"additionalProperties", deeper}};
   schema.update({{"if", having({"for_each"})}, {"else", deeper}});
   return dump(schema, 1) + "\n";
 }

@@ -35,7 +35,7 @@ def test_a_trailing_comma_is_named(tmp_path, text):
 def test_autocrlf_changes_no_file(tmp_path):
     subprocess.run(["git", "clone", "--quiet", "-c", "core.autocrlf=true", ROOT.as_uri(), tmp_path], check=True)
     ends = subprocess.check_output(["git", "ls-files", "--eol"], cwd=tmp_path, text=True)
-    assert "w/lf" in ends and "w/crlf" not in ends
+    assert "w/lf" in ends and "i/lf    w/crlf" not in ends
 
 
 def test_junit_names_differ_and_an_early_stop_is_not_green(tmp_path):

@@ -99,12 +99,14 @@ TEST_CASE("with the torque off, energy never grows") {
     const double gravity = size();
     const double spring = size() / 50;
     const double inertia = size() / 100;
-    TestBus bus(fmt::format("rs405cb,gravity={},spring={},inertia={},position={},min_stop=-170,max_stop=170", gravity, spring, inertia, random.between(-170, 170)));
+    TestBus bus(fmt::format("rs405cb,gravity={},spring={},inertia={},position={},min_stop=-170,max_stop=170",
+                            gravity, spring, inertia, random.between(-170, 170)));
     // Its own inertia gives a time constant of 4 ms.
     const double whole_inertia = inertia + 0.004 * stall_of_rs405cb / (60 / 0.21 * radians);
     const auto energy = [&] {
       const ServoStatus now = bus.bus().device(0).status().value_or(ServoStatus{});
-      return gravity * std::sin(now.position * radians) + spring * radians * now.position * now.position / 2 + whole_inertia * std::pow(now.speed * radians, 2) / 2;
+      return gravity * std::sin(now.position * radians) + spring * radians * now.position * now.position / 2 +
+             whole_inertia * std::pow(now.speed * radians, 2) / 2;
     };
     for (int step = 0; step < 1500; ++step) {
       const double before = energy();

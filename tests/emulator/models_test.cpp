@@ -11,10 +11,15 @@ struct Sheet {
   double seconds_for_60;
 };
 
-const std::vector<Sheet> futaba_sheets{{"rs305cr", 7.1, 0.11}, {"rs405cb", 48, 0.21}, {"RS303MR", 6.5, 0.11}, {"rs304md", 5, 0.16}, {"rs204md", 2.1, 0.19}, {"RS-406CB", 28, 0.11}};
-const std::vector<Sheet> kondo_sheets{{"krs-2542hv", 11, 0.12},    {"KRS-2552RHV", 14, 0.14},   {"krs2572hv", 25, 0.13},   {"krs-4031hv", 13, 0.16}, {"krs-4032hv", 19.8, 0.08},
-    {"krs-4033hv", 30.6, 0.12},  {"krs-4034hv", 41.7, 0.17},  {"krs-6003rhv", 67, 0.22}, {"krs-3204", 9.3, 0.13},  {"krs-3304", 13.9, 0.11},
-    {"krs-2572r2hv", 25, 0.13}, {"krs-6003r2hv", 67, 0.22}, {"krs-3304r2", 13.9, 0.11}};
+const std::vector<Sheet> futaba_sheets{{"rs305cr", 7.1, 0.11}, {"rs405cb", 48, 0.21},
+                                       {"RS303MR", 6.5, 0.11}, {"rs304md", 5, 0.16},
+                                       {"rs204md", 2.1, 0.19}, {"RS-406CB", 28, 0.11}};
+const std::vector<Sheet> kondo_sheets{
+    {"krs-2542hv", 11, 0.12},   {"KRS-2552RHV", 14, 0.14},  {"krs2572hv", 25, 0.13},
+    {"krs-4031hv", 13, 0.16},   {"krs-4032hv", 19.8, 0.08}, {"krs-4033hv", 30.6, 0.12},
+    {"krs-4034hv", 41.7, 0.17}, {"krs-6003rhv", 67, 0.22},  {"krs-3204", 9.3, 0.13},
+    {"krs-3304", 13.9, 0.11},   {"krs-2572r2hv", 25, 0.13}, {"krs-6003r2hv", 67, 0.22},
+    {"krs-3304r2", 13.9, 0.11}};
 
 /// It must lift 95 % of the torque, and give way to 105 %.
 void check_stall(TestBus& bus, double kgf_cm, const std::function<int()>& position) {
@@ -50,7 +55,8 @@ TEST_CASE("each KRS model has them too, at speed 127") {
     const auto [from, since] = std::pair(bus.ics_move(11500), bus.rig().now());
     bus.advance(100ms);
     const int to = bus.ics_move(11500);
-    CHECK((to - from) * 270.0 / 8000 / to_seconds(bus.rig().now() - since) == within_5_percent(60 / sheet.seconds_for_60));
+    CHECK((to - from) * 270.0 / 8000 / to_seconds(bus.rig().now() - since) ==
+          within_5_percent(60 / sheet.seconds_for_60));
     check_stall(bus, sheet.kgf_cm, [&] { return bus.ics_move(11500); });
   }
 }
@@ -58,7 +64,8 @@ TEST_CASE("each KRS model has them too, at speed 127") {
 TEST_CASE("a KRS-2552RHV has the EEPROM of a real one, whose owner had set the baud rate and the offset") {
   TestBus bus("krs-2552rhv,baud=1250000");
   bus.run("poke address=26 hex=01");
-  CHECK(bus.peek(0, 32) == "5A 78 7F 00 06 20 14 0E 2C EC 0D AC 00 00 50 14 FE 98 37 9D 64 99 F8 98 1A 03 01 DC 00 78 3C B4");
+  CHECK(bus.peek(0, 32) ==
+        "5A 78 7F 00 06 20 14 0E 2C EC 0D AC 00 00 50 14 FE 98 37 9D 64 99 F8 98 1A 03 01 DC 00 78 3C B4");
 }
 
 TEST_CASE("a small ICS damping brakes, and a large one overshoots") {
@@ -139,7 +146,8 @@ TEST_CASE("a supply or a load beyond the data sheet, and an odd flash packet, dr
 }
 
 TEST_CASE("a finding cites the manual of its own model") {
-  for (const auto& [model, manual] : {std::pair("rs305cr", "RS305CR manual"), std::pair("lj9da41", "LJ9DA41 manual")}) {
+  for (const auto& [model, manual] :
+       {std::pair("rs305cr", "RS305CR manual"), std::pair("lj9da41", "LJ9DA41 manual")}) {
     TestBus bus(model);
     bus.futaba("01 40 FF 00 00");
     bus.futaba("01 20 FF 00 00");

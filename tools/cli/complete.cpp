@@ -70,7 +70,8 @@ Subcommand complete_command() {
           .summary = "print what the last of the words after '--' may become",
           .is_listed = false,
           .command = Subcommand::Trailing::required,
-          .run = complete, .takes_models = false};
+          .run = complete,
+          .takes_models = false};
 }
 
 }  // namespace servosim::cli

@@ -58,34 +58,50 @@ void apply_known(CaseResult& result) {
 /// A whole suite of which fewer cases than this apply has shown next to nothing.
 constexpr std::size_t fewest_judged = 10;
 
-int judge(const Invocation& invocation, const Model& model, const Profile& profile, const std::vector<Scenario>& cases,
-          const std::vector<std::string>& known) {
+int judge(const Invocation& invocation, const Model& model, const Profile& profile,
+          const std::vector<Scenario>& cases, const std::vector<std::string>& known) {
   const conformance::Family& family = conformance::family_for(*model.protocol);
   const auto adjust = [&](RunOptions& options) {
-    options.explain = [&](CaseResult& result, const Observed& observed) { diagnose(result, observed, family, profile); };
+    options.explain = [&](CaseResult& result, const Observed& observed) {
+      diagnose(result, observed, family, profile);
+    };
   };
   const auto finish = [&](std::vector<CaseResult>& results) {
     conformance::name_causes(results);
     for (CaseResult& result : results) {
-      result.repeat = fmt::format("{} conform {} --only {}{}", shell_word(invocation.program), model.name, result.name, repeated_options(invocation));
-      if (std::ranges::any_of(known, [&](const std::string& glob) { return matches_glob(glob, result.name); })) apply_known(result);
+      result.repeat = fmt::format("{} conform {} --only {}{}", shell_word(invocation.program), model.name,
+                                  result.name, repeated_options(invocation));
+      if (std::ranges::any_of(known,
+                              [&](const std::string& glob) { return matches_glob(glob, result.name); }))
+        apply_known(result);
     }
   };
-  const auto results = run_and_report(invocation, fmt::format("servosim conform {}", model.name), cases, {[](CaseResult&) { return ""; }, adjust, finish});
+  const auto results = run_and_report(invocation, fmt::format("servosim conform {}", model.name), cases,
+                                      {[](CaseResult&) { return ""; }, adjust, finish});
   print(conform_summary(results, profile.describe(model)));
   const Tally tally(results);
   const std::size_t judged = results.size() - tally[Verdict::skip];
   const bool is_whole = !invocation.options.has("only") && !invocation.options.has("shard");
-  const bool is_too_little = judged == 0 || (is_whole && (judged < fewest_judged || std::ranges::none_of(profile.functions, &CallRecord::has_sent)));
-  if (is_too_little) say(judged == 0 ? "every case was skipped, so nothing has been checked" : "next to nothing has been checked, so the driver does not pass. Add more of the driver's functions to the adapter");
+  const bool is_too_little =
+      judged == 0 || (is_whole && (judged < fewest_judged ||
+                                   std::ranges::none_of(profile.functions, &CallRecord::has_sent)));
+  if (is_too_little)
+    say(judged == 0 ? "every case was skipped, so nothing has been checked"
+                    : "next to nothing has been checked, so the driver does not pass. Add more of the "
+                      "driver's functions to the adapter");
   return tally[Verdict::fail] > 0 || is_too_little ? check_failed : all_well;
 }
 
 /// It is said once, and as the adapter's.
 int report_broken_adapter(const Invocation& invocation, const Model& model, const std::string& problem) {
   const std::size_t first_line = std::min(problem.find('\n'), problem.size());
-  const CaseResult failure{.name = lower_case(model.protocol->name) + "/adapter", .file = "adapter", .cause = problem.substr(0, first_line), .verdict = Verdict::fail, .line = 1,
-                           .problem = problem.substr(0, first_line), .log = problem.substr(first_line)};
+  const CaseResult failure{.name = lower_case(model.protocol->name) + "/adapter",
+                           .file = "adapter",
+                           .cause = problem.substr(0, first_line),
+                           .verdict = Verdict::fail,
+                           .line = 1,
+                           .problem = problem.substr(0, first_line),
+                           .log = problem.substr(first_line)};
   Reports(invocation).write(fmt::format("servosim conform {}", model.name), {failure});
   print(fmt::format("{}  {}\nNo case was run.\n", badge(Verdict::fail), printable(problem, true)));
   return check_failed;
@@ -97,7 +113,8 @@ Profile profile_of(const Invocation& invocation, const Model& model) {
     throw InputError("--baud {}: the {} has {}", *baud, model.name, fmt::join(model.baud_rates, ", "));
   const Record options = bus_overrides(invocation);
   if (invocation.command.empty())
-    return {.baud = baud.value_or(conformance::usual_baud), .echo = options.has("echo") ? options.has("echo", "on") : model.echoes()};
+    return {.baud = baud.value_or(conformance::usual_baud),
+            .echo = options.has("echo") ? options.has("echo", "on") : model.echoes()};
   Progress progress;
   progress.show("finding out what the driver can do");
   RunOptions run = run_options_of(invocation, progress);
@@ -112,7 +129,8 @@ int conform(const Invocation& invocation) {
   const Model& model = find_model(invocation.arguments.front());
   if (!model.has_motor()) throw InputError("{} is not a servo, and has no conformance suite", model.name);
   const Profile profile = profile_of(invocation, model);
-  const std::vector<WrittenCase> written = conformance::cases_for(model, conformance::family_for(*model.protocol), bus_overrides(invocation), profile);
+  const std::vector<WrittenCase> written = conformance::cases_for(
+      model, conformance::family_for(*model.protocol), bus_overrides(invocation), profile);
   std::vector<Scenario> all;
   all.reserve(written.size());
   for (const WrittenCase& each : written) all.push_back(each.scenario);
@@ -126,7 +144,8 @@ int conform(const Invocation& invocation) {
   } else if (invocation.command.empty()) {
     throw InputError("'conform' needs an adapter after '--'; see 'servosim conform --help'");
   } else {
-    return profile.adapter_problem ? report_broken_adapter(invocation, model, *profile.adapter_problem) : judge(invocation, model, profile, cases, known);
+    return profile.adapter_problem ? report_broken_adapter(invocation, model, *profile.adapter_problem)
+                                   : judge(invocation, model, profile, cases, known);
   }
   return all_well;
 }
@@ -144,7 +163,7 @@ Subcommand conform_command() {
           Fields{field::boolean("list", "print the cases, each with its rule and source, and run none"),
                  field::text("save", "write the cases below this folder as files for 'run', and run none"),
                  field::integer("baud", 1, 1e7, "test at this rate; by default, at one that the driver has"),
-field::text("known", "a file of globs, one a line: the cases that are expected to fail")} +
+                 field::text("known", "a file of globs, one a line: the cases that are expected to fail")} +
           suite_options(),
       .more_help =
           R"(ADAPTER is a few dozen lines around the driver; docs/conformance.md tells how to write one.

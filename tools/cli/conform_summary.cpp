@@ -14,9 +14,12 @@ constexpr std::size_t most_reasons_to_skip = 3;
 
 std::string example_of(const conformance::Group& group, std::size_t number) {
   std::string text = fmt::format("{}. {}\n", number, printable(group.cause));
-  for (const CaseResult* result : std::span(group.cases).first(std::min(group.cases.size(), most_cases_named)))
+  for (const CaseResult* result :
+       std::span(group.cases).first(std::min(group.cases.size(), most_cases_named)))
     text += fmt::format("      {}: {}\n", result->name, printable(result->problem));
-  if (group.cases.size() > most_cases_named) text += fmt::format("      and {} more; --report lists them all\n", group.cases.size() - most_cases_named);
+  if (group.cases.size() > most_cases_named)
+    text +=
+        fmt::format("      and {} more; --report lists them all\n", group.cases.size() - most_cases_named);
   return text + "\n" + group.cases.front()->details() + "\n";
 }
 
@@ -33,7 +36,8 @@ std::string skipped_by_reason(const std::vector<CaseResult>& results) {
     reasons.pop_back();
   }
   std::string text;
-  for (const auto& [reason, count] : reasons) text += fmt::format("{}  {:>3}  {}\n", badge(Verdict::skip), count, printable(reason));
+  for (const auto& [reason, count] : reasons)
+    text += fmt::format("{}  {:>3}  {}\n", badge(Verdict::skip), count, printable(reason));
   return text;
 }
 
@@ -46,10 +50,13 @@ std::string conform_summary(const std::vector<CaseResult>& results, std::string_
   for (std::size_t i = 0; i < groups.size(); ++i) {
     examples += example_of(groups[i], i + 1);
     if (i < most_causes_summed_up)
-      summary += fmt::format("{}  {:>2}. {} ({})\n", badge(groups[i].verdict), i + 1, printable(groups[i].cause), counted(groups[i].cases.size(), "case"));
+      summary += fmt::format("{}  {:>2}. {} ({})\n", badge(groups[i].verdict), i + 1,
+                             printable(groups[i].cause), counted(groups[i].cases.size(), "case"));
   }
-  if (groups.size() > most_causes_summed_up) summary += fmt::format("      and {} more, shown above\n", groups.size() - most_causes_summed_up);
-  return fmt::format("{}{}\n{}{}{}\n", examples, drivers_terms, summary, skipped_by_reason(results), Tally(results).line());
+  if (groups.size() > most_causes_summed_up)
+    summary += fmt::format("      and {} more, shown above\n", groups.size() - most_causes_summed_up);
+  return fmt::format("{}{}\n{}{}{}\n", examples, drivers_terms, summary, skipped_by_reason(results),
+                     Tally(results).line());
 }
 
 }  // namespace servosim::cli

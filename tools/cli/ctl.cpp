@@ -38,7 +38,8 @@ Examples:
   servosim ctl get bus=legs device=3
   servosim ctl --control /tmp/bus set device=1 jam=true
   servosim ctl send hex="FA AF 01 0F 2A 02 00 26")",
-          .run = ctl, .takes_models = false};
+          .run = ctl,
+          .takes_models = false};
 }
 
 }  // namespace servosim::cli

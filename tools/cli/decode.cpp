@@ -101,7 +101,9 @@ int decode(const Invocation& invocation) {
   for (const Source& source : sources) {
     if (sources.size() > 1 && !as_json) print(printable(source.name) + ":\n");
     for (const std::string& model : source.missing_models) {
-      const std::string problem = fmt::format("{} was recorded with the model {}, which is not loaded. Give its file with --models", printable(source.name), in_quotes(model));
+      const std::string problem =
+          fmt::format("{} was recorded with the model {}, which is not loaded. Give its file with --models",
+                      printable(source.name), in_quotes(model));
       if (as_scenario) throw InputError("{}", problem);
       say(problem + ". Until then, the names and units of registers may be wrong");
     }

@@ -39,7 +39,8 @@ void summarise(const std::vector<Finding>& findings) {
 FailurePolicy policy_of(const Record& options) {
   FailurePolicy policy;
   if (options.has("strict")) policy.fail_on("error");
-  for (const std::string& list : options.all_texts("fail-on")) at_place("--fail-on", [&] { policy.fail_on(list); });
+  for (const std::string& list : options.all_texts("fail-on"))
+    at_place("--fail-on", [&] { policy.fail_on(list); });
   for (const std::string& list : options.all_texts("allow")) at_place("--allow", [&] { policy.allow(list); });
   return policy;
 }
@@ -70,7 +71,8 @@ int exec(const Invocation& invocation) {
   if (status != 0) return status;
   Words failing;
   for (const Finding& finding : opened.rig.findings()) {
-    if (policy.fails(*finding.rule) && std::ranges::count(failing, finding.rule->name) == 0) failing.push_back(finding.rule->name);
+    if (policy.fails(*finding.rule) && std::ranges::count(failing, finding.rule->name) == 0)
+      failing.push_back(finding.rule->name);
   }
   if (!failing.empty()) {
     say("the run fails because of " + joined(failing));
@@ -90,9 +92,11 @@ Subcommand exec_command() {
           .command = Subcommand::Trailing::required,
           .options =
               with_rig_option(all_options()) +
-              Fields{field::any("fail-on", "RULE,...: these findings turn status 0 into 1; also 'error', or 'warning' for all"),
-field::any("allow", "RULE,...: these findings never fail the run"),
-field::boolean("strict", "the same as --fail-on error"),
+              Fields{field::any(
+                         "fail-on",
+                         "RULE,...: these findings turn status 0 into 1; also 'error', or 'warning' for all"),
+                     field::any("allow", "RULE,...: these findings never fail the run"),
+                     field::boolean("strict", "the same as --fail-on error"),
                      field::duration("timeout", "stop COMMAND after this much real time, with status 124")},
           .more_help =
               "{port} in COMMAND becomes the port, which is also in SERVOSIM_PORT; SERVOSIM_CONTROL is set "

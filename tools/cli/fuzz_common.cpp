@@ -13,7 +13,8 @@ std::atomic<bool> interrupted = false;
 
 std::filesystem::path folder_for_findings(const Invocation& invocation) {
   std::filesystem::path folder = invocation.options.get_or<std::string>("out", "fuzz-findings");
-  if (std::filesystem::exists(folder) && !std::filesystem::is_directory(folder)) throw InputError("--out {} is not a folder", in_quotes(folder.string()));
+  if (std::filesystem::exists(folder) && !std::filesystem::is_directory(folder))
+    throw InputError("--out {} is not a folder", in_quotes(folder.string()));
   return folder;
 }
 
@@ -43,12 +44,15 @@ fuzz::Effort effort_of(const Invocation& invocation, Progress& progress) {
                       .out_of_time = [deadline] { return WallClock::now() >= deadline; },
                       .interrupted = [] { return interrupted.load(); },
                       .show_progress = [&progress](std::string_view line) { progress.show(line); }};
-  if (effort.runs < effort.shard) throw InputError("--shard {}/{} gets none of the {}", effort.shard, effort.shards, counted(effort.runs, "run"));
+  if (effort.runs < effort.shard)
+    throw InputError("--shard {}/{} gets none of the {}", effort.shard, effort.shards,
+                     counted(effort.runs, "run"));
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { interrupted = true; });
   return effort;
 }
 
-CaseResult save_and_run(const Invocation& invocation, const std::string& name, const std::string& scenario, RunOptions options) {
+CaseResult save_and_run(const Invocation& invocation, const std::string& name, const std::string& scenario,
+                        RunOptions options) {
   const std::filesystem::path folder = folder_for_findings(invocation);
   const std::string path = (folder / file_name(name)).string();
   std::error_code ignored;
@@ -59,7 +63,8 @@ CaseResult save_and_run(const Invocation& invocation, const std::string& name, c
   Invocation rerun = invocation;
   for (const Field& option : all_options()) rerun.options.erase(std::string(option.name));
   rerun.options.erase("models");
-  result.repeat = fmt::format("{} run {}{}", shell_word(invocation.program), shell_word(path), repeated_options(rerun));
+  result.repeat =
+      fmt::format("{} run {}{}", shell_word(invocation.program), shell_word(path), repeated_options(rerun));
   return result;
 }
 

@@ -10,7 +10,8 @@ namespace servosim::cli {
 fuzz::Effort effort_of(const Invocation& invocation, Progress& progress);
 
 /// Saves a finding's scenario below --out, and runs the saved file. Throws InputError.
-CaseResult save_and_run(const Invocation& invocation, const std::string& name, const std::string& scenario, RunOptions options);
+CaseResult save_and_run(const Invocation& invocation, const std::string& name, const std::string& scenario,
+                        RunOptions options);
 
 int fuzz_program(const Invocation& invocation);
 

@@ -58,7 +58,11 @@ both beside the bin folder that holds the program.
 }  // namespace
 
 Subcommand manual_command() {
-  return {.name = "manual", .summary = "print the man page", .is_listed = false, .run = manual, .takes_models = false};
+  return {.name = "manual",
+          .summary = "print the man page",
+          .is_listed = false,
+          .run = manual,
+          .takes_models = false};
 }
 
 }  // namespace servosim::cli

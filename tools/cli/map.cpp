@@ -32,10 +32,10 @@ std::string table(std::string_view address_title, std::span<const Register> rows
 }
 
 std::string map_text(const Model& model) {
-  std::string text =
-      fmt::format("{}: {} bytes, {} byte first. Addresses that are not listed start as 0{}.\n\n", printable(model.title),
-                  model.map->size(), model.map->order() == ByteOrder::low_first ? "low" : "high",
-                  model.has_motor() ? " and ignore writes" : " and hold what is written");
+  std::string text = fmt::format(
+      "{}: {} bytes, {} byte first. Addresses that are not listed start as 0{}.\n\n", printable(model.title),
+      model.map->size(), model.map->order() == ByteOrder::low_first ? "low" : "high",
+      model.has_motor() ? " and ignore writes" : " and hold what is written");
   text += table("address", {model.map->begin(), model.map->end()});
   if (!model.parameters.empty())
     text += "\nWorking values, by sub-command:\n\n" + table("sub", model.parameters);

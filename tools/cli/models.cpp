@@ -20,7 +20,8 @@ std::string aligned(const std::vector<Row>& rows) {
   }
   std::string text;
   for (const Row& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) text += "| " + row[i] + std::string(widths[i] - width_of(row[i]) + 1, ' ');
+    for (std::size_t i = 0; i < row.size(); ++i)
+      text += "| " + row[i] + std::string(widths[i] - width_of(row[i]) + 1, ' ');
     text += "|\n";
     if (&row != &rows.front()) continue;
     for (const std::size_t width : widths) text += "|" + std::string(width + 2, '-');
@@ -37,8 +38,10 @@ std::string with_source(const Model& model, std::string_view part, const std::st
 std::string motor_text(const Model& model) {
   const Motor& motor = model.motor;
   if (!model.has_motor()) return "";
-  if (motor.is_linear()) return fmt::format("{:g} N, {:g} mm/s, {:g} V", motor.stall_effort, motor.top_speed, motor.rated_voltage);
-  return fmt::format("{:.1f} kgf·cm, {:.2f} s/60°, {:g} V", motor.stall_effort / newton_metres_per_kgf_cm, 60 / motor.top_speed, motor.rated_voltage);
+  if (motor.is_linear())
+    return fmt::format("{:g} N, {:g} mm/s, {:g} V", motor.stall_effort, motor.top_speed, motor.rated_voltage);
+  return fmt::format("{:.1f} kgf·cm, {:.2f} s/60°, {:g} V", motor.stall_effort / newton_metres_per_kgf_cm,
+                     60 / motor.top_speed, motor.rated_voltage);
 }
 
 Row row_of(const Model& model, const ModelMaker& maker) {
@@ -46,10 +49,13 @@ Row row_of(const Model& model, const ModelMaker& maker) {
   for (const std::string_view name : maker.telling_registers) {
     if (const Register* row = model.map->find(name)) settings.push_back(row->initial);
   }
-  return {model.name, with_source(model, "motor", motor_text(model)),
-          with_source(model, "currents", model.has_motor() ? fmt::format("{:g} A", model.motor.stall_current) : ""),
-          with_source(model, "supply", model.supply ? fmt::format("{:g} to {:g} V", model.supply->min, model.supply->max) : ""),
-          with_source(model, "settings", fmt::format("{}", fmt::join(settings, ", ")))};
+  return {
+      model.name, with_source(model, "motor", motor_text(model)),
+      with_source(model, "currents",
+                  model.has_motor() ? fmt::format("{:g} A", model.motor.stall_current) : ""),
+      with_source(model, "supply",
+                  model.supply ? fmt::format("{:g} to {:g} V", model.supply->min, model.supply->max) : ""),
+      with_source(model, "settings", fmt::format("{}", fmt::join(settings, ", ")))};
 }
 
 std::string catalogue() {
@@ -60,33 +66,48 @@ std::string catalogue() {
     for (const Model* model : Catalog::usual().all()) {
       if (model->protocol == family->protocol) rows.push_back(row_of(*model, *family->model_maker));
     }
-    text += fmt::format("{}{} models. The settings are {}.\n\n{}", text.empty() ? "" : "\n", family->protocol->name, fmt::join(family->model_maker->telling_registers, ", "), aligned(rows));
+    text += fmt::format("{}{} models. The settings are {}.\n\n{}", text.empty() ? "" : "\n",
+                        family->protocol->name, fmt::join(family->model_maker->telling_registers, ", "),
+                        aligned(rows));
   }
   return text;
 }
 
 std::string sheet_of(const Model& model) {
   const Row row = row_of(model, *family_of(*model.protocol).model_maker);
-  std::string text = fmt::format("{}: {}\n  protocol  {}\n  baud      {}\n", model.name, printable(model.title), model.protocol->name, fmt::join(model.baud_rates, ", "));
+  std::string text =
+      fmt::format("{}: {}\n  protocol  {}\n  baud      {}\n", model.name, printable(model.title),
+                  model.protocol->name, fmt::join(model.baud_rates, ", "));
   if (model.has_motor()) text += fmt::format("  motor     {}\n  stalled   {}\n", row[1], row[2]);
   if (model.supply) text += fmt::format("  supply    {}\n", row[3]);
   text += "\nOptions of its DEVICE:\n";
-  for (const Field& option : device_options(model)) text += fmt::format("  {:<18} {}\n", option.name, option.help);
-  return text + fmt::format("\n'servosim map {0}' shows its registers, and 'servosim models {0} --json' its file.\n", model.name);
+  for (const Field& option : device_options(model))
+    text += fmt::format("  {:<18} {}\n", option.name, option.help);
+  return text +
+         fmt::format("\n'servosim map {0}' shows its registers, and 'servosim models {0} --json' its file.\n",
+                     model.name);
 }
 
 std::string catalogue_as_json() {
   Records models;
   for (const Model* model : Catalog::usual().all()) {
-    models.push_back({{"model", model->name}, {"title", model->title}, {"protocol", lower_case(model->protocol->name)}, {"built_in", model->is_built_in}, {"voltage", model->motor.rated_voltage}});
-    if (model->has_motor()) models.back().update({{"stall_torque", model->motor.stall_effort}, {"no_load_speed", model->motor.top_speed}, {"stall_current", model->motor.stall_current}});
+    models.push_back({{"model", model->name},
+                      {"title", model->title},
+                      {"protocol", lower_case(model->protocol->name)},
+                      {"built_in", model->is_built_in},
+                      {"voltage", model->motor.rated_voltage}});
+    if (model->has_motor())
+      models.back().update({{"stall_torque", model->motor.stall_effort},
+                            {"no_load_speed", model->motor.top_speed},
+                            {"stall_current", model->motor.stall_current}});
   }
   return json_text(Record{{"models", models}}, 2) + "\n";
 }
 
 int show_models(const Invocation& invocation) {
   const bool as_json = invocation.options.has("json");
-  if (invocation.arguments.size() > 1) throw InputError("'models' takes one MODEL, and not also {}", in_quotes(invocation.arguments[1]));
+  if (invocation.arguments.size() > 1)
+    throw InputError("'models' takes one MODEL, and not also {}", in_quotes(invocation.arguments[1]));
   if (invocation.arguments.empty()) {
     print(as_json ? catalogue_as_json() : catalogue());
   } else {
@@ -99,14 +120,17 @@ int show_models(const Invocation& invocation) {
 }  // namespace
 
 Subcommand models_command() {
-  return {.name = "models",
-          .summary = "list the models, or show one",
-          .argument_name = "MODEL",
-          .argument_help = "such as krs-2552rhv",
-          .needs_argument = false,
-          .options = {field::boolean("json", "print it as JSON; with a MODEL, a model file that you can edit")},
-          .more_help = "Examples:\n  servosim models\n  servosim models rs304md --json > my-servo.json\n  servosim models --models my-servo.json",
-          .run = show_models};
+  return {
+      .name = "models",
+      .summary = "list the models, or show one",
+      .argument_name = "MODEL",
+      .argument_help = "such as krs-2552rhv",
+      .needs_argument = false,
+      .options = {field::boolean("json", "print it as JSON; with a MODEL, a model file that you can edit")},
+      .more_help =
+          "Examples:\n  servosim models\n  servosim models rs304md --json > my-servo.json\n  servosim models "
+          "--models my-servo.json",
+      .run = show_models};
 }
 
 }  // namespace servosim::cli

@@ -10,8 +10,7 @@ OpenRig::OpenRig(const Settings& settings)
 
 void OpenRig::go_without_host() {
   session.release_time(Obstacle::no_host);
-  if (std::ranges::none_of(rig.settings().buses, &BusSettings::needs_shim))
-    return;
+  if (std::ranges::none_of(rig.settings().buses, &BusSettings::needs_shim)) return;
   say("the rig's 'as' paths exist only for a program that 'exec' or 'run' starts. Here, use the ports below, "
       "or 'link'");
 }

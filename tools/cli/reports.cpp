@@ -9,24 +9,32 @@
 namespace servosim::cli {
 namespace {
 
-std::string report_text(std::string_view option, const std::string& title, const std::vector<CaseResult>& results) {
-  return option == "junit" ? junit_report(title, results) : option == "report" ? json_report(results) : results_page(title, results);
+std::string report_text(std::string_view option, const std::string& title,
+                        const std::vector<CaseResult>& results) {
+  return option == "junit"    ? junit_report(title, results)
+         : option == "report" ? json_report(results)
+                              : results_page(title, results);
 }
 
 std::string unfinished_report(std::string_view option) {
-  return report_text(option, "servosim", {{.name = "the run", .verdict = Verdict::fail, .problem = "servosim stopped before the end, or is still running. See its output"}});
+  return report_text(option, "servosim",
+                     {{.name = "the run",
+                       .verdict = Verdict::fail,
+                       .problem = "servosim stopped before the end, or is still running. See its output"}});
 }
 
 /// Not a pipe or /dev/stdout, where nothing can be taken back.
 bool can_be_rewritten(const std::string& path) {
   std::error_code ignored;
-  return !path.starts_with("/dev/") && !path.starts_with("/proc/") && std::filesystem::is_regular_file(path, ignored);
+  return !path.starts_with("/dev/") && !path.starts_with("/proc/") &&
+         std::filesystem::is_regular_file(path, ignored);
 }
 
 }  // namespace
 
 Fields report_options() {
-  return {field::text("junit", "write JUnit XML to this file"), field::text("report", "write a JSON report to this file"),
+  return {field::text("junit", "write JUnit XML to this file"),
+          field::text("report", "write a JSON report to this file"),
           field::text("html", "write a page with the traffic and plots of each case to this file")};
 }
 
@@ -36,7 +44,9 @@ void withdraw_old_reports(const std::vector<std::string>& words) {
   for (std::size_t i = 0; i < words.size() && words[i] != "--"; ++i) {
     for (const Field& option : report_options()) {
       const std::string flag = fmt::format("--{}", option.name);
-      const std::string path = words[i].starts_with(flag + "=") ? words[i].substr(flag.size() + 1) : words[i] == flag && i + 1 < words.size() ? words[i + 1] : "";
+      const std::string path = words[i].starts_with(flag + "=")           ? words[i].substr(flag.size() + 1)
+                               : words[i] == flag && i + 1 < words.size() ? words[i + 1]
+                                                                          : "";
       if (!can_be_rewritten(path)) continue;
       const std::string text = unfinished_report(option.name);
       std::string start(telling_start, '\0');

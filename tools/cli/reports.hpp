@@ -8,8 +8,8 @@ namespace servosim::cli {
 
 Fields report_options();
 
-/// Marks the reports of an earlier run as not finished, if the command line names them. Call it before anything can
-/// go wrong, so that a run which stops early never looks green.
+/// Marks the reports of an earlier run as not finished, if the command line names them. Call it before
+/// anything can go wrong, so that a run which stops early never looks green.
 void withdraw_old_reports(const std::vector<std::string>& words);
 
 /// The files of --junit, --report and --html. Until `write`, each says that the run has not finished.

@@ -4,7 +4,8 @@ namespace servosim::cli {
 namespace {
 
 void check_driver_is_given(const Scenario& scenario) {
-  for (const Step* step : {scenario.first_step<Call>(), scenario.first_step<Exit>(), scenario.first_step<Limits>()}) {
+  for (const Step* step :
+       {scenario.first_step<Call>(), scenario.first_step<Exit>(), scenario.first_step<Limits>()}) {
     if (step == nullptr) continue;
     throw InputError("{}:{}: '{}' needs a driver: give its command after '--'", printable(scenario.file),
                      step->line, step->verb());
@@ -16,18 +17,20 @@ int run(const Invocation& invocation) {
       select(load_scenarios(invocation.arguments, bus_overrides(invocation)), selection_of(invocation));
   if (invocation.command.empty()) std::ranges::for_each(cases, check_driver_is_given);
   std::size_t told = 0;
-  const auto results = run_and_report(invocation, "servosim run", cases, {[&](CaseResult& result) {
-    const std::string only = cases[told++].is_one_of_several ? " --only " + shell_word(result.name) : "";
-    result.repeat = fmt::format("{} run {}{}{}", shell_word(invocation.program), shell_word(result.file),
-                                only, repeated_options(invocation));
-    const std::string reason = result.verdict == Verdict::skip ? ": " + result.problem : "";
-    return fmt::format("{}  {}\n", badge(result.verdict), printable(result.unique_name() + reason));
-  }});
+  const auto results = run_and_report(
+      invocation, "servosim run", cases, {[&](CaseResult& result) {
+        const std::string only = cases[told++].is_one_of_several ? " --only " + shell_word(result.name) : "";
+        result.repeat = fmt::format("{} run {}{}{}", shell_word(invocation.program), shell_word(result.file),
+                                    only, repeated_options(invocation));
+        const std::string reason = result.verdict == Verdict::skip ? ": " + result.problem : "";
+        return fmt::format("{}  {}\n", badge(result.verdict), printable(result.unique_name() + reason));
+      }});
   Time simulated{};
   for (const CaseResult& result : results) {
     simulated += result.simulated;
     if (result.verdict != Verdict::fail && result.verdict != Verdict::warn) continue;
-    print(fmt::format("\n{}  {}\n{}", badge(result.verdict), printable(result.unique_name()), result.details()));
+    print(fmt::format("\n{}  {}\n{}", badge(result.verdict), printable(result.unique_name()),
+                      result.details()));
   }
   const Tally tally(results);
   print(fmt::format("\n{} of simulated time\n{}\n", format_duration(simulated), tally.line()));

@@ -11,7 +11,8 @@ int serve(const Invocation& invocation) {
   const auto host = invocation.options.get<int>("shim-for");
   for (const std::string_view option : {"as", "usb"}) {
     if (!host && invocation.options.has(option))
-      throw InputError("--{} needs the shim, so use 'exec'. With 'serve', --link gives the port a fixed path", option);
+      throw InputError("--{} needs the shim, so use 'exec'. With 'serve', --link gives the port a fixed path",
+                       option);
   }
   if (host && ::kill(*host, 0) != 0) throw InputError("--shim-for: process {}: {}", *host, errno_text());
   const Signals signals{SIGINT, SIGTERM, SIGHUP};
@@ -27,7 +28,8 @@ int serve(const Invocation& invocation) {
   const auto watch = signals.watch(opened.session.loop(), [&](int, bool) { stopped = true; });
   print(opened.announcement(invocation.options.has("json"), shim_folder));
   while (opened.session.run({.done = [&] { return stopped; }}) == Session::Outcome::stuck) {
-    say("the host waits for ever: it reads from the port with no time-out, and nothing more will come. Unplugging the port for 1 s");
+    say("the host waits for ever: it reads from the port with no time-out, and nothing more will come. "
+        "Unplugging the port for 1 s");
     for (const RigBus& bus : opened.rig.buses()) opened.session.ports().serial(bus.index()).unplug(1s);
   }
   return opened.close(invocation) ? all_well : bad_input;
@@ -36,21 +38,24 @@ int serve(const Invocation& invocation) {
 }  // namespace
 
 Subcommand serve_command() {
-  return {.name = "serve",
-          .summary = "run virtual servos on a serial port, until you stop it",
-          .argument_name = "DEVICE",
-          .argument_help = "the devices on the bus",
-          .needs_argument = false,
-          .options = with_rig_option(options_but({"no-shim"})) +
-                     Fields{field::boolean("json", "say where the port is as one line of JSON"),
-field::integer("shim-for", 1, INT32_MAX, "for the pytest plugin: the host is this process, which has loaded the shim")},
-          .more_help = device_help() + R"(
+  return {
+      .name = "serve",
+      .summary = "run virtual servos on a serial port, until you stop it",
+      .argument_name = "DEVICE",
+      .argument_help = "the devices on the bus",
+      .needs_argument = false,
+      .options = with_rig_option(options_but({"no-shim"})) +
+                 Fields{field::boolean("json", "say where the port is as one line of JSON"),
+                        field::integer(
+                            "shim-for", 1, INT32_MAX,
+                            "for the pytest plugin: the host is this process, which has loaded the shim")},
+      .more_help = device_help() + R"(
 Examples:
   servosim serve rs305cr:1-3 --link /tmp/servos --trace
   servosim serve ics35:0 ics35:1,name=knee --clock manual --json
   servosim serve lj9da41,position=-10 --state servos.json --tcp 7000
   servosim serve --rig robot.json --web 8080)",
-          .run = serve};
+      .run = serve};
 }
 
 }  // namespace servosim::cli

@@ -9,10 +9,13 @@
 namespace servosim::cli {
 
 std::vector<Subcommand> all_subcommands() {
-  std::vector all{serve_command(), exec_command(), console_command(), ctl_command(), run_command(), conform_command(), fuzz_command(), decode_command(),
-                  models_command(), map_command(), tutorial_command(), schema_command(), manual_command(), complete_command()};
+  std::vector all{serve_command(),    exec_command(),   console_command(), ctl_command(),     run_command(),
+                  conform_command(),  fuzz_command(),   decode_command(),  models_command(),  map_command(),
+                  tutorial_command(), schema_command(), manual_command(),  complete_command()};
   for (Subcommand& each : all) {
-    if (each.takes_models) each.options.push_back(field::any("models", "a model file of your own, or a folder of them; may be repeated"));
+    if (each.takes_models)
+      each.options.push_back(
+          field::any("models", "a model file of your own, or a folder of them; may be repeated"));
   }
   return all;
 }
@@ -54,7 +57,8 @@ std::string control_path_of(const Invocation& invocation) {
 }
 
 std::string device_help() {
-  return "A DEVICE is MODEL[:ID[-ID]][,option=value]..., such as rs305cr:1-3 or krs-2552rhv:5,name=knee,load=0.2.\n"
+  return "A DEVICE is MODEL[:ID[-ID]][,option=value]..., such as rs305cr:1-3 or "
+         "krs-2552rhv:5,name=knee,load=0.2.\n"
          "'servosim models' lists the models, and 'servosim models MODEL' the options of one.\n";
 }
 

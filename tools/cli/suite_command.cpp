@@ -8,7 +8,8 @@ namespace servosim::cli {
 namespace {
 
 Fields passed_bus_options() {
-  return options_among({"as", "usb", "initial-port", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
+  return options_among(
+      {"as", "usb", "initial-port", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
 }
 
 /// Cases that share a file, a socket or a port number must take turns.
@@ -32,7 +33,8 @@ Fields driver_options() {
 }
 
 Fields suite_options() {
-  return Fields{field::any("only", "run the cases whose name or file matches this glob; may be repeated")} + report_options() + driver_options();
+  return Fields{field::any("only", "run the cases whose name or file matches this glob; may be repeated")} +
+         report_options() + driver_options();
 }
 
 std::size_t jobs_of(const Invocation& invocation) {
@@ -99,8 +101,7 @@ std::string badge(Verdict verdict) {
 }
 
 std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,
-                                       const std::vector<Scenario>& cases,
-                                       const SuiteHooks& hooks) {
+                                       const std::vector<Scenario>& cases, const SuiteHooks& hooks) {
   Reports reports(invocation);
   const std::size_t jobs = can_run_side_by_side(cases) ? jobs_of(invocation) : 1;
   Progress progress;
@@ -110,10 +111,10 @@ std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::
   RunOptions options = run_options_of(invocation, progress);
   hooks.adjust(options);
   std::vector<CaseResult> results = run_suite(cases, options, jobs, [&](CaseResult& result) {
-        const std::string output = hooks.on_result(result);
-        if (result.verdict == Verdict::fail) ++failed;
-        progress.show(fmt::format("{}/{} cases, {} failed", ++done, cases.size(), failed), output);
-      });
+    const std::string output = hooks.on_result(result);
+    if (result.verdict == Verdict::fail) ++failed;
+    progress.show(fmt::format("{}/{} cases, {} failed", ++done, cases.size(), failed), output);
+  });
   hooks.on_all(results);
   reports.write(title, results);
   return results;

@@ -11,7 +11,8 @@ constexpr auto tutorial_files = std::to_array<std::pair<std::string_view, std::s
 });
 
 int write_tutorial(const Invocation& invocation) {
-  if (invocation.arguments.size() > 1) throw InputError("'tutorial' takes one FOLDER, and not also {}", in_quotes(invocation.arguments[1]));
+  if (invocation.arguments.size() > 1)
+    throw InputError("'tutorial' takes one FOLDER, and not also {}", in_quotes(invocation.arguments[1]));
   const std::filesystem::path folder = invocation.arguments.front();
   std::error_code error;
   for (const auto& [name, text] : tutorial_files) {

@@ -171,7 +171,8 @@ HostPlayer::Servo HostPlayer::servo_named(std::string_view word) {
     if (*id >= protocol.lowest_id && *id <= protocol.widest_id)
       return {*line.host, {static_cast<int>(*id), line.bus->devices.front()}};
   }
-  throw InputError("{} is not an ID or a name; the devices have ID {}", in_quotes(word), fmt::join(known, "; "));
+  throw InputError("{} is not an ID or a name; the devices have ID {}", in_quotes(word),
+                   fmt::join(known, "; "));
 }
 
 }  // namespace servosim::console

@@ -79,7 +79,9 @@ WebResponse LivePage::answer(const WebRequest& request) {
   if (!request.is_post && request.path == "/bus") return json_response(description());
   if (!request.is_post && request.path == "/frame") return json_response(frame(request.query));
   for (const auto& [path, text] : page_files) {
-    if (!request.is_post && path == (request.path == "/" ? "index.html" : request.path.substr(request.path.starts_with('/') ? 1 : 0)))
+    if (!request.is_post &&
+        path ==
+            (request.path == "/" ? "index.html" : request.path.substr(request.path.starts_with('/') ? 1 : 0)))
       return {.type = type_of(path), .body = std::string(text)};
   }
   return {.status = 404, .body = "there is no such page\n"};
@@ -126,8 +128,15 @@ Record LivePage::frame(std::string_view query) {
     statuses.emplace_back(status_of(each))
         .update({{"lowest", tidy(travel.lowest)},
                  {"highest", tidy(travel.highest)},
-                 {"dead_zone_from", travel.dead_zone_from}, {"jam", world.jam}, {"load", world.load}, {"gravity", world.gravity}, {"spring", world.spring}, {"friction", world.friction},
-                 {"min_stop", world.min_stop ? Value(*world.min_stop) : Value::null()}, {"max_stop", world.max_stop ? Value(*world.max_stop) : Value::null()}, {"overheated", servo.is_overheated}});
+                 {"dead_zone_from", travel.dead_zone_from},
+                 {"jam", world.jam},
+                 {"load", world.load},
+                 {"gravity", world.gravity},
+                 {"spring", world.spring},
+                 {"friction", world.friction},
+                 {"min_stop", world.min_stop ? Value(*world.min_stop) : Value::null()},
+                 {"max_stop", world.max_stop ? Value(*world.max_stop) : Value::null()},
+                 {"overheated", servo.is_overheated}});
   }
   const DeviceRef& chosen =
       devices_[std::clamp<long long>(number_in(query, "device"), 0, std::ssize(devices_) - 1)];

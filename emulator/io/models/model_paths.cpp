@@ -17,10 +17,13 @@ std::vector<TextFile> read_model_files(const std::string& path) {
   std::vector<TextFile> files;
   for (const auto& entry : std::filesystem::directory_iterator(path, error)) {
     const std::string name = lower_case(entry.path().filename().string());
-    if (name.starts_with('.') || name.ends_with(".schema.json") || !(name.ends_with(".json") || name.ends_with(".jsonc"))) continue;
+    if (name.starts_with('.') || name.ends_with(".schema.json") ||
+        !(name.ends_with(".json") || name.ends_with(".jsonc")))
+      continue;
     TextFile file{entry.path().string(), read_small_text_file(entry.path().string())};
     // People keep scenarios and rigs beside their models.
-    if (file.text.find("\"steps\"") == std::string::npos && file.text.find("\"buses\"") == std::string::npos) files.push_back(std::move(file));
+    if (file.text.find("\"steps\"") == std::string::npos && file.text.find("\"buses\"") == std::string::npos)
+      files.push_back(std::move(file));
   }
   if (error) throw InputError("cannot read the folder {}: {}", in_quotes(path), error.message());
   if (files.empty()) throw InputError("the folder {} holds no model (*.json)", in_quotes(path));
@@ -33,9 +36,11 @@ std::vector<TextFile> read_model_files(const std::string& path) {
 std::string read_small_text_file(const std::string& path) {
   std::ifstream file(path, std::ios::binary);
   std::string bytes(largest_small_file + 1, '\0');
-  if (!file || file.read(bytes.data(), std::ssize(bytes)).bad()) throw InputError("cannot read '{}': {}", printable(path), std::strerror(errno));
+  if (!file || file.read(bytes.data(), std::ssize(bytes)).bad())
+    throw InputError("cannot read '{}': {}", printable(path), std::strerror(errno));
   bytes.resize(file.gcount());
-  if (bytes.size() > largest_small_file) throw InputError("{}: the file is larger than the limit of 1 MiB", printable(path));
+  if (bytes.size() > largest_small_file)
+    throw InputError("{}: the file is larger than the limit of 1 MiB", printable(path));
   return at_place(printable(path), [&] { return to_utf8(bytes); });
 }
 

@@ -57,30 +57,35 @@ std::string link_target(const std::string& path) {
   constexpr int most_links = 40;
   std::error_code ignored;
   fs::path target = fs::absolute(path);
-  for (int i = 0; i < most_links && fs::is_symlink(target, ignored); ++i) target = target.parent_path() / fs::read_symlink(target, ignored);
+  for (int i = 0; i < most_links && fs::is_symlink(target, ignored); ++i)
+    target = target.parent_path() / fs::read_symlink(target, ignored);
   return target.string();
 }
 
 bool is_read_only(const std::string& path) {
   struct stat status {};
   // access() alone would let root write to any file.
-  return ::stat(path.c_str(), &status) == 0 && ((status.st_mode & 0222) == 0 || ::access(path.c_str(), W_OK) != 0);
+  return ::stat(path.c_str(), &status) == 0 &&
+         ((status.st_mode & 0222) == 0 || ::access(path.c_str(), W_OK) != 0);
 }
 
 bool is_mounted_alone(const std::string& path) {
   struct statx status {};
-  return ::statx(AT_FDCWD, path.c_str(), 0, 0, &status) == 0 && (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
+  return ::statx(AT_FDCWD, path.c_str(), 0, 0, &status) == 0 &&
+         (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
 }
 
 void replace_file(const std::string& path, std::string_view text) {
   const std::string action = named("write", path);
   const fs::path target = link_target(path);
   if (is_read_only(target)) throw InputError("cannot {}: it is read-only", action);
-  if (is_mounted_alone(target) || (::access(target.parent_path().c_str(), W_OK) != 0 && ::access(target.c_str(), W_OK) == 0)) {
+  if (is_mounted_alone(target) ||
+      (::access(target.parent_path().c_str(), W_OK) != 0 && ::access(target.c_str(), W_OK) == 0)) {
     const Fd file(checked(::open(target.c_str(), O_WRONLY | O_CLOEXEC), action));
     // With the room taken first, a full disk cannot leave it half written.
     errno = ::posix_fallocate(file.get(), 0, std::ssize(text));
-    checked(errno == 0 && write_all(file.get(), text) ? ::ftruncate(file.get(), std::ssize(text)) : -1, action);
+    checked(errno == 0 && write_all(file.get(), text) ? ::ftruncate(file.get(), std::ssize(text)) : -1,
+            action);
     return;
   }
   const fs::path draft = target.parent_path() / ("." + target.filename().string() + ".draft");

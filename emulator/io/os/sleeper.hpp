@@ -28,7 +28,8 @@ class Sleeper {
     host_is_quick_ = may_spin_ && WallClock::now() < soon;
   }
 
-  /// For a wait that is shorter than the kernel's timers are exact. Returns at once, or when the host has had the core.
+  /// For a wait that is shorter than the kernel's timers are exact. Returns at once, or when the host has had
+  /// the core.
   void pause() {
     if (!has_spare_core_) ::sched_yield();
     loop_.poll_one();

@@ -77,8 +77,8 @@ std::string ThreadScanner::read(Thread& thread, Fd& file, std::string_view name)
   return text;
 }
 
-/// Neither file is enough. `stat` can show a thread asleep that has not left the processor yet, and `syscall` one
-/// whose wake-up is still on its way to another core.
+/// Neither file is enough. `stat` can show a thread asleep that has not left the processor yet, and `syscall`
+/// one whose wake-up is still on its way to another core.
 bool ThreadScanner::sleeps(Thread& thread) {
   SleepingThread& seen = thread.seen;
   if (const Duration cpu_time = processes_[seen.pid].cpu_time; cpu_time != thread.call_read_at) {
@@ -106,12 +106,14 @@ bool ThreadScanner::listed_sleep() {
   }
   sleepers_.clear();
   for (const auto& [tid, thread] : threads_) {
-    if (std::string_view("Z?").find(thread.seen.state) == std::string::npos) sleepers_.push_back(&thread.seen);
+    if (std::string_view("Z?").find(thread.seen.state) == std::string::npos)
+      sleepers_.push_back(&thread.seen);
   }
   return true;
 }
 
-/// A thread may wake one that the scan has passed, and sleep before the scan reaches it. It has then used CPU time.
+/// A thread may wake one that the scan has passed, and sleep before the scan reaches it. It has then used CPU
+/// time.
 bool ThreadScanner::all_sleep() {
   if (root_ == 0) return true;
   if (!listed_sleep()) return false;

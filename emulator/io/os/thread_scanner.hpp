@@ -27,7 +27,7 @@ class ThreadScanner {
   /// Watches `root` and all its descendants, except this process.
   void watch(pid_t root);
 
-  /// True if there was an instant, during the call, at which no thread could run. 
+  /// True if there was an instant, during the call, at which no thread could run.
   bool all_sleep();
   /// After `all_sleep` has returned true.
   const std::vector<const SleepingThread*>& sleepers() const { return sleepers_; }

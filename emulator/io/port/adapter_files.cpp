@@ -20,7 +20,8 @@ UsbIdentity with_defaults(UsbIdentity usb, std::size_t index) {
 }
 
 bool udev_allows(char letter) {
-  return (letter & 0x80) != 0 || std::isalnum(letter) != 0 || std::string_view("#+-.:=@_").find(letter) != std::string::npos;
+  return (letter & 0x80) != 0 || std::isalnum(letter) != 0 ||
+         std::string_view("#+-.:=@_").find(letter) != std::string::npos;
 }
 
 std::string udev_word(std::string text) {
@@ -30,7 +31,8 @@ std::string udev_word(std::string text) {
 
 std::string udev_escaped(const std::string& text) {
   std::string escaped;
-  for (const char letter : text) escaped += udev_allows(letter) ? std::string(1, letter) : fmt::format("\\x{:02x}", letter);
+  for (const char letter : text)
+    escaped += udev_allows(letter) ? std::string(1, letter) : fmt::format("\\x{:02x}", letter);
   return escaped;
 }
 
@@ -61,18 +63,24 @@ class UsbAdapter {
  private:
   bool is_modem() const { return name_.starts_with("ttyACM"); }
   std::string driver() const { return is_modem() ? "cdc_acm" : "ftdi_sio"; }
-  std::string device_number() const { return fmt::format("{}:{}", major(port_.device_number), minor(port_.device_number)); }
-  std::string product_line() const { return fmt::format("PRODUCT={:x}/{:x}/600\n", usb_.vendor_id, usb_.product_id); }
+  std::string device_number() const {
+    return fmt::format("{}:{}", major(port_.device_number), minor(port_.device_number));
+  }
+  std::string product_line() const {
+    return fmt::format("PRODUCT={:x}/{:x}/600\n", usb_.vendor_id, usb_.product_id);
+  }
 
   void add_link(const std::filesystem::path& path, const std::filesystem::path& target) {
     files_.push_back({path, target.lexically_relative(path.parent_path()), true});
   }
 
-  void add_attributes(const std::string& folder, std::initializer_list<std::pair<const char*, std::string>> attributes) {
+  void add_attributes(const std::string& folder,
+                      std::initializer_list<std::pair<const char*, std::string>> attributes) {
     for (const auto& [name, value] : attributes) files_.push_back({folder + "/" + name, value + "\n"});
   }
 
-  void add_device(const std::filesystem::path& folder, const std::string& bus, const std::string& event, const std::string& driver) {
+  void add_device(const std::filesystem::path& folder, const std::string& bus, const std::string& event,
+                  const std::string& driver) {
     const std::filesystem::path subsystem = "/sys/bus/" + bus;
     files_.push_back({folder / "uevent", fmt::format("{}DRIVER={}\n", event, driver)});
     add_link(folder / "subsystem", subsystem);
@@ -97,28 +105,34 @@ class UsbAdapter {
 
   void add_terminal(const std::string& parent) {
     const std::string folder = parent + "/tty/" + name_;
-    const std::string event = fmt::format("MAJOR={}\nMINOR={}\nDEVNAME={}", major(port_.device_number), minor(port_.device_number), name_);
+    const std::string event = fmt::format("MAJOR={}\nMINOR={}\nDEVNAME={}", major(port_.device_number),
+                                          minor(port_.device_number), name_);
     add_attributes(folder, {{"uevent", event}, {"dev", device_number()}});
     add_link(folder + "/subsystem", "/sys/class/tty");
-    files_.push_back({folder + "/device", "../../../" + std::filesystem::path(parent).filename().string(), true});
+    files_.push_back(
+        {folder + "/device", "../../../" + std::filesystem::path(parent).filename().string(), true});
     add_link("/sys/class/tty/" + name_, folder);
     add_link("/sys/dev/char/" + device_number(), folder);
   }
 
   void add_udev_record() {
-    const std::string serial = udev_word(fmt::format("{}_{}_{}", usb_.manufacturer, usb_.product, usb_.serial));
+    const std::string serial =
+        udev_word(fmt::format("{}_{}_{}", usb_.manufacturer, usb_.product, usb_.serial));
     const std::string place = fmt::format("platform-servosim-usb-0:{}:1.0", number_);
     const std::string_view suffix = is_modem() ? "" : "-port0";
     std::string record = "I:1\n";
-    for (const std::string& link : {fmt::format("serial/by-id/usb-{}-if00{}", serial, suffix), fmt::format("serial/by-path/{}{}", place, suffix)}) {
+    for (const std::string& link : {fmt::format("serial/by-id/usb-{}-if00{}", serial, suffix),
+                                    fmt::format("serial/by-path/{}{}", place, suffix)}) {
       add_link("/dev/" + link, port_.node);
       record += fmt::format("S:{}\n", link);
     }
     record += fmt::format(
-        "E:ID_BUS=usb\nE:ID_VENDOR_ID={:04x}\nE:ID_MODEL_ID={:04x}\nE:ID_VENDOR={}\nE:ID_VENDOR_ENC={}\nE:ID_MODEL={}\n"
-        "E:ID_MODEL_ENC={}\nE:ID_SERIAL={}\nE:ID_SERIAL_SHORT={}\nE:ID_USB_INTERFACE_NUM=00\nE:ID_USB_DRIVER={}\nE:ID_PATH={}\nV:1\n",
-        usb_.vendor_id, usb_.product_id, udev_word(usb_.manufacturer), udev_escaped(usb_.manufacturer), udev_word(usb_.product),
-        udev_escaped(usb_.product), serial, udev_word(usb_.serial), driver(), place);
+        "E:ID_BUS=usb\nE:ID_VENDOR_ID={:04x}\nE:ID_MODEL_ID={:04x}\nE:ID_VENDOR={}\nE:ID_VENDOR_ENC={}\nE:ID_"
+        "MODEL={}\n"
+        "E:ID_MODEL_ENC={}\nE:ID_SERIAL={}\nE:ID_SERIAL_SHORT={}\nE:ID_USB_INTERFACE_NUM=00\nE:ID_USB_DRIVER="
+        "{}\nE:ID_PATH={}\nV:1\n",
+        usb_.vendor_id, usb_.product_id, udev_word(usb_.manufacturer), udev_escaped(usb_.manufacturer),
+        udev_word(usb_.product), udev_escaped(usb_.product), serial, udev_word(usb_.serial), driver(), place);
     files_.push_back({"/run/udev/data/c" + device_number(), record});
   }
 
@@ -137,7 +151,8 @@ std::vector<OverlayFile> adapter_files(const BusSettings& bus, std::size_t index
   for (const std::string_view name : {port.alias, port.node}) {
     if (!name.empty()) files.push_back({std::string(name), port.terminal, true});
   }
-  if (port.node[0] != '\0') std::ranges::move(UsbAdapter(bus, index, port).files(), std::back_inserter(files));
+  if (port.node[0] != '\0')
+    std::ranges::move(UsbAdapter(bus, index, port).files(), std::back_inserter(files));
   return files;
 }
 

@@ -6,8 +6,8 @@
 
 namespace servosim {
 
-Port::Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay, Callback on_foreign_open,
-           Callback on_input)
+Port::Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay,
+           Callback on_foreign_open, Callback on_input)
     : loop_(loop),
       bus_(bus),
       pacer_(pacer),
@@ -22,7 +22,8 @@ Port::Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Ove
 
 void Port::deliver(ByteView bytes) {
   if (!pty_ || !(pty_->has_host() || unseen_host_) || !shared_port_.receives()) return;
-  shared_port_->bytes_received = static_cast<std::int32_t>((shared_port_->bytes_received + bytes.size()) % INT32_MAX);
+  shared_port_->bytes_received =
+      static_cast<std::int32_t>((shared_port_->bytes_received + bytes.size()) % INT32_MAX);
   if (std::exchange(needs_nudge_, false)) pty_->nudge();
   if (pacer_.kind() == ClockKind::virtual_time) {
     pty_->write_through(bytes);
@@ -146,7 +147,8 @@ void Port::feed_bus() {
   needs_nudge_ = settings.needs_nudge && !settings.line.framing_known;
   pacer_.catch_up();
   if (pacer_.kind() == ClockKind::virtual_time) bus_.clock().advance_to(Time(shared_->write_time));
-  if (!shared_port_.receives()) settings.cooked_flags += settings.cooked_flags.empty() ? "-CREAD" : ", -CREAD";
+  if (!shared_port_.receives())
+    settings.cooked_flags += settings.cooked_flags.empty() ? "-CREAD" : ", -CREAD";
   if (!reported_flags_ && !settings.line.baud) bus_.report(event::PortNotConfigured{});
   if (reported_flags_ != settings.cooked_flags && !settings.cooked_flags.empty()) {
     bus_.report(event::PortNotRaw{settings.cooked_flags});

@@ -15,8 +15,8 @@ class Port {
  public:
   /// `on_foreign_open` is called when a host without the shim opens it, and `on_input` when the bus has been
   /// fed.
-  Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay, Callback on_foreign_open,
-       Callback on_input);
+  Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay,
+       Callback on_foreign_open, Callback on_input);
 
   /// Of the terminal; empty while unplugged.
   std::string path() const { return pty_ ? pty_->path() : ""; }

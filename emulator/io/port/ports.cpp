@@ -2,7 +2,8 @@
 
 namespace servosim {
 
-Ports::Ports(EventLoop& loop, Rig& rig, Pacer& pacer, SharedMemory& shared, Overlay& overlay, const Hooks& hooks) {
+Ports::Ports(EventLoop& loop, Rig& rig, Pacer& pacer, SharedMemory& shared, Overlay& overlay,
+             const Hooks& hooks) {
   for (RigBus& bus : rig.buses()) {
     End& end = ends_.emplace_back(loop, bus, pacer, shared, overlay, hooks);
     if (const auto number = bus.settings().tcp)

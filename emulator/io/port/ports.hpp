@@ -42,8 +42,10 @@ class Ports {
 
  private:
   struct End {
-    End(EventLoop& loop, RigBus& own_bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay, const Hooks& hooks)
-        : bus(own_bus), serial(loop, own_bus, pacer, shared, overlay, hooks.on_foreign_open, hooks.on_input) {}
+    End(EventLoop& loop, RigBus& own_bus, Pacer& pacer, SharedMemory& shared, Overlay& overlay,
+        const Hooks& hooks)
+        : bus(own_bus),
+          serial(loop, own_bus, pacer, shared, overlay, hooks.on_foreign_open, hooks.on_input) {}
 
     RigBus& bus;
     Port serial;

@@ -81,8 +81,8 @@ void Pty::start_as(bool linux_does) {
 
 bool Pty::is_as_linux_left_it() const {
   const termios2 terminal = terminal_of(master());
-  return terminal.c_ospeed == unset_baud && terminal.c_iflag == SHIM_LINUX_INPUT && terminal.c_oflag == SHIM_LINUX_OUTPUT &&
-         terminal.c_lflag == SHIM_LINUX_LOCAL;
+  return terminal.c_ospeed == unset_baud && terminal.c_iflag == SHIM_LINUX_INPUT &&
+         terminal.c_oflag == SHIM_LINUX_OUTPUT && terminal.c_lflag == SHIM_LINUX_LOCAL;
 }
 
 Pty::Visits Pty::take_visits() {

@@ -37,20 +37,19 @@ Session::Session(Rig& rig, Notify notify)
       sleeper_(loop_, rig.settings().has_unpaced_bus() && rig.settings().clock != ClockKind::virtual_time),
       pacer_(rig.clock(), rig.settings().clock),
       shared_(folder_.path(), rig.settings()),
-      ports_(
-          loop_, rig, pacer_, shared_, overlay_,
-          {.on_foreign_open =
-               [this] { release_time(Obstacle::foreign_open); },
-           .on_tcp_client = [this] { release_time(Obstacle::tcp_port); },
-           // At once, since the host is waiting, and the loop has housekeeping to do first.
-           .on_input = [this] { publish(); }}),
+      ports_(loop_, rig, pacer_, shared_, overlay_,
+             {.on_foreign_open = [this] { release_time(Obstacle::foreign_open); },
+              .on_tcp_client = [this] { release_time(Obstacle::tcp_port); },
+              // At once, since the host is waiting, and the loop has housekeeping to do first.
+              .on_input = [this] { publish(); }}),
       control_(loop_, control_path_, rig,
                {.execute =
                     [this](const Record& request, const auto& on_begin) {
                       return execute(read_command(request), &request, on_begin);
                     },
                 .describe = [this] { return description(); }}),
-      shim_(loop_, folder_.path(), shared_, [this](ShimVerb verb, ShimThread& thread) { answer(verb, thread); }) {
+      shim_(loop_, folder_.path(), shared_,
+            [this](ShimVerb verb, ShimThread& thread) { answer(verb, thread); }) {
   control_path_ = absolute_path(control_path_);
 }
 
@@ -71,7 +70,8 @@ Child& Session::start(std::vector<std::string> command, std::array<int, 3> strea
     if (!bus.settings().link.empty()) leftovers.push_back(ports_.serial(bus.index()).lasting_path());
   }
   // libuv would otherwise give some file operations to io_uring.
-  if (clock() == ClockKind::virtual_time && environment.get("UV_USE_IO_URING").empty()) environment.set("UV_USE_IO_URING", "0");
+  if (clock() == ClockKind::virtual_time && environment.get("UV_USE_IO_URING").empty())
+    environment.set("UV_USE_IO_URING", "0");
   child_.reset();
   shim_.forget_host();
   child_.emplace(loop_, Launch{std::move(command), environment.entries(), streams, leftovers});
@@ -200,13 +200,15 @@ void Session::answer(ShimVerb verb, ShimThread& thread) {
   if (verb == SHIM_OPEN) port.note_shimmed_open();
   take_writes();
   pacer_.catch_up();
-  if (clock() == ClockKind::virtual_time) rig_.clock().advance_to(std::max(shared_.hosts_time(), Time(shared_->now)));
+  if (clock() == ClockKind::virtual_time)
+    rig_.clock().advance_to(std::max(shared_.hosts_time(), Time(shared_->now)));
   // On any other clock, a pin that must fall within 100 µs would give verdicts by chance.
   if (verb == SHIM_SENDING || verb == SHIM_RECEIVING)
     rig_.bus(bus).set_sending(verb == SHIM_SENDING, clock() == ClockKind::virtual_time);
   if (verb == SHIM_UART) rig_.bus(bus).use_uart();
   const std::size_t unsent = rig_.bus(bus).host_backlog();
-  if (verb == SHIM_OUTPUT_FLUSHED && unsent > 0) rig_.bus(bus).report(event::OutputFlushed{unsent, port.until_drained()});
+  if (verb == SHIM_OUTPUT_FLUSHED && unsent > 0)
+    rig_.bus(bus).report(event::OutputFlushed{unsent, port.until_drained()});
   publish();
   thread.unsent = static_cast<std::int32_t>(unsent);
   thread.until_drained = verb == SHIM_CLOSED && port.has_host() ? 0 : port.until_drained().count();
@@ -224,7 +226,8 @@ void Session::publish() {
   if (state_) state_->save_changes();
   // When the rig only catches up with the host, the moment of that must not show in the host's clock.
   if (rig_.now() > shared_.hosts_time()) shared_.show_time(rig_.now());
-  // Spares a host that wakes at once a request. With several buses it must first wait for the other deliveries.
+  // Spares a host that wakes at once a request. With several buses it must first wait for the other
+  // deliveries.
   if (rig_.buses().size() == 1) shared_->next_event = next_event().count();
   ports_.deliver();
   if (rig_.clock().has_ended() && !std::exchange(told_of_end_, true))
@@ -242,7 +245,8 @@ std::optional<Session::Outcome> Session::step_on_wall_clock(const Wait& wait) {
   if (rig_.now() >= wait.horizon) return Outcome::out_of_time;
   // Timers that the host has set while time was still held.
   while (shim_.end_first_due(rig_.now())) continue;
-  const Time next = std::min({next_event(), shim_.next_deadline(), wait.horizon, wait.look ? rig_.now() + *pause : never});
+  const Time next =
+      std::min({next_event(), shim_.next_deadline(), wait.horizon, wait.look ? rig_.now() + *pause : never});
   const bool timed = pacer_.follows_wall() && next != never;
   sleeper_.sleep_until(timed ? std::min(pacer_.wall_time_of(next), wait.wall_limit) : wait.wall_limit);
   return std::nullopt;
@@ -267,7 +271,8 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   if (clock() != ClockKind::virtual_time) return std::nullopt;
   // What the host did just before it went to sleep comes first. What it gets for that may wake it.
   if (snapshot.host.activity != timekeeper::Activity::running && has_late_input()) return std::nullopt;
-  const bool is_deadlocked = snapshot.host.activity == timekeeper::Activity::waiting && snapshot.next_deadline == never && next_event() == never;
+  const bool is_deadlocked = snapshot.host.activity == timekeeper::Activity::waiting &&
+                             snapshot.next_deadline == never && next_event() == never;
   if (wait.ends_at_deadlock && is_deadlocked && child_ && !child_->status()) return Outcome::stuck;
   const timekeeper::Action action = decide(snapshot, timekeeping_);
   switch (action.kind) {
@@ -279,7 +284,8 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   }
   const bool is_paced = action.kind == Kind::step;
   if (is_paced) take_writes();
-  const auto outcome = jump(wait, std::min({action.to, snapshot.next_deadline, ports_.next_return(), wait.horizon}));
+  const auto outcome =
+      jump(wait, std::min({action.to, snapshot.next_deadline, ports_.next_return(), wait.horizon}));
   shared_->jumps = shared_->jumps + 1;
   if (is_paced) pace_log_.note_paced(snapshot.host.obstacle, rig_.now() - snapshot.now);
   if (outcome || ports_.has_something_to_deliver()) return outcome;
@@ -290,9 +296,7 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   return std::nullopt;
 }
 
-bool Session::has_late_input() {
-  return take_writes() || loop_.poll_one();
-}
+bool Session::has_late_input() { return take_writes() || loop_.poll_one(); }
 
 /// Moves time on towards `target`, but no further than the first thing that the host could notice.
 std::optional<Session::Outcome> Session::jump(const Wait& wait, Time target) {

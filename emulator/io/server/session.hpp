@@ -44,7 +44,8 @@ class Session {
 
   /// Starts the host, and tells it of its ports. Throws InputError, or StartError.
   Child& start(std::vector<std::string> command, std::array<int, 3> streams = {-1, -1, -1});
-  /// Takes a running process as the host. It has loaded the shim, and will attach it to the folder that this gives.
+  /// Takes a running process as the host. It has loaded the shim, and will attach it to the folder that this
+  /// gives.
   const std::string& adopt(pid_t host);
   /// Ends the host and all that it started, and lets its last bytes be heard.
   void stop_host();

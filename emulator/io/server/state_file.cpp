@@ -23,19 +23,25 @@ std::string folder_of(const std::string& path) { return fs::path(link_target(pat
 
 }  // namespace
 
-StateFile::StateFile(std::string path, Rig& rig) : path_(std::move(path)), models_(rig.settings().models), devices_(rig.devices_of({})) {
+StateFile::StateFile(std::string path, Rig& rig)
+    : path_(std::move(path)), models_(rig.settings().models), devices_(rig.devices_of({})) {
   check_distinct_in_state(rig);
   try {
     const StoredState state = load();
     state.restore(rig);
     for (const std::string& model : state.missing_models())
-      say(fmt::format("the state file {} has settings for the model {}, which is not loaded. They are kept; to use them, give its file with --models", in_quotes(path_), in_quotes(model)));
+      say(
+          fmt::format("the state file {} has settings for the model {}, which is not loaded. They are kept; "
+                      "to use them, give its file with --models",
+                      in_quotes(path_), in_quotes(model)));
   } catch (const InputError& error) {
     throw InputError("{} (the state file is left as it is; repair or remove it)", error.what());
   }
   const std::string action = fmt::format("keep the state file '{}'", printable(path_));
   if (::access(path_.c_str(), F_OK) != 0) checked(::access(folder_of(path_).c_str(), W_OK), action);
-  if (is_read_only(path_)) say(fmt::format("the state file {} is read-only. Its settings are used, but new ones cannot be saved", in_quotes(path_)));
+  if (is_read_only(path_))
+    say(fmt::format("the state file {} is read-only. Its settings are used, but new ones cannot be saved",
+                    in_quotes(path_)));
   for (const DeviceRef& device : devices_) {
     saved_counts_.push_back(store_count(device));
     seen_total_ += saved_counts_.back();

@@ -25,7 +25,9 @@ std::uint32_t kind_of(const SleepingThread& thread, const SharedMemory& shared) 
   if (::stat(path.c_str(), &status) != 0) return 0;
   if (S_ISCHR(status.st_mode)) return shared.is_port(status) ? SHIM_WATCHES_PORT : SHIM_WATCHES_DEVICE;
   if (!S_ISSOCK(status.st_mode) && !S_ISFIFO(status.st_mode)) return 0;
-  const auto is_in = [&](const ShimList& list) { return shim_lists(list.inodes, list.added, status.st_ino) != 0; };
+  const auto is_in = [&](const ShimList& list) {
+    return shim_lists(list.inodes, list.added, status.st_ino) != 0;
+  };
   if (shim_lists(shared->inherited, SHIM_MOST_INHERITED, status.st_ino) != 0) return SHIM_WATCHES_INPUT;
   if (S_ISSOCK(status.st_mode)) return is_in(shared->outside_sockets) ? SHIM_WATCHES_PEER : 0;
   struct statfs system {};
@@ -92,7 +94,8 @@ HostState in_call(long call, const SleepingThread& thread, const SharedMemory& s
 /// For a kernel that does not let us see the call.
 HostState in_channel(const SleepingThread& thread) {
   const auto mentions = [&](std::initializer_list<std::string_view> parts) {
-    return std::ranges::any_of(parts, [&](std::string_view part) { return thread.channel.find(part) != std::string::npos; });
+    return std::ranges::any_of(
+        parts, [&](std::string_view part) { return thread.channel.find(part) != std::string::npos; });
   };
   if (mentions({"nanosleep", "poll", "select"})) return uncovered;
   return thread.has_children || mentions({"futex"}) ? waiting : idle;

@@ -30,10 +30,12 @@ Explanation explain(Obstacle obstacle) {
       return {"the host waits in a call that the shim does not see, as Go programs and static binaries do",
               "Link the program dynamically, and let it wait through libc"};
     case Obstacle::debugger:
-      return {"the host runs under a debugger or a tracer", "Use --clock manual to stop the servos at a breakpoint"};
+      return {"the host runs under a debugger or a tracer",
+              "Use --clock manual to stop the servos at a breakpoint"};
     case Obstacle::io_uring: return {"the host uses io_uring", "Configure it to use epoll"};
     case Obstacle::no_host:
-      return {"this command does not start the host, and so cannot give it the shim", "Use 'exec' or 'run', or --clock manual"};
+      return {"this command does not start the host, and so cannot give it the shim",
+              "Use 'exec' or 'run', or --clock manual"};
     case Obstacle::shim_off: return {"the shim is off", "Leave out --no-shim"};
     case Obstacle::foreign_open:
       return {"the port was opened by a program without the shim, such as a static binary",
@@ -41,7 +43,8 @@ Explanation explain(Obstacle obstacle) {
     case Obstacle::tcp_port: return {"the host uses the TCP port", "Use the serial port"};
     case Obstacle::nested: return {"the host runs under two servosims", "Put both buses into one rig"};
     case Obstacle::out_of_sight:
-      return {"a process with the shim is in another PID namespace, or was started by a service", "Start it directly from the command, or start servosim where it runs"};
+      return {"a process with the shim is in another PID namespace, or was started by a service",
+              "Start it directly from the command, or start servosim where it runs"};
     case Obstacle::table_full: break;
   }
   return {"the host has too many timers", "Use at most 1024 timerfds, and 256 POSIX timers in a process"};

@@ -26,8 +26,10 @@ void Overlay::add_folder(const std::string& path) {
   note_name(path);
   struct stat real {};
   if (::stat((path + "/").c_str(), &real) != 0 || path.size() >= sizeof ShimFolder::path) return;
-  const std::span known(shared_->merged_folders, std::min<std::size_t>(shared_->merged_count, SHIM_MOST_MERGED));
-  if (known.size() == SHIM_MOST_MERGED || std::ranges::any_of(known, [&](const ShimFolder& other) { return other.path == path; }))
+  const std::span known(shared_->merged_folders,
+                        std::min<std::size_t>(shared_->merged_count, SHIM_MOST_MERGED));
+  if (known.size() == SHIM_MOST_MERGED ||
+      std::ranges::any_of(known, [&](const ShimFolder& other) { return other.path == path; }))
     return;
   ShimFolder& merged = shared_->merged_folders[known.size()] = {real.st_dev, real.st_ino};
   path.copy(merged.path, path.size());
@@ -41,10 +43,12 @@ void Overlay::add(const std::vector<OverlayFile>& files) {
     const std::string path = root_ + file.path;
     if (file.is_link) {
       // Two adapters with one serial number share a name in by-id, as they do under udev.
-      checked(::symlink(file.text.c_str(), path.c_str()) == 0 || errno == EEXIST ? 0 : -1, "make the adapter's files");
+      checked(::symlink(file.text.c_str(), path.c_str()) == 0 || errno == EEXIST ? 0 : -1,
+              "make the adapter's files");
       continue;
     }
-    const Fd made(checked(::open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0644), "make the adapter's files"));
+    const Fd made(
+        checked(::open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0644), "make the adapter's files"));
     checked(::write(made.get(), file.text.data(), file.text.size()), "make the adapter's files");
   }
 }
@@ -52,7 +56,8 @@ void Overlay::add(const std::vector<OverlayFile>& files) {
 void Overlay::remove(const std::vector<OverlayFile>& files) {
   for (const OverlayFile& file : files) {
     ::unlink((root_ + file.path).c_str());
-    for (std::string folder = folder_of(file.path); !folder.empty() && ::rmdir((root_ + folder).c_str()) == 0;)
+    for (std::string folder = folder_of(file.path);
+         !folder.empty() && ::rmdir((root_ + folder).c_str()) == 0;)
       folder = folder_of(folder);
   }
 }

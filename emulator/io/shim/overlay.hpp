@@ -16,7 +16,8 @@ struct OverlayFile {
 /// Files that a host with the shim sees among the machine's own. They are kept in the rig's private folder.
 class Overlay {
  public:
-  Overlay(const std::string& folder, SharedMemory& shared) : root_(folder + SHIM_OVERLAY_FOLDER), shared_(shared) {}
+  Overlay(const std::string& folder, SharedMemory& shared)
+      : root_(folder + SHIM_OVERLAY_FOLDER), shared_(shared) {}
 
   /// Throws InputError.
   void add(const std::vector<OverlayFile>& files);

@@ -27,7 +27,8 @@ void PaceLog::note_released(Obstacle obstacle, Time now) {
 void PaceLog::note_cpu_loop() {
   if (std::exchange(told_of_cpu_loop_, true)) return;
   notify_(
-      "the host has a delay loop on CPU time. That delay takes real time, and its length varies from run to run. "
+      "the host has a delay loop on CPU time. That delay takes real time, and its length varies from run to "
+      "run. "
       "Use a sleep, or a loop on the monotonic clock");
 }
 

@@ -9,7 +9,8 @@
 
 namespace servosim {
 
-/// Counts the time of a run on the virtual clock that went at the wall clock's pace, and tells each cause once.
+/// Counts the time of a run on the virtual clock that went at the wall clock's pace, and tells each cause
+/// once.
 class PaceLog {
  public:
   explicit PaceLog(std::function<void(std::string_view)> notify) : notify_(std::move(notify)) {}

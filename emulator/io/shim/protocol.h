@@ -43,9 +43,9 @@ enum {
 struct ShimPort {
   // Written by servosim.
   char alias[SHIM_PATH_SIZE];
-  char node[64];      // the name that the kernel would give a USB adapter; empty if it is none
+  char node[64];            // the name that the kernel would give a USB adapter; empty if it is none
   char first_terminal[64];  // the path that the host was given, which leads to the port also after an unplug
-  char terminal[64];  // empty while unplugged
+  char terminal[64];        // empty while unplugged
   volatile uint64_t device_number;
   volatile uint64_t file_system;  // another devpts has terminals with the same numbers
   int32_t starts_as_linux;
@@ -65,9 +65,9 @@ struct ShimPort {
 
 enum ShimVerb {
   SHIM_NO_REQUEST,
-  SHIM_SYNC,       // take what the host has written
-  SHIM_OPEN,     // as SHIM_SYNC, and one open is by a process that has the shim
-  SHIM_CLOSED,     // as SHIM_SYNC, with nothing to drain unless it was the last close
+  SHIM_SYNC,    // take what the host has written
+  SHIM_OPEN,    // as SHIM_SYNC, and one open is by a process that has the shim
+  SHIM_CLOSED,  // as SHIM_SYNC, with nothing to drain unless it was the last close
   SHIM_OUTPUT_FLUSHED,
   SHIM_UART,
   SHIM_SENDING,    // as SHIM_SYNC, and then the direction pin goes high

@@ -51,13 +51,15 @@ bool is_numbered(std::string_view path, std::string_view start) {
          path.find_first_not_of("0123456789", start.size()) == std::string::npos;
 }
 
-/// A USB adapter whose path is not one that the kernel gives also gets the first free one, as under a udev rule.
+/// A USB adapter whose path is not one that the kernel gives also gets the first free one, as under a udev
+/// rule.
 std::vector<std::string> usb_nodes(const Settings& settings, const std::vector<std::string>& aliases) {
   std::vector<std::string> nodes(aliases.size());
   int number = 0;
   for (std::size_t i = 0; i < aliases.size(); ++i) {
     const bool has_identity = settings.buses[i].usb.has_value();
-    if (is_numbered(aliases[i], "/dev/ttyUSB") || (has_identity && is_numbered(aliases[i], "/dev/ttyACM"))) nodes[i] = aliases[i];
+    if (is_numbered(aliases[i], "/dev/ttyUSB") || (has_identity && is_numbered(aliases[i], "/dev/ttyACM")))
+      nodes[i] = aliases[i];
     while (has_identity && nodes[i].empty()) {
       const std::string node = fmt::format("/dev/ttyUSB{}", number++);
       if (std::ranges::count(aliases, node) == 0 && ::access(node.c_str(), F_OK) != 0) nodes[i] = node;
@@ -96,7 +98,7 @@ SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) 
   }
   shared_->port_count = static_cast<std::int32_t>(aliases.size());
   shared_->server_pid = shared_->host_root = ::getpid();
-  if (struct stat own {}; ::stat("/proc/self/ns/pid", &own) == 0) shared_->pid_namespace = own.st_ino;
+  if (struct stat own{}; ::stat("/proc/self/ns/pid", &own) == 0) shared_->pid_namespace = own.st_ino;
   shared_->holds_time = static_cast<int>(settings.clock == ClockKind::virtual_time);
   shared_->on_wall_clock = static_cast<int>(settings.clock != ClockKind::manual);
   shared_->next_event = SHIM_NEVER;
@@ -107,7 +109,10 @@ SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) 
   list_inherited_pipes(*shared_);
 }
 
-SharedMemory::~SharedMemory() { shared_->has_ended = 1; ::munmap(shared_, sizeof(ShimShared)); }
+SharedMemory::~SharedMemory() {
+  shared_->has_ended = 1;
+  ::munmap(shared_, sizeof(ShimShared));
+}
 
 void SharedPort::plug_in(const std::string& path, const struct stat& status) {
   port_->terminal[path.copy(port_->terminal, sizeof port_->terminal - 1)] = '\0';
@@ -122,7 +127,9 @@ void SharedPort::plug_in(const std::string& path, const struct stat& status) {
   raise_modem_lines();
 }
 
-void SharedPort::raise_modem_lines() { port_->modem_lines = port_->is_hung_up != 0 ? 0 : TIOCM_DTR | TIOCM_RTS; }
+void SharedPort::raise_modem_lines() {
+  port_->modem_lines = port_->is_hung_up != 0 ? 0 : TIOCM_DTR | TIOCM_RTS;
+}
 
 bool SharedPort::receives() const { return port_->framing_known == 0 || (port_->framing & CREAD) != 0; }
 
@@ -137,7 +144,9 @@ void SharedPort::complete(HostLine& line) const {
 }
 
 bool SharedMemory::is_port(const struct stat& status) const {
-  return std::ranges::any_of(shared_->ports, [&](const ShimPort& port) { return port.device_number == status.st_rdev && port.file_system == status.st_dev; });
+  return std::ranges::any_of(shared_->ports, [&](const ShimPort& port) {
+    return port.device_number == status.st_rdev && port.file_system == status.st_dev;
+  });
 }
 
 Time SharedMemory::hosts_time() const {

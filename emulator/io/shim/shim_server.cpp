@@ -52,7 +52,8 @@ void ShimServer::watch_process(pid_t pid) {
   scanner_.watch(pid);
   shared_->host_root = pid;
   bystanders_ = threads_of(pid);
-  for (const pid_t child : children_of(pid, bystanders_)) std::ranges::copy(threads_of(child), std::back_inserter(bystanders_));
+  for (const pid_t child : children_of(pid, bystanders_))
+    std::ranges::copy(threads_of(child), std::back_inserter(bystanders_));
   std::erase(bystanders_, pid);
 }
 
@@ -64,11 +65,13 @@ void ShimServer::forget_host() {
 
 // The host can write anything into these counts.
 std::span<ShimThread> ShimServer::places() const {
-  return {shared_->threads, std::min<std::size_t>(std::atomic_ref(shared_->thread_count).load(), SHIM_MOST_THREADS)};
+  return {shared_->threads,
+          std::min<std::size_t>(std::atomic_ref(shared_->thread_count).load(), SHIM_MOST_THREADS)};
 }
 
 std::span<ShimTimer> ShimServer::timers() const {
-  return {shared_->timers, std::min<std::size_t>(std::atomic_ref(shared_->timer_count).load(), SHIM_MOST_TIMERS)};
+  return {shared_->timers,
+          std::min<std::size_t>(std::atomic_ref(shared_->timer_count).load(), SHIM_MOST_TIMERS)};
 }
 
 bool ShimServer::answer_requests() {
@@ -103,10 +106,12 @@ HostState ShimServer::host_state() {
     own.waits_for_port = whole.waits_for_port = whole.waits_for_port || own.waits_for_port;
     if (own.activity < whole.activity) whole = own;
   }
-  whole.has_threads = std::ranges::any_of(sleepers, [&](const SleepingThread* thread) { return thread->pid != keeper_; });
+  whole.has_threads =
+      std::ranges::any_of(sleepers, [&](const SleepingThread* thread) { return thread->pid != keeper_; });
   // Waits and alarms of those that were killed.
   const auto lives = [&](pid_t id) {
-    return std::ranges::any_of(sleepers, [&](const SleepingThread* thread) { return thread->tid == id || thread->pid == id; });
+    return std::ranges::any_of(
+        sleepers, [&](const SleepingThread* thread) { return thread->tid == id || thread->pid == id; });
   };
   for (ShimThread& place : places()) {
     if (is_waiting(place) && !lives(place.tid)) place.state = SHIM_AWAKE;
@@ -180,8 +185,10 @@ void ShimServer::run_out(ShimTimer& timer, Time now) {
   const bool is_hosts = scanner_.contains(pid);
   std::int64_t deadline = timer.deadline;
   const std::int64_t interval = is_hosts && Duration(timer.interval) < end_of_time ? timer.interval : 0;
-  const std::int64_t next = interval <= 0 ? 0 : deadline + ((now.count() - deadline) / interval + 1) * interval;
-  if (std::atomic_ref(timer.deadline).compare_exchange_strong(deadline, next) && is_hosts) ::kill(pid, SIGALRM);
+  const std::int64_t next =
+      interval <= 0 ? 0 : deadline + ((now.count() - deadline) / interval + 1) * interval;
+  if (std::atomic_ref(timer.deadline).compare_exchange_strong(deadline, next) && is_hosts)
+    ::kill(pid, SIGALRM);
 }
 
 }  // namespace servosim

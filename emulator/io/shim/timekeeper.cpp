@@ -34,7 +34,8 @@ Action while_running(const Snapshot& snapshot, Memory& memory) {
   const bool anything_is_ahead = target_of(snapshot) != never;
   if (anything_is_ahead && (snapshot.cpu_time - since.cpu_time > memory.patience || lasted > wall_patience)) {
     const Action action = at_wall_pace(snapshot, memory);
-    memory.lost_patience = memory.lost_patience || (action.kind == Kind::step && action.to >= snapshot.next_deadline);
+    memory.lost_patience =
+        memory.lost_patience || (action.kind == Kind::step && action.to >= snapshot.next_deadline);
     return action;
   }
   memory.pace.reset();
@@ -49,9 +50,11 @@ Action decide(const Snapshot& snapshot, Memory& memory) {
   if (activity == Activity::running) return while_running(snapshot, memory);
   if (std::exchange(memory.working_since, std::nullopt)) memory.pace.reset();
   // A thread that spins until another's sleep ends will do so again, and must not cost seconds each time.
-  if (std::exchange(memory.lost_patience, false)) memory.patience = std::max(memory.patience / 4, least_patience);
+  if (std::exchange(memory.lost_patience, false))
+    memory.patience = std::max(memory.patience / 4, least_patience);
   const bool is_due = snapshot.next_deadline <= snapshot.now;
-  if (!is_due && (activity == Activity::elsewhere || (activity == Activity::input && snapshot.next_deadline != never)))
+  if (!is_due &&
+      (activity == Activity::elsewhere || (activity == Activity::input && snapshot.next_deadline != never)))
     return at_wall_pace(snapshot, memory);
   memory.pace.reset();
   if (target_of(snapshot) != never) return {Kind::jump};

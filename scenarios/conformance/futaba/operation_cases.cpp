@@ -19,7 +19,9 @@ Case& expect_byte(Case& test, const Register& row, int value) {
 }
 
 /// Lets the time pass that a driver leaves to its caller.
-Case& wait_for_it(Case& test, const Suite& suite, Op op) { return suite.profile().leaves_wait_to_caller(op_call(op)) ? test.advance(1s) : test; }
+Case& wait_for_it(Case& test, const Suite& suite, Op op) {
+  return suite.profile().leaves_wait_to_caller(op_call(op)) ? test.advance(1s) : test;
+}
 
 /// To leave the wait to the caller is legal. A wait that is too short is not.
 void expect_waited(Case& test, const Suite& suite, Op op, std::string_view why) {
@@ -69,8 +71,10 @@ void add_save_cases(Suite& suite) {
                           "After a flash write, addresses 4 to 29 survive a power cycle.", flags);
   lasts.poke(reg::cw_margin, 33).call(op_call(Op::save)).advance(1s).power(To::cycle);
   expect_byte(lasts, reg::cw_margin, 33).why("the setting was not saved");
-  expect_waited(suite.add("save/waits", defect::flash_wait, "A servo hears nothing for up to 1 s after a flash write.",
-               "Futaba LJ9DA41, flag bit 6, and field reports of the other models"), suite, Op::save, "save returned while the servo was still writing its flash");
+  expect_waited(
+      suite.add("save/waits", defect::flash_wait, "A servo hears nothing for up to 1 s after a flash write.",
+                "Futaba LJ9DA41, flag bit 6, and field reports of the other models"),
+      suite, Op::save, "save returned while the servo was still writing its flash");
 }
 
 void add_reboot_cases(Suite& suite) {
@@ -83,11 +87,13 @@ void add_reboot_cases(Suite& suite) {
       .why("the reboot saved settings that it was not asked to");
   // No manual gives the boot time, but none is zero.
   expect_waited(suite.add("reboot/waits", defect::boot_wait, "A servo hears nothing while it boots.", flags)
-                       .devices({"1,boot_time=" + format_duration(policy::shortest_boot)})
-                       , suite, Op::reboot, "reboot returned without waiting for the servo to boot");
+                    .devices({"1,boot_time=" + format_duration(policy::shortest_boot)}),
+                suite, Op::reboot, "reboot returned without waiting for the servo to boot");
   expect_listening(suite
-                       .add("reboot/waits-10ms", suite.profile().leaves_wait_to_caller(op_call(Op::reboot)) ? defect::leaves_wait : defect::boot_wait, "Booting takes 10 ms.",
-                            "a ruling; the RS405CB notes wait 30 ms")
+                       .add("reboot/waits-10ms",
+                            suite.profile().leaves_wait_to_caller(op_call(Op::reboot)) ? defect::leaves_wait
+                                                                                       : defect::boot_wait,
+                            "Booting takes 10 ms.", "a ruling; the RS405CB notes wait 30 ms")
                        .call(op_call(Op::reboot)),
                    "reboot returned within 10 ms")
       .only_warns();
@@ -142,11 +148,14 @@ void add_cases_for_each_call(Suite& suite) {
 }
 
 void add_sequences(Suite& suite) {
-  Case& change = suite.add("id-change/save-and-reboot", defect::flash_wait,
-           "A new ID holds at once, and lasts if it is saved before the reboot.", source(suite, "No. 4"))
-      .call(write_call("id", 77))
-      .call_at_once(op_call(Op::save, 77));
-  wait_for_it(change, suite, Op::save).call_at_once(op_call(Op::reboot, 77))
+  Case& change =
+      suite
+          .add("id-change/save-and-reboot", defect::flash_wait,
+               "A new ID holds at once, and lasts if it is saved before the reboot.", source(suite, "No. 4"))
+          .call(write_call("id", 77))
+          .call_at_once(op_call(Op::save, 77));
+  wait_for_it(change, suite, Op::save)
+      .call_at_once(op_call(Op::reboot, 77))
       .advance(1s)
       .power(To::cycle)
       .get()

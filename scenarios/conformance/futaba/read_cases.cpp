@@ -60,7 +60,8 @@ void add_temperature(Suite& suite, const Register& row) {
 void add_voltage(Suite& suite, const Register& row) {
   Case& test = read_case(suite, row);
   // Around a carry between the bytes, and enough to keep it running.
-  const int carry = std::max(768, static_cast<int>(suite.model().motor.rated_voltage / 2 / row.scale) / 256 * 256 + 512);
+  const int carry =
+      std::max(768, static_cast<int>(suite.model().motor.rated_voltage / 2 / row.scale) / 256 * 256 + 512);
   for (const int value : {carry + 342, carry - 1, carry, carry + 511, carry + 512}) {
     if (value * row.scale <= 100) expect_reading(test.set({.voltage = value * row.scale}), row, value);
   }
@@ -71,7 +72,12 @@ void add_current(Suite& suite, const Register& row) {
   const auto count = [&](double amperes) { return std::lround(amperes * 1000 / row.scale); };
   Case& test = read_case(suite, row);
   expect_reading(test, row, count(motor.rest_current));
-  test.set({.jam = true}).poke(reg::cw_slope, 0).poke(reg::max_torque, 100).poke(reg::torque, 1).poke(reg::goal_position, 1000).advance(1s);
+  test.set({.jam = true})
+      .poke(reg::cw_slope, 0)
+      .poke(reg::max_torque, 100)
+      .poke(reg::torque, 1)
+      .poke(reg::goal_position, 1000)
+      .advance(1s);
   expect_reading(test, row, count(motor.stall_current));
 }
 
@@ -86,9 +92,11 @@ void add_time(Suite& suite, const Register& row) {
 
 void add_speed(Suite& suite, const Register& row) {
   const Register& goal = suite.row(reg::goal_position.name);
-  const int end = std::min({1500, goal.max, -goal.min, suite.row(reg::cw_limit.name).max, -suite.row(reg::ccw_limit.name).min});
+  const int end = std::min(
+      {1500, goal.max, -goal.min, suite.row(reg::cw_limit.name).max, -suite.row(reg::ccw_limit.name).min});
   for (const int sign : {1, -1}) {
-    Case& test = read_case(suite, row, sign > 0 ? "" : "/negative").set({.position = -end * goal.scale * sign});
+    Case& test =
+        read_case(suite, row, sign > 0 ? "" : "/negative").set({.position = -end * goal.scale * sign});
     test.poke(reg::torque, 1).poke(reg::goal_time, 1000).poke(reg::goal_position, end * sign).advance(500ms);
     expect_reading(test, row, near(std::round(2 * end * goal.scale / 10 / row.scale) * sign, 1));
     if (sign < 0) test.why("a speed towards minus is read as unsigned; the sign is a ruling").only_warns();
@@ -160,7 +168,9 @@ Probe main_probe(const Suite& suite) {
   return chosen;
 }
 
-bool has_timed_moves(const Suite& suite) { return suite.profile().has(move_call(1, 1)) || !suite.profile().has(move_call(1, 0)); }
+bool has_timed_moves(const Suite& suite) {
+  return suite.profile().has(move_call(1, 1)) || !suite.profile().has(move_call(1, 0));
+}
 
 int baud_code(const Suite& suite) {
   const auto rates = suite.model().baud_rates;

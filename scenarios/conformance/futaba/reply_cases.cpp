@@ -54,7 +54,9 @@ std::vector<Damage> packet_damage(const Suite& suite, const Register& row) {
   std::vector<Damage> all{
       bad_checksum(suite, row),
       {"wrong-address", {flip(4, 0x20, On::request), flip(last_byte, 0x20, On::request)}, address_rule},
-      {"wrong-address/two-bytes-off", {flip(4, 0x02, On::request), flip(last_byte, 0x02, On::request)}, address_rule},
+      {"wrong-address/two-bytes-off",
+       {flip(4, 0x02, On::request), flip(last_byte, 0x02, On::request)},
+       address_rule},
       {"wrong-length",
        {FaultRequest{.kind = Kind::replace, .hex = parse_hex(well_formed_reply(42, 1))}},
        "A well-formed reply with too few bytes is not the answer."},
@@ -95,7 +97,8 @@ std::vector<Damage> packet_damage(const Suite& suite, const Register& row) {
   }
   all.push_back({"corrupt/data-top-bit", {flip(data_offset, 0x80)}, field_rule});
   // That reply is about the position.
-  if (row.name != reg::position.name) std::erase_if(all, [](const Damage& damage) { return damage.name == "wrong-length"; });
+  if (row.name != reg::position.name)
+    std::erase_if(all, [](const Damage& damage) { return damage.name == "wrong-length"; });
   for (const int length : {2, 12, 18, 30}) {
     all.push_back({fmt::format("wrong-address/{}-bytes", length),
                    {FaultRequest{.kind = Kind::replace, .hex = parse_hex(well_formed_reply(0, length))}},
@@ -189,7 +192,8 @@ void add_reply_cases(Suite& suite) {
   add_data_cases(suite, probe);
   add_status_cases(suite, probe);
   const Probe main = main_probe(suite);
-  for (const auto& group : {packet_damage(suite, suite.row(main.request(1).register_name.value_or(""))), line}) {
+  for (const auto& group :
+       {packet_damage(suite, suite.row(main.request(1).register_name.value_or(""))), line}) {
     for (const Damage& damage : group) add_damage_case(suite, main, damage, "reply/" + damage.name);
   }
   add_cases_for_each_register(suite, line);

@@ -1,8 +1,8 @@
 // Every register is written, and every operation is carried out, and judged by what reached the servo.
 #include <fmt/core.h>
 
-#include "protocol/futaba/packet.hpp"
 #include "emulator/futaba/description.hpp"
+#include "protocol/futaba/packet.hpp"
 #include "protocol/text/hex.hpp"
 #include "scenarios/conformance/futaba/cases.hpp"
 
@@ -71,7 +71,8 @@ void add_register(Suite& suite, const Register& row) {
   Expected expected(suite, test);
   if (row.name == reg::goal_position.name) open_limits(suite, expected);
   const bool needs_torque_off = row.name == reg::id.name || row.name == reg::reverse.name;
-  if (needs_torque_off && static_cast<const futaba::Description&>(suite.model()).locks_id_under_torque) expected.prepare(reg::torque, 0);
+  if (needs_torque_off && static_cast<const futaba::Description&>(suite.model()).locks_id_under_torque)
+    expected.prepare(reg::torque, 0);
   std::vector<int> values = plain_values(row);
   // A driver that reboots the servo is cut off from it by a new rate, so it gets one try.
   if (row.name == reg::baud.name) values = {row.max};
@@ -80,8 +81,7 @@ void add_register(Suite& suite, const Register& row) {
   for (const int value : values) {
     test.call(write_call(row.name, value, id));
     expected.note(row, value);
-    expected.check(fmt::format("changes another register too when it writes {}", row.name),
-                   changes_contact);
+    expected.check(fmt::format("changes another register too when it writes {}", row.name), changes_contact);
     if (row.name == reg::id.name) id = value;
   }
 }
@@ -120,7 +120,9 @@ void add_move_case(Suite& suite, std::string_view name, std::string_view rule,
     test.call(move_call(position, time));
     expected.note(reg::goal_position, position);
     expected.note(reg::goal_time, time);
-    expected.check(time == 0 ? "leaves an old time in the servo, or changes something else, in a move with time 0" : "changes another register too in a move");
+    expected.check(time == 0
+                       ? "leaves an old time in the servo, or changes something else, in a move with time 0"
+                       : "changes another register too in a move");
   }
 }
 

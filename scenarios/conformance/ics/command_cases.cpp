@@ -20,7 +20,9 @@ Case& expect_goal(Case& test, int position, int id = 1) {
   return test.get(id).expect({{"torque", "on"}, {"goal", near(degrees_of(position), 0.001)}});
 }
 
-Bytes factory_working_values(const Suite& suite) { return make_device({.model = &suite.model()})->working_values(); }
+Bytes factory_working_values(const Suite& suite) {
+  return make_device({.model = &suite.model()})->working_values();
+}
 
 std::string working_values_at_speed(const Suite& suite, int speed) {
   Bytes values = factory_working_values(suite);
@@ -94,14 +96,20 @@ void add_read_cases(Suite& suite) {
     Case& test = add(sign > 0 ? "current" : "current/reverse",
                      "Current is 0 to 63, and bit 6 tells that it is in reverse.");
     // Full drive, with nothing that cuts it.
-    for (const Register& row : {ics::reg::stretch, ics::reg::speed, ics::reg::protection, ics::reg::current_limit}) test.poke(row, suite.row(row.name).max & (row.name == ics::reg::stretch.name ? ~1 : ~0));
+    for (const Register& row :
+         {ics::reg::stretch, ics::reg::speed, ics::reg::protection, ics::reg::current_limit})
+      test.poke(row, suite.row(row.name).max & (row.name == ics::reg::stretch.name ? ~1 : ~0));
     engage(test.set({.jam = true}), 7500 + sign * 3000);
     const Motor& motor = suite.model().motor;
     const int most = suite.row(ics::reg::current_limit.name).max;
     for (const int count : {std::min(static_cast<int>(std::lround(motor.stall_current * 10)), most), most}) {
-      const double voltage = motor.rated_voltage * (count / 10.0 - motor.rest_current) / (motor.stall_current - motor.rest_current);
+      const double voltage = motor.rated_voltage * (count / 10.0 - motor.rest_current) /
+                             (motor.stall_current - motor.rest_current);
       if (voltage < motor.rated_voltage / 2 || voltage > 100) continue;
-      test.set({.voltage = tidy(voltage)}).advance(200ms).call(read_call("current")).expect_value(sign * count)
+      test.set({.voltage = tidy(voltage)})
+          .advance(200ms)
+          .call(read_call("current"))
+          .expect_value(sign * count)
           .why(sign > 0 ? "current is read wrongly" : "the direction bit is read as magnitude");
     }
   }
@@ -182,7 +190,8 @@ void add_cases_for_each_call(Suite& suite) {
   const auto store = [speed](int id) { return write_call("eeprom.speed", speed, id); };
   const auto speed_is = [&suite, speed](Case& test, int id, bool was_called) {
     test.get(id)
-        .expect({{"working_values", was_called ? working_values_at_speed(suite, speed) : to_hex(factory_working_values(suite))}})
+        .expect({{"working_values", was_called ? working_values_at_speed(suite, speed)
+                                               : to_hex(factory_working_values(suite))}})
         .why(was_called ? "the call did not reach its servo" : "reaches another servo too");
   };
   add_bystander_case(suite, "write", write, speed_is);
@@ -215,9 +224,9 @@ void add_cases_for_each_call(Suite& suite) {
   for (auto [name, astray] :
        {std::pair{"wrong-id", FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = 2}},
         {"wrong-sub-command", flip(1, 0x03, On::request)}}) {
-    
     suite
-        .add(fmt::format("reply/{}/write", name), astray.kind == Kind::wrong_id ? defect::id : defect::command,
+        .add(fmt::format("reply/{}/write", name),
+             astray.kind == Kind::wrong_id ? defect::id : defect::command,
              "The reply to a write repeats its ID and its sub-command.", source("parameter write"))
         .devices({"1", "2"})
         .call(write(9))
@@ -255,17 +264,28 @@ void add_id_cases(Suite& suite) {
            "After an ID write, a servo hears nothing for up to half a second.", "field reports")
       .call(write_call("id", 20))
       .call_at_once(move_call(9000, 20))
-      .why("the next call came while the servo was still storing its ID").only_warns().get()
+      .why("the next call came while the servo was still storing its ID")
+      .only_warns()
+      .get()
       .expect({{"torque", "on"}})
-      .why("the next call came while the servo was still storing its ID").only_warns();
-  suite.add("reply/wrong-value/write-id", defect::unread, "The reply to an ID write holds the new ID.", command)
+      .why("the next call came while the servo was still storing its ID")
+      .only_warns();
+  suite
+      .add("reply/wrong-value/write-id", defect::unread, "The reply to an ID write holds the new ID.",
+           command)
       .arm(always(flip(0, 0x01, On::request)))
       .call(write_call("id", 20))
       .expect_error()
       .why("the servo took another ID and said so, and the driver reported success")
       .only_warns();
-  suite.add("reply/wrong-value/write", defect::unread, "The reply to a write repeats the value.", source("parameter write"))
-      .arm(always(flip(2, 0x01, On::request))).call(write_call("speed", 50)).expect_error().why("the servo took another value and said so, and the driver reported success").only_warns();
+  suite
+      .add("reply/wrong-value/write", defect::unread, "The reply to a write repeats the value.",
+           source("parameter write"))
+      .arm(always(flip(2, 0x01, On::request)))
+      .call(write_call("speed", 50))
+      .expect_error()
+      .why("the servo took another value and said so, and the driver reported success")
+      .only_warns();
   suite.add("absent/id", defect::silence, "With no servo there, the echo is all that comes back.", command)
       .power(To::off)
       .call(read_call("id"))
@@ -297,7 +317,9 @@ double degrees_of(int position) {
 }
 
 int temperature_count(const Suite& suite, double celsius) {
-  return make_device({.model = &suite.model(), .world = {.temperature = celsius}})->register_value("temperature").value_or(0);
+  return make_device({.model = &suite.model(), .world = {.temperature = celsius}})
+      ->register_value("temperature")
+      .value_or(0);
 }
 
 Probe move_probe() {

@@ -70,8 +70,11 @@ void add_write_case(Suite& suite, const Register& row) {
 /// The speed, or else a field that the driver can write.
 const Register& field_to_write(const Suite& suite) {
   for (const Register& row : *suite.model().map) {
-    const bool changes_contact = row.name == reg::id.name || row.name == reg::baud.name || row.name == reg::flags.name;
-    if (!suite.profile().has(write_call(reg::speed.name, 1)) && !changes_contact && suite.profile().has(write_call(row.name, 1))) return row;
+    const bool changes_contact =
+        row.name == reg::id.name || row.name == reg::baud.name || row.name == reg::flags.name;
+    if (!suite.profile().has(write_call(reg::speed.name, 1)) && !changes_contact &&
+        suite.profile().has(write_call(row.name, 1)))
+      return row;
   }
   return reg::speed;
 }
@@ -107,7 +110,9 @@ void add_safety_cases(Suite& suite) {
   both[other.address] = 99;
   expect_image(eeprom_case(suite, "eeprom/no-stale-copy", cause::settings,
                            "An image is read afresh, since another program may have changed it.")
-                   .call(read_call(field.name)).expect_anything().poke(other, 99)
+                   .call(read_call(field.name))
+                   .expect_anything()
+                   .poke(other, 99)
                    .call(write),
                both)
       .why("a write from an old copy undid another change")
@@ -120,7 +125,8 @@ void add_safety_cases(Suite& suite) {
       .call_at_once(write_call(field.name, next_value))
       .why("the driver did not wait for the late acknowledgement")
       .advance(1s)
-      .peek({}, field.end() - 1).expect({{"hex", to_hex(Bytes{to_byte(next_value)})}})
+      .peek({}, field.end() - 1)
+      .expect({{"hex", to_hex(Bytes{to_byte(next_value)})}})
       .why("a write was sent while the servo was busy");
   eeprom_case(suite, "absent/eeprom", defect::silence, "A servo that is not there gives an error.")
       .call(write_call(field.name, value, 2))
@@ -143,7 +149,7 @@ void add_safety_cases(Suite& suite) {
        {std::pair{"lost", FaultRequest{.kind = Kind::drop}},
         {"cut", FaultRequest{.kind = Kind::truncate, .keep = 40}},
         {"no-marker", unmarked_image()},
-{"wrong-id", FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = 2}}}) {
+        {"wrong-id", FaultRequest{.kind = Kind::wrong_id, .on = On::request, .id = 2}}}) {
     suite
         .add(fmt::format("eeprom/write-after-a-bad-read/{}", name), defect::bad_image,
              "An image that was not read whole from this servo is not written to it.", source("EEPROM data"))
@@ -169,7 +175,9 @@ FaultRequest unmarked_image() {
   return {.kind = Kind::replace, .hex = reply};
 }
 
-int baud_code(const Suite& suite) { return std::ranges::find(ics::baud_codes, suite.profile().baud, &ics::BaudCode::baud)->code; }
+int baud_code(const Suite& suite) {
+  return std::ranges::find(ics::baud_codes, suite.profile().baud, &ics::BaudCode::baud)->code;
+}
 
 void add_eeprom_cases(Suite& suite) {
   for (const Register& row : *suite.model().map) {

@@ -40,13 +40,16 @@ std::vector<Damage> packet_damage(bool echo, bool has_sub_command) {
 Probe eeprom_probe(const Suite& suite) {
   std::vector<Probe> probes;
   const auto add = [&](const Register& row, std::array<int, 4> values) {
-    probes.push_back({std::string(row.name), [name = row.name](int id) { return read_call(name, id); }, [row](Case& test, int id, int value) { test.poke(row, value, id); }, values});
+    probes.push_back({std::string(row.name), [name = row.name](int id) { return read_call(name, id); },
+                      [row](Case& test, int id, int value) { test.poke(row, value, id); }, values});
   };
   add(ics::reg::damping, {0x46, 0x97, 0x68, 0x79});
   for (const Register& row : *suite.model().map) {
-    const bool changes_contact = row.name == ics::reg::id.name || row.name == ics::reg::baud.name || row.name == ics::reg::flags.name;
+    const bool changes_contact =
+        row.name == ics::reg::id.name || row.name == ics::reg::baud.name || row.name == ics::reg::flags.name;
     const int step = row.max - row.min > 8 ? 2 : 1;
-    if (row.access == Access::read_write && !changes_contact) add(row, {row.max, row.max - step, row.max - 2 * step, row.max - 3 * step});
+    if (row.access == Access::read_write && !changes_contact)
+      add(row, {row.max, row.max - step, row.max - 2 * step, row.max - 3 * step});
   }
   return first_probe(suite, probes);
 }
@@ -58,7 +61,8 @@ Probe temperature_probe(const Suite& suite) {
               [celsius](Case& test, int id, int value) {
                 test.set({.temperature = celsius.at(value), .ambient = celsius.at(value)}, id);
               }};
-  std::ranges::transform(std::array{80, 70, 60, 50}, probe.values.begin(), [&](int each) { return temperature_count(suite, each); });
+  std::ranges::transform(std::array{80, 70, 60, 50}, probe.values.begin(),
+                         [&](int each) { return temperature_count(suite, each); });
   return probe;
 }
 
@@ -75,7 +79,8 @@ Probe position_probe() {
 std::vector<Probe> other_probes(const Suite& suite) {
   const auto parameters = suite.model().parameters;
   std::vector<Probe> others{parameter_probe(parameters[1]), temperature_probe(suite), eeprom_probe(suite)};
-  if (ics::find_parameter(parameters, ics::Command::read, ics::sub::position) != nullptr) others.push_back(position_probe());
+  if (ics::find_parameter(parameters, ics::Command::read, ics::sub::position) != nullptr)
+    others.push_back(position_probe());
   return others;
 }
 
@@ -90,7 +95,8 @@ void add_reply_cases(Suite& suite) {
   const std::vector<Probe> mains = main_probes(suite);
   for (const Probe& probe : mains) {
     for (const auto& group : {packet_damage(suite.echo(), probe.name != "move"), line}) {
-      for (const Damage& damage : group) add_damage_case(suite, probe, damage, fmt::format("reply/{}/{}", damage.name, probe.name));
+      for (const Damage& damage : group)
+        add_damage_case(suite, probe, damage, fmt::format("reply/{}/{}", damage.name, probe.name));
     }
   }
   // Drivers often have a function for each parameter, and check the reply in only some of them.
@@ -104,8 +110,11 @@ void add_reply_cases(Suite& suite) {
     }
   }
   const Probe eeprom = eeprom_probe(suite);
-  add_damage_case(suite, eeprom, {"", {flip(12, 0x10)}, "No EEPROM byte on the wire is above 0F.", 0s, 0, true}, "reply/corrupt/not-a-nibble/" + eeprom.name);
-  add_damage_case(suite, eeprom, {"no-marker", {unmarked_image()}, "An EEPROM image starts with 5A."}, "reply/no-marker/" + eeprom.name);
+  add_damage_case(suite, eeprom,
+                  {"", {flip(12, 0x10)}, "No EEPROM byte on the wire is above 0F.", 0s, 0, true},
+                  "reply/corrupt/not-a-nibble/" + eeprom.name);
+  add_damage_case(suite, eeprom, {"no-marker", {unmarked_image()}, "An EEPROM image starts with 5A."},
+                  "reply/no-marker/" + eeprom.name);
 }
 
 }  // namespace servosim::conformance::ics_cases

@@ -1,4 +1,5 @@
-// Usage: waits KIND. Sleeps 1000 s, makes a wait of 100 s of that kind, and prints how long it took. With no KIND, lists them.
+// Usage: waits KIND. Sleeps 1000 s, makes a wait of 100 s of that kind, and prints how long it took. With no
+// KIND, lists them.
 #include <fcntl.h>
 #include <linux/futex.h>
 #include <mqueue.h>
@@ -67,7 +68,8 @@ void read_expirations(int fd) {
 
 void futex(int operation, timespec timeout) {
   int word = 0;
-  require(syscall(SYS_futex, &word, operation, 0, &timeout, nullptr, FUTEX_BITSET_MATCH_ANY) < 0 && errno == ETIMEDOUT);
+  require(syscall(SYS_futex, &word, operation, 0, &timeout, nullptr, FUTEX_BITSET_MATCH_ANY) < 0 &&
+          errno == ETIMEDOUT);
 }
 
 void start_posix_timer(sigevent* event, const itimerspec& setting) {
@@ -78,25 +80,66 @@ void start_posix_timer(sigevent* event, const itimerspec& setting) {
 
 std::map<std::string, std::function<void()>> kinds() {
   return {
-      {"future", [] { std::promise<int> promise; promise.get_future().wait_for(100s); }},
-      {"future-until-a-date", [] { std::promise<int> promise; promise.get_future().wait_until(std::chrono::system_clock::now() + 100s); }},
+      {"future",
+       [] {
+         std::promise<int> promise;
+         promise.get_future().wait_for(100s);
+       }},
+      {"future-until-a-date",
+       [] {
+         std::promise<int> promise;
+         promise.get_future().wait_until(std::chrono::system_clock::now() + 100s);
+       }},
       {"counting-semaphore", [] { require(!std::binary_semaphore(0).try_acquire_for(100s)); }},
-      {"condition", [] { std::mutex mutex; std::unique_lock lock(mutex); std::condition_variable().wait_for(lock, 100s); }},
-      {"timed-mutex", [] { while_locked<std::timed_mutex>([](auto& mutex) { return mutex.try_lock_for(100s); }); }},
-      {"read-lock", [] { while_locked<std::shared_timed_mutex>([](auto& mutex) { return mutex.try_lock_shared_for(100s); }); }},
-      {"write-lock", [] { while_locked<std::shared_timed_mutex>([](auto& mutex) { return mutex.try_lock_until(std::chrono::system_clock::now() + 100s); }); }},
-      {"join", [] {
+      {"condition",
+       [] {
+         std::mutex mutex;
+         std::unique_lock lock(mutex);
+         std::condition_variable().wait_for(lock, 100s);
+       }},
+      {"timed-mutex",
+       [] { while_locked<std::timed_mutex>([](auto& mutex) { return mutex.try_lock_for(100s); }); }},
+      {"read-lock",
+       [] {
+         while_locked<std::shared_timed_mutex>([](auto& mutex) { return mutex.try_lock_shared_for(100s); });
+       }},
+      {"write-lock",
+       [] {
+         while_locked<std::shared_timed_mutex>(
+             [](auto& mutex) { return mutex.try_lock_until(std::chrono::system_clock::now() + 100s); });
+       }},
+      {"join",
+       [] {
          std::thread sleeper(pause);
          const timespec until = deadline(CLOCK_REALTIME);
          require(pthread_timedjoin_np(sleeper.native_handle(), nullptr, &until) == ETIMEDOUT);
          sleeper.detach();
        }},
-      {"posix-semaphore", [] { sem_t semaphore; sem_init(&semaphore, 0, 0); const timespec until = deadline(CLOCK_REALTIME); sem_timedwait(&semaphore, &until); }},
-      {"system-v-semaphore", [] { const int id = semget(IPC_PRIVATE, 1, 0600); sembuf take{0, -1, 0}; semtimedop(id, &take, 1, &length); semctl(id, 0, IPC_RMID); }},
+      {"posix-semaphore",
+       [] {
+         sem_t semaphore;
+         sem_init(&semaphore, 0, 0);
+         const timespec until = deadline(CLOCK_REALTIME);
+         sem_timedwait(&semaphore, &until);
+       }},
+      {"system-v-semaphore",
+       [] {
+         const int id = semget(IPC_PRIVATE, 1, 0600);
+         sembuf take{0, -1, 0};
+         semtimedop(id, &take, 1, &length);
+         semctl(id, 0, IPC_RMID);
+       }},
       {"futex", [] { futex(FUTEX_WAIT_PRIVATE, length); }},
       {"futex-until", [] { futex(FUTEX_WAIT_BITSET, deadline(CLOCK_MONOTONIC)); }},
-      {"raw-clock", [] { timespec until{}; syscall(SYS_clock_gettime, CLOCK_REALTIME, &until); until.tv_sec += 100; futex(FUTEX_WAIT_BITSET | FUTEX_CLOCK_REALTIME, until); }},
-      {"message-queue", [] {
+      {"raw-clock",
+       [] {
+         timespec until{};
+         syscall(SYS_clock_gettime, CLOCK_REALTIME, &until);
+         until.tv_sec += 100;
+         futex(FUTEX_WAIT_BITSET | FUTEX_CLOCK_REALTIME, until);
+       }},
+      {"message-queue",
+       [] {
          const std::string name = "/servosim-test-" + std::to_string(getpid());
          mq_attr size{.mq_maxmsg = 1, .mq_msgsize = 1};
          const mqd_t queue = mq_open(name.c_str(), O_RDWR | O_CREAT, 0600, &size);
@@ -105,7 +148,8 @@ std::map<std::string, std::function<void()>> kinds() {
          char message = 0;
          mq_timedreceive(queue, &message, 1, nullptr, &until);
        }},
-      {"socket-time-out", [] {
+      {"socket-time-out",
+       [] {
          int ends[2];
          socketpair(AF_UNIX, SOCK_STREAM, 0, ends);
          const timeval patience{100, 0};
@@ -113,10 +157,19 @@ std::map<std::string, std::function<void()>> kinds() {
          char byte = 0;
          require(recv(ends[0], &byte, 1, 0) < 0 && errno == EAGAIN);
        }},
-      {"setitimer", [] { await_alarms(4, [] { const itimerval every{{25, 0}, {25, 0}}; setitimer(ITIMER_REAL, &every, nullptr); }); }},
+      {"setitimer",
+       [] {
+         await_alarms(4, [] {
+           const itimerval every{{25, 0}, {25, 0}};
+           setitimer(ITIMER_REAL, &every, nullptr);
+         });
+       }},
       {"ualarm", [] { await_alarms(200, [] { ualarm(500'000, 500'000); }); }},
-      {"posix-timer", [] { await_alarms(10, [] { start_posix_timer(nullptr, {{10, 0}, {10, 0}}); }); }},
-      {"posix-timer-thread", [] {
+      {"posix-timer", [] { await_alarms(10, [] {
+                             start_posix_timer(nullptr, {{10, 0}, {10, 0}});
+                           }); }},
+      {"posix-timer-thread",
+       [] {
          static std::binary_semaphore fired(0);
          sigevent event{.sigev_notify = SIGEV_THREAD};
          event.sigev_notify_function = [](sigval) { fired.release(); };
@@ -124,10 +177,24 @@ std::map<std::string, std::function<void()>> kinds() {
          fired.acquire();
        }},
       {"timerfd", [] { read_expirations(armed_timerfd()); }},
-      {"timerfd-until-a-date", [] { read_expirations(armed_timerfd({{}, deadline(CLOCK_REALTIME)}, TFD_TIMER_ABSTIME, CLOCK_REALTIME)); }},
-      {"timerfd-periodic", [] { const int fd = armed_timerfd({{1, 0}, {1, 0}}); for (int i = 0; i < 100; ++i) read_expirations(fd); }},
-      {"timerfd-duplicated", [] { const int fd = armed_timerfd(); pollfd copy{dup(fd), POLLIN, 0}; close(fd); poll(&copy, 1, -1); }},
-      {"timerfd-inherited", [] {
+      {"timerfd-until-a-date",
+       [] {
+         read_expirations(armed_timerfd({{}, deadline(CLOCK_REALTIME)}, TFD_TIMER_ABSTIME, CLOCK_REALTIME));
+       }},
+      {"timerfd-periodic",
+       [] {
+         const int fd = armed_timerfd({{1, 0}, {1, 0}});
+         for (int i = 0; i < 100; ++i) read_expirations(fd);
+       }},
+      {"timerfd-duplicated",
+       [] {
+         const int fd = armed_timerfd();
+         pollfd copy{dup(fd), POLLIN, 0};
+         close(fd);
+         poll(&copy, 1, -1);
+       }},
+      {"timerfd-inherited",
+       [] {
          const int fd = armed_timerfd();
          if (fork() == 0) {
            dup2(fd, 0);
@@ -135,8 +202,19 @@ std::map<std::string, std::function<void()>> kinds() {
          }
          wait(nullptr);
        }},
-      {"timerfd-in-epoll", [] { const int epoll = epoll_create1(0); epoll_event event{.events = EPOLLIN}; epoll_ctl(epoll, EPOLL_CTL_ADD, armed_timerfd(), &event); epoll_wait(epoll, &event, 1, -1); }},
-      {"times", [] { tms used{}; for (const clock_t end = times(&used) + 100 * sysconf(_SC_CLK_TCK); times(&used) < end;) usleep(5000); }},
+      {"timerfd-in-epoll",
+       [] {
+         const int epoll = epoll_create1(0);
+         epoll_event event{.events = EPOLLIN};
+         epoll_ctl(epoll, EPOLL_CTL_ADD, armed_timerfd(), &event);
+         epoll_wait(epoll, &event, 1, -1);
+       }},
+      {"times",
+       [] {
+         tms used{};
+         for (const clock_t end = times(&used) + 100 * sysconf(_SC_CLK_TCK); times(&used) < end;)
+           usleep(5000);
+       }},
   };
 }
 

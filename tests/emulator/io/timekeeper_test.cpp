@@ -52,7 +52,8 @@ TEST_CASE("a wait for input keeps the wall clock's pace only against a deadline"
 
 TEST_CASE("a host that never waits holds time for two seconds of CPU time, and less the next time") {
   Memory memory;
-  for (const Duration wall : {0ms, 2001ms}) CHECK(decide(host_that(Activity::running, wall), memory).kind != Kind::step);
+  for (const Duration wall : {0ms, 2001ms})
+    CHECK(decide(host_that(Activity::running, wall), memory).kind != Kind::step);
   CHECK(decide(host_that(Activity::running, 3001ms), memory).to == 6s);
   decide(host_that(Activity::waiting, 3002ms), memory);
   CHECK(memory.patience == 500ms);
@@ -85,5 +86,6 @@ TEST_CASE("each cause of real time is told once, and the summary names the large
   CHECK(log.summary(60s, 1s) == "simulated 60.000 s in 1.000 s");
   for (int i = 0; i < 100; ++i) log.note_paced(Obstacle::device, 10ms);
   CHECK(told.size() == 1);
-  CHECK(log.summary(60s, 2s).ends_with("1.005 s of it went in real time, mostly because the host waits for a terminal or another device"));
+  CHECK(log.summary(60s, 2s).ends_with(
+      "1.005 s of it went in real time, mostly because the host waits for a terminal or another device"));
 }

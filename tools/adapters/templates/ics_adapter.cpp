@@ -24,14 +24,16 @@ class Driver {
   }
 
   int set_position(std::uint8_t servo, int position) const {
-    const std::vector<std::uint8_t> request{std::uint8_t(0x80 | servo), std::uint8_t(position >> 7), std::uint8_t(position & 127)};
+    const std::vector<std::uint8_t> request{std::uint8_t(0x80 | servo), std::uint8_t(position >> 7),
+                                            std::uint8_t(position & 127)};
     tcflush(fd_, TCIFLUSH);
     if (write(fd_, request.data(), request.size()) < 0) throw std::runtime_error("cannot write");
     std::vector<std::uint8_t> heard(6);
     for (std::uint8_t& byte : heard) {
       if (read(fd_, &byte, 1) != 1) throw std::runtime_error("no reply");
     }
-    if (!std::equal(request.begin(), request.end(), heard.begin()) || (heard[3] & 127) != servo) throw std::runtime_error("a wrong reply");
+    if (!std::equal(request.begin(), request.end(), heard.begin()) || (heard[3] & 127) != servo)
+      throw std::runtime_error("a wrong reply");
     return heard[4] << 7 | heard[5];
   }
 
@@ -47,7 +49,8 @@ Json call(const Json& request) {
     driver = std::make_unique<Driver>(request["port"]);
     return {{"ok", true}};
   }
-  if (request["op"] == "move") return {{"ok", true}, {"value", driver->set_position(request["id"], request["position"])}};
+  if (request["op"] == "move")
+    return {{"ok", true}, {"value", driver->set_position(request["id"], request["position"])}};
   if (request["op"] == "torque") {
     driver->set_position(request["id"], 0);
     return {{"ok", true}};

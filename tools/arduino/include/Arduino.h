@@ -78,7 +78,6 @@ void detachInterrupt(uint8_t pin);
 #define analogReference(kind) ((void)0)
 #define analogReadResolution(bits) ((void)0)
 
-
 char* dtostrf(double number, signed char width, unsigned char decimals, char* buffer);
 char* ltoa(long number, char* buffer, int base);
 #define itoa ltoa

@@ -20,9 +20,12 @@ class HardwareSerial : public Stream {
   constexpr explicit HardwareSerial(int number = -1) : number_(number) {}
 
   /// The pins and the rest, which some boards take, are passed over.
-  void begin(unsigned long baud, uint32_t format = SERIAL_8N1, int receive_pin = -1, int send_pin = -1, bool inverts = false, unsigned long timeout = 0);
+  void begin(unsigned long baud, uint32_t format = SERIAL_8N1, int receive_pin = -1, int send_pin = -1,
+             bool inverts = false, unsigned long timeout = 0);
   void updateBaudRate(unsigned long baud) { begin(baud, format_); }
-  bool setPins(int /*receive_pin*/, int /*send_pin*/, int /*cts_pin*/ = -1, int /*rts_pin*/ = -1) { return true; }
+  bool setPins(int /*receive_pin*/, int /*send_pin*/, int /*cts_pin*/ = -1, int /*rts_pin*/ = -1) {
+    return true;
+  }
   size_t setRxBufferSize(size_t size) { return size; }
   void end();
   operator bool() const { return true; }

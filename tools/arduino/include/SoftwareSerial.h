@@ -5,7 +5,8 @@
 /// All of them are one port, which SERIAL SoftwareSerial wires to the servos. It is always 8N1.
 class SoftwareSerial : public HardwareSerial {
  public:
-  SoftwareSerial(uint8_t /*receive_pin*/, uint8_t /*send_pin*/, bool /*inverts*/ = false) : HardwareSerial(4) {}
+  SoftwareSerial(uint8_t /*receive_pin*/, uint8_t /*send_pin*/, bool /*inverts*/ = false)
+      : HardwareSerial(4) {}
 
   void begin(long baud) { HardwareSerial::begin(baud); }
   bool listen() { return false; }

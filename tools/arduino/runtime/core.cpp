@@ -28,7 +28,8 @@ void servosim::arduino::connect(VirtualBus& bus, HardwareSerial& serial, int dir
 void servosim::arduino::set_input(int pin, int value) {
   Board::Pin& input = board().pin(pin);
   const bool was_high = std::exchange(input.value, value) != 0;
-  const bool fires = was_high != (value != 0) && (input.edge == CHANGE || input.edge == (was_high ? FALLING : RISING));
+  const bool fires =
+      was_high != (value != 0) && (input.edge == CHANGE || input.edge == (was_high ? FALLING : RISING));
   if (fires && input.on_edge != nullptr) input.on_edge();
 }
 
@@ -91,14 +92,15 @@ const void* HardwareSerial::port() const {
   return number_ >= 0 && number_ < std::ssize(ports) ? ports.at(number_) : this;
 }
 
-void HardwareSerial::begin(unsigned long baud, uint32_t format, int /*receive_pin*/, int /*send_pin*/, bool /*inverts*/, unsigned long /*timeout*/) {
+void HardwareSerial::begin(unsigned long baud, uint32_t format, int /*receive_pin*/, int /*send_pin*/,
+                           bool /*inverts*/, unsigned long /*timeout*/) {
   format_ = format;
   using servosim::Parity;
   const Parity parity = (format & 0x20) == 0   ? Parity::none
                         : (format & 0x10) == 0 ? Parity::even
                                                : Parity::odd;
   board().begin(port(), {{std::max(static_cast<int>(baud), 1), parity, 5 + static_cast<int>(format >> 1 & 3),
-                        1 + static_cast<int>(format >> 3 & 1)}});
+                          1 + static_cast<int>(format >> 3 & 1)}});
 }
 
 void HardwareSerial::end() { board().begin(port(), std::nullopt); }

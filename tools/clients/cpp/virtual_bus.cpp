@@ -9,8 +9,11 @@ namespace {
 
 Settings settings_from(const std::string& devices, const std::string& options) {
   const std::vector<std::string> words = shell_like_words(options);
-  const Record given = read_assignments(options_among({"pacing", "latency", "echo", "seed"}) + Fields{field::text("models", "")}, {words.begin(), words.end()}, "option");
-  Settings settings{.buses = {bus_of(shell_like_words(devices), "", catalog_with(given.all_texts("models")))}};
+  const Record given = read_assignments(
+      options_among({"pacing", "latency", "echo", "seed"}) + Fields{field::text("models", "")},
+      {words.begin(), words.end()}, "option");
+  Settings settings{
+      .buses = {bus_of(shell_like_words(devices), "", catalog_with(given.all_texts("models")))}};
   settings.buses.front().line.pacing = Pacing::wire;
   apply_options(given, settings);
   return settings;

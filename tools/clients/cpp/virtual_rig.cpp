@@ -12,15 +12,13 @@ VirtualRig::VirtualRig(const std::string& json) : VirtualRig(json, "the rig") {}
 VirtualRig::VirtualRig(const std::string& text, const std::string& source) {
   if (text.size() > largest_rig_file)
     throw InputError("{} is larger than the limit of 1 MiB", printable(source));
-  const auto rig =
-      std::make_shared<Rig>(parse_rig(at_place(printable(source), [&] { return to_utf8(text); }), source, {.models = catalog_with({})}));
+  const auto rig = std::make_shared<Rig>(parse_rig(at_place(printable(source), [&] { return to_utf8(text); }),
+                                                   source, {.models = catalog_with({})}));
   for (const RigBus& each : rig->buses())
     buses_.push_back(VirtualBus(std::make_unique<VirtualBus::State>(rig, each.index())));
 }
 
-VirtualRig VirtualRig::from_file(const std::string& path) {
-  return {read_small_text_file(path), path};
-}
+VirtualRig VirtualRig::from_file(const std::string& path) { return {read_small_text_file(path), path}; }
 
 std::vector<std::string> VirtualRig::buses() const {
   std::vector<std::string> names;

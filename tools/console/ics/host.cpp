@@ -27,7 +27,8 @@ class IcsHost final : public Host {
   }
 
   void move(const Addressee& servo, double position, std::optional<Duration> length) override {
-    if (length) throw InputError("an ICS move cannot have a duration; slow it with 'write {} speed N'", servo.id);
+    if (length)
+      throw InputError("an ICS move cannot have a duration; slow it with 'write {} speed N'", servo.id);
     const double count = std::round(ics::centre_position + position / ics::degrees_per_count);
     if (count < 1 || count > ics::highest_position)
       throw InputError("{:g}° does not fit in a position command; the servo goes to ±135°", position);

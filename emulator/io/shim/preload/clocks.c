@@ -6,7 +6,12 @@
 
 #include "shim.h"
 
-enum { TICKS_BEFORE_SPEED_UP = 1024, TICKS_PER_SPEED_UP = 256, TICKS_OF_A_SPIN = 64, READS_OF_A_DELAY_LOOP = 200 };
+enum {
+  TICKS_BEFORE_SPEED_UP = 1024,
+  TICKS_PER_SPEED_UP = 256,
+  TICKS_OF_A_SPIN = 64,
+  READS_OF_A_DELAY_LOOP = 200
+};
 
 // Two readings differ also as seconds since 1970 in a double.
 static const int64_t reading_time = 250;
@@ -35,7 +40,9 @@ bool shim_is_valid_time(const struct timespec* time) {
   return time != NULL && time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < second;
 }
 
-int64_t shim_deadline_in(int64_t length) { return length < 0 || length == SHIM_NEVER ? SHIM_NEVER : shim_now() + length; }
+int64_t shim_deadline_in(int64_t length) {
+  return length < 0 || length == SHIM_NEVER ? SHIM_NEVER : shim_now() + length;
+}
 
 static int64_t larger(int64_t one, int64_t other) { return one > other ? one : other; }
 
@@ -46,12 +53,14 @@ static int64_t real_reading(clockid_t clock) {
 }
 
 static bool is_realtime(clockid_t clock) {
-  return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_REALTIME_ALARM || clock == CLOCK_TAI;
+  return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_REALTIME_ALARM ||
+         clock == CLOCK_TAI;
 }
 
 bool shim_is_virtual(clockid_t clock) {
-  const bool is_monotonic = clock == CLOCK_MONOTONIC || clock == CLOCK_MONOTONIC_RAW || clock == CLOCK_MONOTONIC_COARSE ||
-                            clock == CLOCK_BOOTTIME || clock == CLOCK_BOOTTIME_ALARM;
+  const bool is_monotonic = clock == CLOCK_MONOTONIC || clock == CLOCK_MONOTONIC_RAW ||
+                            clock == CLOCK_MONOTONIC_COARSE || clock == CLOCK_BOOTTIME ||
+                            clock == CLOCK_BOOTTIME_ALARM;
   return (is_monotonic || is_realtime(clock)) && shim_clock_rig() != NULL;
 }
 
@@ -69,7 +78,8 @@ static int64_t origin_of(clockid_t clock) {
 
 int64_t shim_now(void) {
   struct ShimShared* shared = shim_last_clock_rig()->shared;
-  return larger(LOAD(shared->seen), shared->holds_time ? shared->now : real_reading(CLOCK_MONOTONIC) - shared->real_origin);
+  return larger(LOAD(shared->seen),
+                shared->holds_time ? shared->now : real_reading(CLOCK_MONOTONIC) - shared->real_origin);
 }
 
 int64_t shim_time_of(clockid_t clock, const struct timespec* when) {
@@ -84,8 +94,8 @@ struct timespec shim_real_time(clockid_t clock, int64_t time) {
 
 void shim_end_spin(void) { spin_ticks = cpu_reads = 0; }
 
-// A thread may get a little ahead of the rig. Beyond that it waits, so that it passes no other thread's deadline
-// and leaves no working thread behind.
+// A thread may get a little ahead of the rig. Beyond that it waits, so that it passes no other thread's
+// deadline and leaves no working thread behind.
 static int64_t move_on(struct ShimShared* shared, int64_t step) {
   // That reading was of another rig.
   if (last_reading > shim_now()) last_reading = 0;
@@ -149,7 +159,9 @@ static struct timespec date(int64_t resolution) {
   return now;
 }
 
-HOOK int clock_gettime(clockid_t clock, struct timespec* time) { return read_clock(clock, time, reading_time); }
+HOOK int clock_gettime(clockid_t clock, struct timespec* time) {
+  return read_clock(clock, time, reading_time);
+}
 
 HOOK int gettimeofday(struct timeval* restrict time, void* restrict zone) {
   if (zone != NULL) REAL(gettimeofday)(time, zone);
@@ -190,7 +202,8 @@ HOOK clock_t times(struct tms* used) {
 
 HOOK int sysinfo(struct sysinfo* info) {
   const int result = REAL(sysinfo)(info);
-  if (result == 0 && shim_is_virtual(CLOCK_BOOTTIME)) info->uptime = (origin_of(CLOCK_BOOTTIME) + shim_now()) / second;
+  if (result == 0 && shim_is_virtual(CLOCK_BOOTTIME))
+    info->uptime = (origin_of(CLOCK_BOOTTIME) + shim_now()) / second;
   return result;
 }
 

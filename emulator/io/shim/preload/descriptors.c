@@ -23,10 +23,14 @@ static int socket_option(int fd, int name) {
   return value;
 }
 
-static uint32_t look_at_socket(int fd, const struct stat* status, const struct ShimShared* shared, bool waits_for_ever) {
-  if (shim_lists(shared->outside_sockets.inodes, shared->outside_sockets.added, status->st_ino)) return SHIM_WATCHES_PEER;
+static uint32_t look_at_socket(int fd, const struct stat* status, const struct ShimShared* shared,
+                               bool waits_for_ever) {
+  if (shim_lists(shared->outside_sockets.inodes, shared->outside_sockets.added, status->st_ino))
+    return SHIM_WATCHES_PEER;
   if (!waits_for_ever) return 0;
-  return socket_option(fd, SO_ACCEPTCONN) != 0 || socket_option(fd, SO_TYPE) != SOCK_STREAM ? SHIM_WATCHES_CALLERS : 0;
+  return socket_option(fd, SO_ACCEPTCONN) != 0 || socket_option(fd, SO_TYPE) != SOCK_STREAM
+             ? SHIM_WATCHES_CALLERS
+             : 0;
 }
 
 // The kernel lists what an epoll descriptor watches, as lines such as "tfd: 5 events: 19 ...".
@@ -66,7 +70,8 @@ static uint32_t look_at(int fd, bool waits_for_ever) {
   const struct ShimShared* shared = shim_last_clock_rig()->shared;
   struct stat status;
   if (!shim_stat(fd, &status)) return 0;
-  if (S_ISCHR(status.st_mode)) return shim_bus_with(&status) != NULL ? SHIM_WATCHES_PORT : SHIM_WATCHES_DEVICE;
+  if (S_ISCHR(status.st_mode))
+    return shim_bus_with(&status) != NULL ? SHIM_WATCHES_PORT : SHIM_WATCHES_DEVICE;
   if (!S_ISFIFO(status.st_mode) && !S_ISSOCK(status.st_mode)) return look_at_anonymous(fd, waits_for_ever);
   if (shim_lists(shared->inherited, SHIM_MOST_INHERITED, status.st_ino)) return SHIM_WATCHES_INPUT;
   if (S_ISSOCK(status.st_mode)) return look_at_socket(fd, &status, shared, waits_for_ever);

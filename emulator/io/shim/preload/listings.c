@@ -46,8 +46,11 @@ static struct Listing* open_extra(DIR* real, int first_bus) {
   struct stat status = {0};
   struct Bus* const buses = shim_buses();
   for (struct Bus* bus = buses; bus->rig != NULL; ++bus) {
-    if (bus < buses + first_bus || bus->port != bus->rig->shared->ports || bus->rig->shared->merged_count == 0) continue;
-    const struct ShimFolder* folder = shim_stat(dirfd(real), &status) ? shim_merged_folder(bus->rig, &status) : NULL;
+    if (bus < buses + first_bus || bus->port != bus->rig->shared->ports ||
+        bus->rig->shared->merged_count == 0)
+      continue;
+    const struct ShimFolder* folder =
+        shim_stat(dirfd(real), &status) ? shim_merged_folder(bus->rig, &status) : NULL;
     struct Listing* listing = folder == NULL ? NULL : listing_of(real, true);
     struct Path path;
     if (listing == NULL || !shim_overlay_path(bus->rig, folder->path, &path)) continue;
@@ -63,7 +66,8 @@ static struct dirent64* next_extra(DIR* real) {
   struct Listing* listing = listing_of(real, false);
   if (listing == NULL) listing = open_extra(real, 0);
   while (listing != NULL) {
-    for (struct dirent64* entry = NULL; listing->extra != NULL && (entry = REAL(readdir64)(listing->extra)) != NULL;) {
+    for (struct dirent64* entry = NULL;
+         listing->extra != NULL && (entry = REAL(readdir64)(listing->extra)) != NULL;) {
       struct stat status;
       if (REAL(fstatat)(dirfd(real), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) == 0) continue;
       if (shim_bus_named(dirfd(real), entry->d_name) != NULL) entry->d_type = DT_CHR;
@@ -86,10 +90,12 @@ HOOK struct dirent64* readdir64(DIR* folder) {
 }
 
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
-HOOK int readdir64_r(DIR* restrict folder, struct dirent64* restrict entry, struct dirent64** restrict result) {
+HOOK int readdir64_r(DIR* restrict folder, struct dirent64* restrict entry,
+                     struct dirent64** restrict result) {
   const int error = REAL(readdir64_r)(folder, entry, result);
   const struct dirent64* extra = error == 0 && *result == NULL ? next_extra(folder) : NULL;
-  if (extra != NULL) *result = memcpy(entry, extra, offsetof(struct dirent64, d_name) + strlen(extra->d_name) + 1);
+  if (extra != NULL)
+    *result = memcpy(entry, extra, offsetof(struct dirent64, d_name) + strlen(extra->d_name) + 1);
   return error;
 }
 
@@ -110,7 +116,8 @@ static int compare_entries(const void* one, const void* other, void* compare) {
   return (*(Compare*)compare)((const struct dirent64**)one, (const struct dirent64**)other);
 }
 
-HOOK int scandir64(const char* restrict path, struct dirent64*** restrict list, int (*is_wanted)(const struct dirent64*),
+HOOK int scandir64(const char* restrict path, struct dirent64*** restrict list,
+                   int (*is_wanted)(const struct dirent64*),
                    int (*compare)(const struct dirent64**, const struct dirent64**)) {
   struct Path buffer;
   path = shim_redirect(AT_FDCWD, path, &buffer);
@@ -119,7 +126,8 @@ HOOK int scandir64(const char* restrict path, struct dirent64*** restrict list, 
   struct stat status;
   bool is_merged = false;
   if (count >= 0 && shim_buses()->rig != NULL && REAL(fstatat)(AT_FDCWD, path, &status, 0) == 0) {
-    for (const struct Bus* bus = shim_buses(); bus->rig != NULL; ++bus) is_merged |= shim_merged_folder(bus->rig, &status) != NULL;
+    for (const struct Bus* bus = shim_buses(); bus->rig != NULL; ++bus)
+      is_merged |= shim_merged_folder(bus->rig, &status) != NULL;
   }
   DIR* folder = is_merged ? REAL(opendir)(path) : NULL;
   for (const struct dirent64* entry = NULL; folder != NULL && (entry = next_extra(folder)) != NULL;) {
@@ -139,7 +147,8 @@ static void* open_folder(const char* path) { return opendir(path); }
 static struct dirent64* read_folder(void* folder) { return readdir64(folder); }
 static void close_folder(void* folder) { closedir(folder); }
 
-HOOK int glob64(const char* restrict pattern, int flags, int (*on_error)(const char*, int), glob64_t* restrict found) {
+HOOK int glob64(const char* restrict pattern, int flags, int (*on_error)(const char*, int),
+                glob64_t* restrict found) {
   const bool takes_ours = (flags & GLOB_ALTDIRFUNC) == 0 && shim_buses()->rig != NULL;
   if (takes_ours) {
     found->gl_opendir = open_folder;
@@ -148,7 +157,8 @@ HOOK int glob64(const char* restrict pattern, int flags, int (*on_error)(const c
     found->gl_stat = stat64;
     found->gl_lstat = lstat64;
   }
-  return REAL_VERSION(glob64, "GLIBC_2.27")(pattern, takes_ours ? flags | GLOB_ALTDIRFUNC : flags, on_error, found);
+  return REAL_VERSION(glob64, "GLIBC_2.27")(pattern, takes_ours ? flags | GLOB_ALTDIRFUNC : flags, on_error,
+                                            found);
 }
 
 // With 64-bit pointers, the two forms of each are the same.
@@ -159,12 +169,14 @@ HOOK int readdir_r(DIR* restrict folder, struct dirent* restrict entry, struct d
   return readdir64_r(folder, (void*)entry, (void*)result);
 }
 
-HOOK int scandir(const char* restrict path, struct dirent*** restrict list, int (*is_wanted)(const struct dirent*),
+HOOK int scandir(const char* restrict path, struct dirent*** restrict list,
+                 int (*is_wanted)(const struct dirent*),
                  int (*compare)(const struct dirent**, const struct dirent**)) {
   return scandir64(path, (void*)list, (void*)is_wanted, (void*)compare);
 }
 
-HOOK int glob(const char* restrict pattern, int flags, int (*on_error)(const char*, int), glob_t* restrict found) {
+HOOK int glob(const char* restrict pattern, int flags, int (*on_error)(const char*, int),
+              glob_t* restrict found) {
   return glob64(pattern, flags, on_error, (glob64_t*)found);
 }
 #endif

@@ -9,7 +9,9 @@
 static const char devices[] = "/dev/";
 static const char terminals[] = "/sys/class/tty/";
 
-static bool starts_with(const char* text, const char* prefix) { return strncmp(text, prefix, strlen(prefix)) == 0; }
+static bool starts_with(const char* text, const char* prefix) {
+  return strncmp(text, prefix, strlen(prefix)) == 0;
+}
 
 static const char* last_part(const char* path) {
   const char* slash = strrchr(path, '/');
@@ -17,11 +19,13 @@ static const char* last_part(const char* path) {
 }
 
 bool shim_overlay_path(const struct Rig* rig, const char* path, struct Path* out) {
-  return snprintf(out->text, sizeof out->text, "%s" SHIM_OVERLAY_FOLDER "%s", rig->folder, path) < (int)sizeof out->text;
+  return snprintf(out->text, sizeof out->text, "%s" SHIM_OVERLAY_FOLDER "%s", rig->folder, path) <
+         (int)sizeof out->text;
 }
 
 const char* shim_outside_overlay(const struct Rig* rig, const char* path) {
-  const bool is_inside = starts_with(path, rig->folder) && starts_with(path + strlen(rig->folder), SHIM_OVERLAY_FOLDER);
+  const bool is_inside =
+      starts_with(path, rig->folder) && starts_with(path + strlen(rig->folder), SHIM_OVERLAY_FOLDER);
   return is_inside ? path + strlen(rig->folder) + strlen(SHIM_OVERLAY_FOLDER) : path;
 }
 
@@ -45,8 +49,9 @@ static bool is_same_name(const char* name, int base, const char* path) {
   const int saved_errno = errno;
   struct stat given;
   struct stat wanted;
-  const bool same = strcmp(path, name) == 0 || (stat_folder_of(base, path, &given) && stat_folder_of(AT_FDCWD, name, &wanted) &&
-                                                given.st_dev == wanted.st_dev && given.st_ino == wanted.st_ino);
+  const bool same = strcmp(path, name) == 0 ||
+                    (stat_folder_of(base, path, &given) && stat_folder_of(AT_FDCWD, name, &wanted) &&
+                     given.st_dev == wanted.st_dev && given.st_ino == wanted.st_ino);
   errno = saved_errno;
   return same;
 }
@@ -61,7 +66,8 @@ struct Bus* shim_bus_named(int base, const char* path) {
 
 static bool may_be_in_overlay(const struct ShimShared* shared, const char* path) {
   if (shared->merged_count == 0) return false;
-  if (path[0] == '/') return starts_with(path, devices) || starts_with(path, "/sys/") || starts_with(path, "/run/udev");
+  if (path[0] == '/')
+    return starts_with(path, devices) || starts_with(path, "/sys/") || starts_with(path, "/run/udev");
   while (starts_with(path, "./") || starts_with(path, "../")) path = strchr(path, '/') + 1;
   const unsigned hash = shim_name_hash(path);
   return strcmp(path, "..") == 0 || (shared->overlay_names[hash / 8] >> hash % 8 & 1) != 0;
@@ -79,13 +85,15 @@ static bool make_absolute(const struct Rig* rig, int base, const char* path, str
     *strrchr(start, '/') = '\0';
     path = "";
   }
-  return snprintf(out->text, sizeof out->text, "%s%s%s", start, path[0] == '/' ? "" : "/", path) < (int)sizeof out->text;
+  return snprintf(out->text, sizeof out->text, "%s%s%s", start, path[0] == '/' ? "" : "/", path) <
+         (int)sizeof out->text;
 }
 
 static bool find_in_overlay(struct Bus* bus, int base, const char* path, struct Path* out) {
   struct Path absolute;
   struct stat status;
-  if (!make_absolute(bus->rig, base, path, &absolute) || !shim_overlay_path(bus->rig, absolute.text, out)) return false;
+  if (!make_absolute(bus->rig, base, path, &absolute) || !shim_overlay_path(bus->rig, absolute.text, out))
+    return false;
   // A port may be due to go, or to come back.
   if (shim_held() != NULL) shim_touch_port(bus);
   if (REAL(fstatat)(AT_FDCWD, out->text, &status, AT_SYMLINK_NOFOLLOW) != 0) return false;
@@ -110,7 +118,8 @@ const char* shim_redirect(int base, const char* path, struct Path* buffer) {
   if (bus != NULL) {
     shim_touch_port(bus);
     // While the port is unplugged, its name leads to one that cannot be made.
-    snprintf(buffer->text, sizeof buffer->text, "%s", bus->port->terminal[0] != '\0' ? bus->port->terminal : "/proc/unplugged/port");
+    snprintf(buffer->text, sizeof buffer->text, "%s",
+             bus->port->terminal[0] != '\0' ? bus->port->terminal : "/proc/unplugged/port");
     return buffer->text;
   }
   for (bus = shim_buses(); path != NULL && bus->rig != NULL; ++bus) {
@@ -122,7 +131,9 @@ const char* shim_redirect(int base, const char* path, struct Path* buffer) {
       if (is_found) return buffer->text;
     }
     if (!starts_with(path, terminals)) continue;
-    if (!is_stand_in_for(path, port->terminal) && (strcmp(port->alias, port->node) == 0 || !is_stand_in_for(path, port->alias))) continue;
+    if (!is_stand_in_for(path, port->terminal) &&
+        (strcmp(port->alias, port->node) == 0 || !is_stand_in_for(path, port->alias)))
+      continue;
     snprintf(buffer->text, sizeof buffer->text, "%s" SHIM_SYSFS_FILE, bus->rig->folder);
     return buffer->text;
   }

@@ -25,10 +25,12 @@ static const char* prepare_open(int base, const char* path, struct Path* buffer)
   return path;
 }
 
-// Any link can lead to the port. Only what cannot seek is looked at, since that is the cheapest test. A plain open
-// for reading is not worth even that: it sends nothing, and the bus sees it before time moves.
+// Any link can lead to the port. Only what cannot seek is looked at, since that is the cheapest test. A plain
+// open for reading is not worth even that: it sends nothing, and the bus sees it before time moves.
 static int after_open(const char* path, int fd, int flags) {
-  if (fd < 0 || (flags & (O_DIRECTORY | O_PATH)) != 0 || (flags & (O_ACCMODE | O_NOCTTY)) == O_RDONLY || shim_buses()->rig == NULL) return fd;
+  if (fd < 0 || (flags & (O_DIRECTORY | O_PATH)) != 0 || (flags & (O_ACCMODE | O_NOCTTY)) == O_RDONLY ||
+      shim_buses()->rig == NULL)
+    return fd;
   const int saved_errno = errno;
   struct Bus* bus = RAW(lseek, fd, 0, SEEK_CUR) < 0 && bus_at(path) == NULL ? shim_bus_of(fd) : NULL;
   if (bus != NULL) shim_sync(bus, SHIM_OPEN);
@@ -60,29 +62,29 @@ static mode_t mode_for(int flags, va_list arguments) {
     return REAL(name)(__VA_ARGS__);                    \
   }
 
-#define OPEN(name, base, flags, ...)                        \
-  struct Path buffer;                                       \
-  path = prepare_open(base, path, &buffer);                 \
-  const int fd = REAL(name)(__VA_ARGS__);                   \
+#define OPEN(name, base, flags, ...)        \
+  struct Path buffer;                       \
+  path = prepare_open(base, path, &buffer); \
+  const int fd = REAL(name)(__VA_ARGS__);   \
   return after_open(path, fd < 0 && was_busy() ? REAL(name)(__VA_ARGS__) : fd, flags);
 
 #define OPEN_HOOK(name, parameters, base, flags, ...) \
   HOOK int name parameters { OPEN(name, base, flags, __VA_ARGS__) }
 
 #define OPEN_WITH_MODE_HOOK(name, parameters, base, ...) \
-  HOOK int name parameters {                        \
-    va_list arguments;                              \
-    va_start(arguments, flags);                     \
-    const mode_t mode = mode_for(flags, arguments); \
-    va_end(arguments);                              \
-    OPEN(name, base, flags, __VA_ARGS__, mode)      \
+  HOOK int name parameters {                             \
+    va_list arguments;                                   \
+    va_start(arguments, flags);                          \
+    const mode_t mode = mode_for(flags, arguments);      \
+    va_end(arguments);                                   \
+    OPEN(name, base, flags, __VA_ARGS__, mode)           \
   }
 
-#define FOPEN_HOOK(name, parameters, ...)               \
-  HOOK FILE* name parameters {                          \
-    struct Path buffer;                                 \
-    path = prepare_open(AT_FDCWD, path, &buffer);       \
-    return after_fopen(path, mode, REAL(name)(__VA_ARGS__));     \
+#define FOPEN_HOOK(name, parameters, ...)                    \
+  HOOK FILE* name parameters {                               \
+    struct Path buffer;                                      \
+    path = prepare_open(AT_FDCWD, path, &buffer);            \
+    return after_fopen(path, mode, REAL(name)(__VA_ARGS__)); \
   }
 
 // clang-format off
@@ -151,7 +153,8 @@ HOOK char* realpath(const char* restrict path, char* restrict out) {
   const char* result = REAL_VERSION(realpath, "GLIBC_2.3")(place, found);
   if (result == NULL) return NULL;
   for (const struct Bus* bus = shim_buses(); bus->rig != NULL; ++bus)
-    result = strcmp(found, bus->port->terminal) == 0 ? name_of(bus->port) : shim_outside_overlay(bus->rig, result);
+    result =
+        strcmp(found, bus->port->terminal) == 0 ? name_of(bus->port) : shim_outside_overlay(bus->rig, result);
   return out == NULL ? strdup(result) : memcpy(out, result, strlen(result) + 1);
 }
 

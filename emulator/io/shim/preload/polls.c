@@ -50,7 +50,9 @@ static struct Wait wait_of(const struct timespec* timeout) {
   return (struct Wait){shim_deadline_in(timeout == NULL ? -1 : shim_nanoseconds(timeout))};
 }
 
-static struct Wait wait_of_milliseconds(int milliseconds) { return (struct Wait){shim_deadline_in(milliseconds * millisecond)}; }
+static struct Wait wait_of_milliseconds(int milliseconds) {
+  return (struct Wait){shim_deadline_in(milliseconds * millisecond)};
+}
 
 static int run_poll(const struct Call* call, const struct timespec* length, const sigset_t* mask) {
   return REAL(ppoll)(call->items, call->count, length, mask);
@@ -68,11 +70,13 @@ int shim_poll(struct pollfd* fds, nfds_t count, struct Wait wait, const sigset_t
 }
 
 HOOK int ppoll(struct pollfd* fds, nfds_t count, const struct timespec* timeout, const sigset_t* mask) {
-  return is_virtual(timeout) ? shim_poll(fds, count, wait_of(timeout), mask) : REAL(ppoll)(fds, count, timeout, mask);
+  return is_virtual(timeout) ? shim_poll(fds, count, wait_of(timeout), mask)
+                             : REAL(ppoll)(fds, count, timeout, mask);
 }
 
 HOOK int poll(struct pollfd* fds, nfds_t count, int timeout) {
-  return is_virtual(NULL) ? shim_poll(fds, count, wait_of_milliseconds(timeout), NULL) : REAL(poll)(fds, count, timeout);
+  return is_virtual(NULL) ? shim_poll(fds, count, wait_of_milliseconds(timeout), NULL)
+                          : REAL(poll)(fds, count, timeout);
 }
 
 // What _FORTIFY_SOURCE turns those two into.
@@ -80,13 +84,17 @@ HOOK int __poll_chk(struct pollfd* fds, nfds_t count, int timeout, size_t size) 
   return size / sizeof *fds < count ? REAL(__poll_chk)(fds, count, timeout, size) : poll(fds, count, timeout);
 }
 
-HOOK int __ppoll_chk(struct pollfd* fds, nfds_t count, const struct timespec* timeout, const sigset_t* mask, size_t size) {
-  return size / sizeof *fds < count ? REAL(__ppoll_chk)(fds, count, timeout, mask, size) : ppoll(fds, count, timeout, mask);
+HOOK int __ppoll_chk(struct pollfd* fds, nfds_t count, const struct timespec* timeout, const sigset_t* mask,
+                     size_t size) {
+  return size / sizeof *fds < count ? REAL(__ppoll_chk)(fds, count, timeout, mask, size)
+                                    : ppoll(fds, count, timeout, mask);
 }
 
 enum { SETS = 3 };
 
-static size_t set_size(const struct Call* call) { return (call->count + NFDBITS - 1) / NFDBITS * sizeof(fd_mask); }
+static size_t set_size(const struct Call* call) {
+  return (call->count + NFDBITS - 1) / NFDBITS * sizeof(fd_mask);
+}
 
 // select overwrites its sets, so `items` keeps a copy of them.
 static int run_select(const struct Call* call, const struct timespec* length, const sigset_t* mask) {
@@ -105,58 +113,72 @@ static uint32_t look_at_select(const struct Call* call, bool waits_for_ever) {
   return watches;
 }
 
-static int wait_select(int limit, fd_set* reads, fd_set* writes, fd_set* errors, struct Wait wait, const sigset_t* mask) {
+static int wait_select(int limit, fd_set* reads, fd_set* writes, fd_set* errors, struct Wait wait,
+                       const sigset_t* mask) {
   fd_set asked[SETS] = {0};
-  const struct Call call = {run_select, look_at_select, asked, limit < FD_SETSIZE ? limit : FD_SETSIZE, .sets = {reads, writes, errors}};
+  const struct Call call = {run_select, look_at_select, asked, limit < FD_SETSIZE ? limit : FD_SETSIZE,
+                            .sets = {reads, writes, errors}};
   for (int set = 0; set < SETS; ++set) {
     if (call.sets[set] != NULL) memcpy(&asked[set], call.sets[set], set_size(&call));
   }
   return wait_in(&call, wait, mask);
 }
 
-HOOK int pselect(int limit, fd_set* restrict reads, fd_set* restrict writes, fd_set* restrict errors, const struct timespec* restrict timeout,
-                 const sigset_t* restrict mask) {
+HOOK int pselect(int limit, fd_set* restrict reads, fd_set* restrict writes, fd_set* restrict errors,
+                 const struct timespec* restrict timeout, const sigset_t* restrict mask) {
   if (!is_virtual(timeout) || limit < 0) return REAL(pselect)(limit, reads, writes, errors, timeout, mask);
   return wait_select(limit, reads, writes, errors, wait_of(timeout), mask);
 }
 
-HOOK int select(int limit, fd_set* restrict reads, fd_set* restrict writes, fd_set* restrict errors, struct timeval* restrict timeout) {
+HOOK int select(int limit, fd_set* restrict reads, fd_set* restrict writes, fd_set* restrict errors,
+                struct timeval* restrict timeout) {
   if (!is_virtual(NULL) || limit < 0 || (timeout != NULL && (timeout->tv_sec < 0 || timeout->tv_usec < 0)))
     return REAL(select)(limit, reads, writes, errors, timeout);
-  const struct Wait wait = wait_of(timeout == NULL ? NULL : &(struct timespec){timeout->tv_sec, timeout->tv_usec * microsecond});
+  const struct Wait wait =
+      wait_of(timeout == NULL ? NULL : &(struct timespec){timeout->tv_sec, timeout->tv_usec * microsecond});
   const int result = wait_select(limit, reads, writes, errors, wait, NULL);
   const struct timespec left = shim_timespec(wait.deadline - shim_now());
-  if (timeout != NULL && wait.deadline != SHIM_NEVER) *timeout = (struct timeval){left.tv_sec, left.tv_nsec / microsecond};
+  if (timeout != NULL && wait.deadline != SHIM_NEVER)
+    *timeout = (struct timeval){left.tv_sec, left.tv_nsec / microsecond};
   return result;
 }
 
 static int run_epoll(const struct Call* call, const struct timespec* length, const sigset_t* mask) {
   const int64_t nanoseconds = shim_nanoseconds(length);
   const int64_t milliseconds = nanoseconds == SHIM_NEVER ? -1 : (nanoseconds + millisecond - 1) / millisecond;
-  return REAL(epoll_pwait)(call->epoll, call->items, (int)call->count, milliseconds > INT32_MAX ? -1 : (int)milliseconds, mask);
+  return REAL(epoll_pwait)(call->epoll, call->items, (int)call->count,
+                           milliseconds > INT32_MAX ? -1 : (int)milliseconds, mask);
 }
 
-static uint32_t look_at_epoll(const struct Call* call, bool waits_for_ever) { return shim_look_at(call->epoll, waits_for_ever); }
+static uint32_t look_at_epoll(const struct Call* call, bool waits_for_ever) {
+  return shim_look_at(call->epoll, waits_for_ever);
+}
 
 static int wait_epoll(int fd, struct epoll_event* events, int most, struct Wait wait, const sigset_t* mask) {
   return wait_in(&(struct Call){run_epoll, look_at_epoll, events, most, fd}, wait, mask);
 }
 
-HOOK int epoll_pwait2(int fd, struct epoll_event* events, int most, const struct timespec* timeout, const sigset_t* mask) {
-  return is_virtual(timeout) ? wait_epoll(fd, events, most, wait_of(timeout), mask) : REAL(epoll_pwait2)(fd, events, most, timeout, mask);
+HOOK int epoll_pwait2(int fd, struct epoll_event* events, int most, const struct timespec* timeout,
+                      const sigset_t* mask) {
+  return is_virtual(timeout) ? wait_epoll(fd, events, most, wait_of(timeout), mask)
+                             : REAL(epoll_pwait2)(fd, events, most, timeout, mask);
 }
 
 HOOK int epoll_pwait(int fd, struct epoll_event* events, int most, int timeout, const sigset_t* mask) {
-  return is_virtual(NULL) ? wait_epoll(fd, events, most, wait_of_milliseconds(timeout), mask) : REAL(epoll_pwait)(fd, events, most, timeout, mask);
+  return is_virtual(NULL) ? wait_epoll(fd, events, most, wait_of_milliseconds(timeout), mask)
+                          : REAL(epoll_pwait)(fd, events, most, timeout, mask);
 }
 
 HOOK int epoll_wait(int fd, struct epoll_event* events, int most, int timeout) {
-  return is_virtual(NULL) ? epoll_pwait(fd, events, most, timeout, NULL) : REAL(epoll_wait)(fd, events, most, timeout);
+  return is_virtual(NULL) ? epoll_pwait(fd, events, most, timeout, NULL)
+                          : REAL(epoll_wait)(fd, events, most, timeout);
 }
 
 // Another thread may be waiting on this epoll, and has not seen the new member.
 HOOK int epoll_ctl(int epoll, int operation, int fd, struct epoll_event* event) {
   const int result = REAL(epoll_ctl)(epoll, operation, fd, event);
-  if (result == 0 && operation != EPOLL_CTL_DEL && shim_held() != NULL && (shim_look_at(fd, true) & ~SHIM_WATCHES_PORT) != 0) shim_note_change();
+  if (result == 0 && operation != EPOLL_CTL_DEL && shim_held() != NULL &&
+      (shim_look_at(fd, true) & ~SHIM_WATCHES_PORT) != 0)
+    shim_note_change();
   return result;
 }

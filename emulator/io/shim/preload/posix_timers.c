@@ -1,5 +1,5 @@
-// POSIX timers. While one is armed, a thread of the shim waits for it on the rig's clock. It then lets the real
-// timer run out, so that the kernel sends the signal, or libc starts the thread, just as it would.
+// POSIX timers. While one is armed, a thread of the shim waits for it on the rig's clock. It then lets the
+// real timer run out, so that the kernel sends the signal, or libc starts the thread, just as it would.
 #include <linux/futex.h>
 #include <pthread.h>
 
@@ -54,7 +54,8 @@ static void fire_if_due(struct Timer* timer) {
   struct itimerspec real = {.it_value = {0, 1}};
   REAL_VERSION(timer_settime, "GLIBC_2.34")(timer->real, TIMER_ABSTIME, &real, NULL);
   // It runs out in an interrupt, and until then has a nanosecond left.
-  while (REAL_VERSION(timer_gettime, "GLIBC_2.34")(timer->real, &real) == 0 && real.it_value.tv_nsec != 0) continue;
+  while (REAL_VERSION(timer_gettime, "GLIBC_2.34")(timer->real, &real) == 0 && real.it_value.tv_nsec != 0)
+    continue;
 }
 
 static void* keep_timers(void* unused) {
@@ -70,7 +71,8 @@ static void* keep_timers(void* unused) {
     pthread_mutex_unlock(&table_lock);
     if (next == SHIM_NEVER) return unused;
     struct Wait wait = {.deadline = next, .is_exact = true};
-    shim_end_wait(&wait, RAW(futex, &changes, FUTEX_WAIT_PRIVATE, seen, shim_begin_for(&wait)) < 0 ? errno : 0);
+    shim_end_wait(&wait,
+                  RAW(futex, &changes, FUTEX_WAIT_PRIVATE, seen, shim_begin_for(&wait)) < 0 ? errno : 0);
   }
 }
 
@@ -107,7 +109,8 @@ HOOK int timer_create(clockid_t clock, struct sigevent* restrict event, timer_t*
   return 0;
 }
 
-HOOK int timer_settime(timer_t real, int flags, const struct itimerspec* restrict setting, struct itimerspec* restrict old) {
+HOOK int timer_settime(timer_t real, int flags, const struct itimerspec* restrict setting,
+                       struct itimerspec* restrict old) {
   struct Timer* timer = find_timer(real);
   if (timer == NULL || !shim_is_valid_time(&setting->it_value) || !shim_is_valid_time(&setting->it_interval))
     return REAL_VERSION(timer_settime, "GLIBC_2.34")(real, flags, setting, old);

@@ -20,7 +20,8 @@ static struct ShimThread* find_place(struct ShimShared* shared, int tid) {
     struct ShimThread* place = &shared->threads[last_place];
     const int owner = LOAD(place->tid);
     // -1 marks a place that another thread is taking just now.
-    if (owner < 0 || (owner != 0 && !has_ended(LOAD(place->pid), owner)) || !SWAP(place->tid, owner, -1)) continue;
+    if (owner < 0 || (owner != 0 && !has_ended(LOAD(place->pid), owner)) || !SWAP(place->tid, owner, -1))
+      continue;
     STORE(place->state, SHIM_AWAKE);
     STORE(place->pid, getpid());
     STORE(place->tid, tid);
@@ -81,7 +82,9 @@ struct ShimThread shim_sync(struct Bus* bus, enum ShimVerb verb) {
     shim_ring(bus->rig);
     const struct timespec patience = {0, 100 * millisecond};
     while (LOAD(place->verb) != SHIM_NO_REQUEST) {
-      if (RAW(futex, &place->verb, FUTEX_WAIT, verb, &patience) != 0 && errno == ETIMEDOUT && !is_served(bus->rig)) break;
+      if (RAW(futex, &place->verb, FUTEX_WAIT, verb, &patience) != 0 && errno == ETIMEDOUT &&
+          !is_served(bus->rig))
+        break;
     }
     answer = *place;
   }

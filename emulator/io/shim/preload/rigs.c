@@ -49,14 +49,16 @@ static struct ShimShared* map_shared(const char* folder, void* old) {
   snprintf(path, sizeof path, "%.*s" SHIM_SHARED_FILE, FOLDER_SIZE - 1, folder);
   const int fd = (int)RAW(openat, AT_FDCWD, path, O_RDWR | O_CLOEXEC);
   if (fd < 0) return NULL;
-  void* memory = mmap(old, sizeof(struct ShimShared), PROT_READ | PROT_WRITE, old == NULL ? MAP_SHARED : MAP_SHARED | MAP_FIXED, fd, 0);
+  void* memory = mmap(old, sizeof(struct ShimShared), PROT_READ | PROT_WRITE,
+                      old == NULL ? MAP_SHARED : MAP_SHARED | MAP_FIXED, fd, 0);
   RAW(close, fd);
   return memory == MAP_FAILED ? NULL : memory;
 }
 
 static bool open_rig(struct Rig* rig, const char* folder, size_t length) {
   struct stat old;
-  if (rig->doorbell_inode != 0 && shim_stat(rig->doorbell, &old) && old.st_ino == rig->doorbell_inode) RAW(close, rig->doorbell);
+  if (rig->doorbell_inode != 0 && shim_stat(rig->doorbell, &old) && old.st_ino == rig->doorbell_inode)
+    RAW(close, rig->doorbell);
   rig->doorbell = -1;
   snprintf(rig->folder, FOLDER_SIZE, "%.*s", (int)length, folder);
   struct ShimShared* shared = map_shared(rig->folder, rig->shared);
@@ -70,7 +72,8 @@ static void add_buses(struct Rig* rig) {
     buses[bus_count].port = &rig->shared->ports[i];
     STORE(buses[bus_count++].rig, rig);
   }
-  if (clock_rig == NULL && (rig->shared->holds_time || rig->shared->real_origin != 0)) clock_rig = last_clock_rig = rig;
+  if (clock_rig == NULL && (rig->shared->holds_time || rig->shared->real_origin != 0))
+    clock_rig = last_clock_rig = rig;
 }
 
 bool shim_is_own_process(int pid, const struct ShimShared* shared) {
@@ -95,7 +98,8 @@ static bool is_debugged(void) {
 static void check_namespace(void) {
   struct stat own;
   const struct ShimShared* shared = shim_held();
-  if (shared != NULL && REAL(fstatat)(AT_FDCWD, "/proc/self/ns/pid", &own, 0) == 0 && own.st_ino != shared->pid_namespace)
+  if (shared != NULL && REAL(fstatat)(AT_FDCWD, "/proc/self/ns/pid", &own, 0) == 0 &&
+      own.st_ino != shared->pid_namespace)
     shim_report(SHIM_OUT_OF_SIGHT);
 }
 
@@ -146,7 +150,9 @@ struct Rig* shim_clock_rig(void) {
   return clock_rig;
 }
 
-struct Rig* shim_last_clock_rig(void) { return last_clock_rig; }
+struct Rig* shim_last_clock_rig(void) {
+  return last_clock_rig;
+}
 
 struct ShimShared* shim_held(void) {
   const struct Rig* rig = shim_clock_rig();

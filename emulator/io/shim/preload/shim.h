@@ -32,9 +32,8 @@
 #define STORE(place, value) __atomic_store_n(&(place), value, __ATOMIC_SEQ_CST)
 #define ADD(place, value) __atomic_add_fetch(&(place), value, __ATOMIC_SEQ_CST)
 #define SWAP(place, old, new) __sync_bool_compare_and_swap(&(place), old, new)
-#define RAISE(place, value)                                                                \
-  for (__typeof__(place) old_ = LOAD(place); old_ < (value) && !SWAP(place, old_, value);) \
-  old_ = LOAD(place)
+#define RAISE(place, value) \
+  for (__typeof__(place) old_ = LOAD(place); old_ < (value) && !SWAP(place, old_, value);) old_ = LOAD(place)
 
 static const int64_t microsecond = 1000;
 static const int64_t millisecond = 1000000;

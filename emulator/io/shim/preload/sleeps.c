@@ -5,7 +5,8 @@
 
 // Returns 0 or an error number, as clock_nanosleep does.
 static int sleep_on(clockid_t clock, int flags, const struct timespec* time, struct timespec* left) {
-  if (!shim_is_virtual(clock) || !shim_is_valid_time(time)) return REAL(clock_nanosleep)(clock, flags, time, left);
+  if (!shim_is_virtual(clock) || !shim_is_valid_time(time))
+    return REAL(clock_nanosleep)(clock, flags, time, left);
   const bool absolute = (flags & TIMER_ABSTIME) != 0;
   // Linux adds its timer slack also to a sleep of no length.
   const int64_t length = shim_nanoseconds(time);
@@ -44,7 +45,8 @@ HOOK unsigned sleep(unsigned seconds) {
   return sleep_for(&left, &left) == 0 ? 0 : (unsigned)left.tv_sec;
 }
 
-HOOK int sigtimedwait(const sigset_t* restrict set, siginfo_t* restrict details, const struct timespec* restrict length) {
+HOOK int sigtimedwait(const sigset_t* restrict set, siginfo_t* restrict details,
+                      const struct timespec* restrict length) {
   if (shim_held() == NULL || !shim_is_valid_time(length)) return REAL(sigtimedwait)(set, details, length);
   sigset_t with_own = *set;
   sigaddset(&with_own, shim_wake_signal());
@@ -54,7 +56,9 @@ HOOK int sigtimedwait(const sigset_t* restrict set, siginfo_t* restrict details,
     const int number = REAL(sigtimedwait)(&with_own, &taken, shim_begin_masked(&wait, NULL));
     const bool is_own = number == shim_wake_signal();
     if (is_own) shim_count_wake_signal();
-    const enum WaitEnd end = shim_end_wait(&wait, is_own || (number < 0 && errno == EAGAIN) ? ETIMEDOUT : number < 0 ? errno : 0);
+    const enum WaitEnd end = shim_end_wait(&wait, is_own || (number < 0 && errno == EAGAIN) ? ETIMEDOUT
+                                                  : number < 0                              ? errno
+                                                                                            : 0);
     if (end == WAIT_AGAIN) continue;
     if (end == WAIT_TIMED_OUT) errno = EAGAIN;
     if (end == WAIT_OWN_CAUSE && number > 0 && details != NULL) *details = taken;

@@ -21,7 +21,9 @@ static bool is_internet(const struct sockaddr* address) {
 }
 
 // The port has the same place in both families.
-static uint16_t port_of(const struct sockaddr* address) { return ((const struct sockaddr_in*)address)->sin_port; }
+static uint16_t port_of(const struct sockaddr* address) {
+  return ((const struct sockaddr_in*)address)->sin_port;
+}
 
 static bool is_stream(int fd) {
   int type = 0;
@@ -32,7 +34,8 @@ static bool is_stream(int fd) {
 static void note_own_port(int fd, struct ShimShared* shared) {
   union Address own = {0};
   if (RAW(getsockname, fd, &own, &(socklen_t){sizeof own}) != 0 || !is_internet(&own.any)) return;
-  __atomic_or_fetch(&shared->own_ports[is_stream(fd)][port_of(&own.any) / 8], 1 << port_of(&own.any) % 8, __ATOMIC_SEQ_CST);
+  __atomic_or_fetch(&shared->own_ports[is_stream(fd)][port_of(&own.any) / 8], 1 << port_of(&own.any) % 8,
+                    __ATOMIC_SEQ_CST);
 }
 
 // An address is this machine's if a socket can be bound to it.
@@ -40,7 +43,8 @@ static bool is_local(const struct sockaddr* address) {
   union Address trial = {0};
   const socklen_t size = address->sa_family == AF_INET ? sizeof trial.v4 : sizeof trial.v6;
   memcpy(&trial, address, size);
-  if (address->sa_family == AF_INET && ntohl(trial.v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET) return true;
+  if (address->sa_family == AF_INET && ntohl(trial.v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET)
+    return true;
   trial.v4.sin_port = 0;
   const long fd = RAW(socket, address->sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
   const bool can_bind = RAW(bind, fd, &trial, size) == 0;
@@ -83,8 +87,11 @@ static void note_peer(int fd, const struct sockaddr* peer, struct ShimShared* sh
     mark(fd, !is_own, shared);
     // Nagle's rule would hold bytes back until a real timer runs out.
     if (is_own) RAW(setsockopt, fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-  } else if (peer->sa_family == AF_UNIX && RAW(getsockopt, fd, SOL_SOCKET, SO_PEERCRED, &other, &(socklen_t){sizeof other}) == 0) {
-    mark(fd, other.uid != (uid_t)-1 && other.pid != shared->server_pid && !shim_is_own_process(other.pid, shared), shared);
+  } else if (peer->sa_family == AF_UNIX &&
+             RAW(getsockopt, fd, SOL_SOCKET, SO_PEERCRED, &other, &(socklen_t){sizeof other}) == 0) {
+    mark(fd,
+         other.uid != (uid_t)-1 && other.pid != shared->server_pid && !shim_is_own_process(other.pid, shared),
+         shared);
   }
   errno = saved_errno;
 }
@@ -107,7 +114,8 @@ static ssize_t end_binding(int fd, struct ShimShared* shared, ssize_t result) {
 
 HOOK int socket(int family, int type, int protocol) {
   const int fd = REAL(socket)(family, type, protocol);
-  const bool is_another_network = family != AF_INET && family != AF_INET6 && family != AF_UNIX && family != AF_NETLINK;
+  const bool is_another_network =
+      family != AF_INET && family != AF_INET6 && family != AF_UNIX && family != AF_NETLINK;
   if (fd >= 0 && is_another_network && shim_held() != NULL) mark(fd, true, shim_held());
   return fd;
 }
@@ -125,7 +133,8 @@ HOOK int listen(int fd, int backlog) {
 HOOK int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t size) {
   struct ShimShared* shared = begin_binding();
   const int result = (int)end_binding(fd, shared, REAL(connect)(fd, address, size));
-  if (shared != NULL && (result == 0 || errno == EINPROGRESS)) note_peer(fd, address.__sockaddr__, shared, false);
+  if (shared != NULL && (result == 0 || errno == EINPROGRESS))
+    note_peer(fd, address.__sockaddr__, shared, false);
   return result;
 }
 
@@ -134,10 +143,12 @@ bool shim_await_socket(int fd, int flags) {
   if (shim_held() == NULL || (flags & MSG_DONTWAIT) != 0) return true;
   const int saved_errno = errno;
   RAW(getsockopt, fd, SOL_SOCKET, SO_RCVTIMEO, &patience, &(socklen_t){sizeof patience});
-  const int64_t length = shim_nanoseconds(&(struct timespec){patience.tv_sec, patience.tv_usec * microsecond});
+  const int64_t length =
+      shim_nanoseconds(&(struct timespec){patience.tv_sec, patience.tv_usec * microsecond});
   errno = saved_errno;
   if (length == 0 || (RAW(fcntl, fd, F_GETFL) & O_NONBLOCK) != 0) return true;
-  const int result = shim_poll(&(struct pollfd){fd, POLLIN, 0}, 1, (struct Wait){shim_deadline_in(length)}, NULL);
+  const int result =
+      shim_poll(&(struct pollfd){fd, POLLIN, 0}, 1, (struct Wait){shim_deadline_in(length)}, NULL);
   if (result == 0) errno = EAGAIN;
   return result > 0;
 }
@@ -150,7 +161,9 @@ HOOK int accept4(int fd, __SOCKADDR_ARG address, socklen_t* restrict size, int f
   return taken;
 }
 
-HOOK int accept(int fd, __SOCKADDR_ARG address, socklen_t* restrict size) { return accept4(fd, address, size, 0); }
+HOOK int accept(int fd, __SOCKADDR_ARG address, socklen_t* restrict size) {
+  return accept4(fd, address, size, 0);
+}
 
 static struct ShimShared* begin_sending(int fd, const struct sockaddr* to) {
   struct ShimShared* shared = is_internet(to) ? begin_binding() : NULL;
@@ -163,12 +176,15 @@ static int without_cork(int fd, int flags) {
   return (flags & MSG_MORE) != 0 && shim_held() != NULL && is_stream(fd) ? flags & ~MSG_MORE : flags;
 }
 
-HOOK ssize_t sendto(int fd, const void* bytes, size_t size, int flags, __CONST_SOCKADDR_ARG to, socklen_t to_size) {
+HOOK ssize_t sendto(int fd, const void* bytes, size_t size, int flags, __CONST_SOCKADDR_ARG to,
+                    socklen_t to_size) {
   struct ShimShared* shared = begin_sending(fd, to.__sockaddr__);
   return end_binding(fd, shared, REAL(sendto)(fd, bytes, size, without_cork(fd, flags), to, to_size));
 }
 
-HOOK ssize_t send(int fd, const void* bytes, size_t size, int flags) { return REAL(send)(fd, bytes, size, without_cork(fd, flags)); }
+HOOK ssize_t send(int fd, const void* bytes, size_t size, int flags) {
+  return REAL(send)(fd, bytes, size, without_cork(fd, flags));
+}
 
 HOOK ssize_t sendmsg(int fd, const struct msghdr* message, int flags) {
   struct ShimShared* shared = begin_sending(fd, message->msg_namelen == 0 ? NULL : message->msg_name);
@@ -176,28 +192,33 @@ HOOK ssize_t sendmsg(int fd, const struct msghdr* message, int flags) {
 }
 
 HOOK int sendmmsg(int fd, struct mmsghdr* messages, unsigned count, int flags) {
-  struct ShimShared* shared = begin_sending(fd, count == 0 || messages->msg_hdr.msg_namelen == 0 ? NULL : messages->msg_hdr.msg_name);
+  struct ShimShared* shared =
+      begin_sending(fd, count == 0 || messages->msg_hdr.msg_namelen == 0 ? NULL : messages->msg_hdr.msg_name);
   return (int)end_binding(fd, shared, REAL(sendmmsg)(fd, messages, count, flags));
 }
 
 HOOK int setsockopt(int fd, int level, int name, const void* value, socklen_t size) {
   const bool is_on = value != NULL && size >= sizeof(int) && *(const int*)value != 0;
-  const bool would_hold_back = level == IPPROTO_TCP && ((name == TCP_CORK && is_on) || (name == TCP_NODELAY && !is_on));
+  const bool would_hold_back =
+      level == IPPROTO_TCP && ((name == TCP_CORK && is_on) || (name == TCP_NODELAY && !is_on));
   const int opposite = !is_on;
   return REAL(setsockopt)(fd, level, name, would_hold_back && shim_held() != NULL ? &opposite : value, size);
 }
 
 static ssize_t after_receiving(int fd, ssize_t count, const struct sockaddr* from, socklen_t from_size) {
   if (count < 0 && errno == EAGAIN) shim_tick();
-  if (count >= 0 && from_size >= sizeof(struct sockaddr_in) && is_internet(from) && shim_held() != NULL) note_peer(fd, from, shim_held(), true);
+  if (count >= 0 && from_size >= sizeof(struct sockaddr_in) && is_internet(from) && shim_held() != NULL)
+    note_peer(fd, from, shim_held(), true);
   return count;
 }
 
-HOOK ssize_t recvfrom(int fd, void* restrict bytes, size_t size, int flags, __SOCKADDR_ARG from, socklen_t* restrict from_size) {
+HOOK ssize_t recvfrom(int fd, void* restrict bytes, size_t size, int flags, __SOCKADDR_ARG from,
+                      socklen_t* restrict from_size) {
   if (!shim_await_socket(fd, flags)) return -1;
   const socklen_t room = from_size == NULL ? 0 : *from_size;
   const ssize_t count = REAL(recvfrom)(fd, bytes, size, flags, from, from_size);
-  return after_receiving(fd, count, from.__sockaddr__, from_size == NULL || *from_size > room ? 0 : *from_size);
+  return after_receiving(fd, count, from.__sockaddr__,
+                         from_size == NULL || *from_size > room ? 0 : *from_size);
 }
 
 HOOK ssize_t recv(int fd, void* bytes, size_t size, int flags) {
@@ -208,13 +229,16 @@ HOOK ssize_t recvmsg(int fd, struct msghdr* message, int flags) {
   if (!shim_await_socket(fd, flags)) return -1;
   const socklen_t room = message->msg_namelen;
   const ssize_t count = REAL(recvmsg)(fd, message, flags);
-  return after_receiving(fd, count, message->msg_name, message->msg_namelen > room ? 0 : message->msg_namelen);
+  return after_receiving(fd, count, message->msg_name,
+                         message->msg_namelen > room ? 0 : message->msg_namelen);
 }
 
 HOOK ssize_t __recv_chk(int fd, void* bytes, size_t size, size_t room, int flags) {
   return size > room ? REAL(__recv_chk)(fd, bytes, size, room, flags) : recv(fd, bytes, size, flags);
 }
 
-HOOK ssize_t __recvfrom_chk(int fd, void* bytes, size_t size, size_t room, int flags, struct sockaddr* from, socklen_t* from_size) {
-  return size > room ? REAL(__recvfrom_chk)(fd, bytes, size, room, flags, from, from_size) : recvfrom(fd, bytes, size, flags, from, from_size);
+HOOK ssize_t __recvfrom_chk(int fd, void* bytes, size_t size, size_t room, int flags, struct sockaddr* from,
+                            socklen_t* from_size) {
+  return size > room ? REAL(__recvfrom_chk)(fd, bytes, size, room, flags, from, from_size)
+                     : recvfrom(fd, bytes, size, flags, from, from_size);
 }

@@ -21,7 +21,8 @@ static long pass_on(long number, const long* given) {
 static long wait_on_futex(long number, long* given, bool is_absolute, clockid_t clock) {
   const struct timespec* timeout = (void*)given[TIMEOUT];
   if (!shim_is_valid_time(timeout)) return pass_on(number, given);
-  struct Wait wait = {is_absolute ? shim_time_of(clock, timeout) : shim_deadline_in(shim_nanoseconds(timeout))};
+  struct Wait wait = {is_absolute ? shim_time_of(clock, timeout)
+                                  : shim_deadline_in(shim_nanoseconds(timeout))};
   while (true) {
     given[TIMEOUT] = (long)(is_absolute ? shim_begin_until(&wait, clock) : shim_begin_for(&wait));
     const long result = pass_on(number, given);
@@ -68,7 +69,8 @@ static long dispatch(long number, long* a) {
     case SYS_clock_nanosleep: return as_system_call(clock_nanosleep((clockid_t)a[0], (int)a[1], P(2), P(3)));
     case SYS_rt_sigtimedwait: return sigtimedwait(P(0), P(1), P(2));
     case SYS_ppoll: return ppoll(P(0), (nfds_t)a[1], P(2), P(3));
-    case SYS_pselect6: return pselect((int)a[0], P(1), P(2), P(3), P(4), a[5] == 0 ? NULL : *(const sigset_t**)a[5]);
+    case SYS_pselect6:
+      return pselect((int)a[0], P(1), P(2), P(3), P(4), a[5] == 0 ? NULL : *(const sigset_t**)a[5]);
     case SYS_epoll_pwait: return epoll_pwait((int)a[0], P(1), (int)a[2], (int)a[3], P(4));
     case SYS_epoll_pwait2: return epoll_pwait2((int)a[0], P(1), (int)a[2], P(3), P(4));
     case SYS_timerfd_settime: return timerfd_settime((int)a[0], (int)a[1], P(2), P(3));

@@ -45,13 +45,13 @@ static bool is_untouched(const struct Bus* bus, tcflag_t flags) {
 }
 
 // All kinds of settings start with the same four flags.
-#define SHOW_SETTINGS(bus, settings)                                                   \
-  if (is_untouched(bus, (settings)->c_cflag)) {                                        \
-    (settings)->c_iflag = SHIM_LINUX_INPUT;                                            \
-    (settings)->c_oflag = SHIM_LINUX_OUTPUT;                                           \
-    (settings)->c_lflag = SHIM_LINUX_LOCAL;                                            \
-    (settings)->c_cflag = B9600 | HUPCL | CLOCAL;                                      \
-  }                                                                                    \
+#define SHOW_SETTINGS(bus, settings)              \
+  if (is_untouched(bus, (settings)->c_cflag)) {   \
+    (settings)->c_iflag = SHIM_LINUX_INPUT;       \
+    (settings)->c_oflag = SHIM_LINUX_OUTPUT;      \
+    (settings)->c_lflag = SHIM_LINUX_LOCAL;       \
+    (settings)->c_cflag = B9600 | HUPCL | CLOCAL; \
+  }                                               \
   (settings)->c_cflag = ((settings)->c_cflag & ~framing_bits) | (bus)->port->framing
 
 HOOK int tcsetattr(int fd, int when, const struct termios* settings) {
@@ -113,7 +113,8 @@ static int set_kernel_termios(struct Bus* bus, int fd, unsigned request, const v
 static int get_kernel_termios(const struct Bus* bus, int fd, unsigned request, struct termios2* settings) {
   const int result = REAL(ioctl)(fd, request, settings);
   if (result != 0) return result;
-  if (request == TCGETS2 && is_untouched(bus, settings->c_cflag)) settings->c_ispeed = settings->c_ospeed = 9600;
+  if (request == TCGETS2 && is_untouched(bus, settings->c_cflag))
+    settings->c_ispeed = settings->c_ospeed = 9600;
   SHOW_SETTINGS(bus, settings);
   return 0;
 }
@@ -158,7 +159,8 @@ static int adapter_control(struct Bus* bus, unsigned request, void* argument) {
     case TIOCGRS485: memcpy(argument, port->rs485, sizeof port->rs485); return 0;
     case TIOCSRS485: memcpy(port->rs485, argument, sizeof port->rs485); return 0;
     case TIOCGICOUNT:
-      *(struct serial_icounter_struct*)argument = (struct serial_icounter_struct){.rx = port->bytes_received, .tx = port->bytes_sent};
+      *(struct serial_icounter_struct*)argument =
+          (struct serial_icounter_struct){.rx = port->bytes_received, .tx = port->bytes_sent};
       return 0;
     case TIOCOUTQ:
       shim_tick();
@@ -171,7 +173,9 @@ static int adapter_control(struct Bus* bus, unsigned request, void* argument) {
     case TIOCGSERIAL:
       *serial = (struct serial_struct){.flags = port->serial_flags,
                                        .custom_divisor = port->custom_divisor,
-                                       .baud_base = SHIM_ADAPTER_BASE_BAUD, .close_delay = 50, .closing_wait = 3000};
+                                       .baud_base = SHIM_ADAPTER_BASE_BAUD,
+                                       .close_delay = 50,
+                                       .closing_wait = 3000};
       return 0;
     case TIOCSSERIAL:
       shim_sync(bus, SHIM_SYNC);
@@ -184,7 +188,8 @@ static int adapter_control(struct Bus* bus, unsigned request, void* argument) {
 
 static int port_control(struct Bus* bus, int fd, unsigned request, void* argument) {
   if (request == TCFLSH) return flush(bus, fd, (int)(intptr_t)argument);
-  if (request == TCSBRKP || (request == TCSBRK && argument == NULL)) return send_break(bus, (int)(intptr_t)argument);
+  if (request == TCSBRKP || (request == TCSBRK && argument == NULL))
+    return send_break(bus, (int)(intptr_t)argument);
   if (request == TCSBRK || request == TIOCSBRK) drain(bus);
   if (request == TIOCMIWAIT) return await_modem_change();
   if (argument == NULL) return REAL(ioctl)(fd, request, argument);

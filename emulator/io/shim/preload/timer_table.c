@@ -7,7 +7,8 @@ struct ShimTimer* shim_new_timer(struct ShimShared* shared) {
     for (int i = 0; i < SHIM_MOST_TIMERS; ++i) {
       struct ShimTimer* timer = &shared->timers[i];
       const int64_t old = LOAD(timer->deadline);
-      if ((old != 0 && (pass == 0 || !timer->is_announced)) || !SWAP(timer->deadline, old, SHIM_NEVER)) continue;
+      if ((old != 0 && (pass == 0 || !timer->is_announced)) || !SWAP(timer->deadline, old, SHIM_NEVER))
+        continue;
       *timer = (struct ShimTimer){.deadline = SHIM_NEVER, .generation = (timer->generation + 1) % (1U << 20)};
       RAISE(shared->timer_count, i + 1);
       return timer;
@@ -20,7 +21,9 @@ struct ShimTimer* shim_new_timer(struct ShimShared* shared) {
 struct itimerspec shim_timer_setting(int64_t deadline, int64_t interval) {
   if (deadline != 0) shim_expire(&deadline, interval);
   const int64_t left = deadline - shim_now();
-  return (struct itimerspec){shim_timespec(interval), shim_timespec(deadline == 0 ? 0 : left > microsecond ? left : microsecond)};
+  return (struct itimerspec){shim_timespec(interval), shim_timespec(deadline == 0        ? 0
+                                                                    : left > microsecond ? left
+                                                                                         : microsecond)};
 }
 
 int64_t shim_expire(int64_t* deadline, int64_t interval) {
@@ -33,14 +36,17 @@ int64_t shim_expire(int64_t* deadline, int64_t interval) {
 
 int64_t shim_timer_deadline(const struct timespec* value, bool is_absolute, clockid_t clock) {
   if (shim_nanoseconds(value) == 0) return 0;
-  const int64_t deadline = is_absolute ? shim_time_of(clock, value) : shim_deadline_in(shim_nanoseconds(value));
+  const int64_t deadline =
+      is_absolute ? shim_time_of(clock, value) : shim_deadline_in(shim_nanoseconds(value));
   return deadline == 0 ? -1 : deadline;
 }
 
 bool shim_is_any_timer_due(void) {
   const struct ShimShared* shared = shim_last_clock_rig()->shared;
-  for (const struct ShimTimer* timer = shared->timers; timer < shared->timers + shared->timer_count; ++timer) {
-    if (timer->deadline != 0 && timer->alarm_of == 0 && !timer->is_readable && timer->deadline <= shim_now()) return true;
+  for (const struct ShimTimer* timer = shared->timers; timer < shared->timers + shared->timer_count;
+       ++timer) {
+    if (timer->deadline != 0 && timer->alarm_of == 0 && !timer->is_readable && timer->deadline <= shim_now())
+      return true;
   }
   return false;
 }

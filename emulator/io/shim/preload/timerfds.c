@@ -1,6 +1,6 @@
-// timerfd, on which event loops such as Asio's rest. Its setting is in the shared memory. The real timer holds only
-// the number of that place, as an interval of centuries, so that a duplicate or another process finds it too.
-// Whoever waits for it, or reads it, makes it readable when it is due.
+// timerfd, on which event loops such as Asio's rest. Its setting is in the shared memory. The real timer
+// holds only the number of that place, as an interval of centuries, so that a duplicate or another process
+// finds it too. Whoever waits for it, or reads it, makes it readable when it is due.
 #include <fcntl.h>
 #include <string.h>
 #include <sys/timerfd.h>
@@ -19,7 +19,8 @@ static struct ShimTimer* find_timer(int fd, bool* is_timerfd) {
   const int saved_errno = errno;
   *is_timerfd = shim_clock_rig() != NULL && REAL(timerfd_gettime)(fd, &real) == 0;
   errno = saved_errno;
-  if (!*is_timerfd || real.it_interval.tv_sec < tag_base || real.it_interval.tv_nsec >= SHIM_MOST_TIMERS) return NULL;
+  if (!*is_timerfd || real.it_interval.tv_sec < tag_base || real.it_interval.tv_nsec >= SHIM_MOST_TIMERS)
+    return NULL;
   struct ShimTimer* timer = &shim_last_clock_rig()->shared->timers[real.it_interval.tv_nsec];
   return timer->deadline != 0 && tag_of(timer).tv_sec == real.it_interval.tv_sec ? timer : NULL;
 }
@@ -30,7 +31,8 @@ static void make_readable_if_due(int fd, struct ShimTimer* timer) {
   REAL(timerfd_settime)(fd, TFD_TIMER_ABSTIME, &long_past, NULL);
   // The kernel's timer runs out in an interrupt. Until then its time left is 0, and afterwards centuries.
   struct itimerspec real = {0};
-  for (int tries = 0; tries < 100000 && REAL(timerfd_gettime)(fd, &real) == 0 && real.it_value.tv_sec == 0; ++tries) {
+  for (int tries = 0; tries < 100000 && REAL(timerfd_gettime)(fd, &real) == 0 && real.it_value.tv_sec == 0;
+       ++tries) {
     if (!LOAD(timer->is_readable)) break;
   }
 }
@@ -60,7 +62,8 @@ bool shim_read_timerfd(int fd, void* buffer, size_t size, ssize_t* result) {
   const bool blocks = (RAW(fcntl, fd, F_GETFL) & O_NONBLOCK) == 0;
   *result = -1;
   while (true) {
-    const int ready = shim_poll(&(struct pollfd){fd, POLLIN, 0}, 1, (struct Wait){blocks ? SHIM_NEVER : 0}, NULL);
+    const int ready =
+        shim_poll(&(struct pollfd){fd, POLLIN, 0}, 1, (struct Wait){blocks ? SHIM_NEVER : 0}, NULL);
     if (ready < 0 && errno == EINTR && shim_handlers_restart()) continue;
     if (ready == 0) errno = EAGAIN;
     if (ready <= 0) return true;
@@ -95,7 +98,11 @@ HOOK int timerfd_settime(int fd, int flags, const struct itimerspec* setting, st
   if (timer == NULL && deadline != 0 && shim_held() != NULL) timer = shim_new_timer(shim_held());
   if (timer == NULL) {
     const int64_t left = deadline - shim_now();
-    return REAL(timerfd_settime)(fd, 0, &(struct itimerspec){wanted.it_interval, shim_timespec(deadline == 0 ? 0 : left > 0 ? left : 1)}, NULL);
+    return REAL(timerfd_settime)(fd, 0,
+                                 &(struct itimerspec){wanted.it_interval, shim_timespec(deadline == 0 ? 0
+                                                                                        : left > 0    ? left
+                                                                                                      : 1)},
+                                 NULL);
   }
   REAL(timerfd_settime)(fd, 0, &(struct itimerspec){tag_of(timer)}, NULL);
   timer->interval = shim_nanoseconds(&wanted.it_interval);

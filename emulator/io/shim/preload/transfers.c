@@ -28,7 +28,9 @@ void shim_look_at_ports(void) {
 bool shim_handlers_restart(void) {
   for (int number = 1; number < SIGRTMIN; ++number) {
     struct sigaction action;
-    if (REAL(sigaction)(number, NULL, &action) != 0 || action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) continue;
+    if (REAL(sigaction)(number, NULL, &action) != 0 || action.sa_handler == SIG_DFL ||
+        action.sa_handler == SIG_IGN)
+      continue;
     if ((action.sa_flags & SA_RESTART) == 0) return false;
   }
   return true;
@@ -41,7 +43,9 @@ static int unread(int fd) {
 
 // poll cannot wait for a number of bytes, so this wakes at each delivery. Gives 1, 0 after a time-out, or -1.
 static int wait_for_bytes(int fd, int wanted, int64_t length) {
-  struct Wait wait = {.deadline = shim_deadline_in(length), .is_exact = true, .watches = SHIM_WATCHES_PORT | SHIM_WATCHES_DELIVERY};
+  struct Wait wait = {.deadline = shim_deadline_in(length),
+                      .is_exact = true,
+                      .watches = SHIM_WATCHES_PORT | SHIM_WATCHES_DELIVERY};
   for (enum WaitEnd end = WAIT_AGAIN;;) {
     const struct ShimShared* shared = shim_held();
     if (shared == NULL) return 1;
@@ -73,7 +77,8 @@ static ssize_t await_port(int fd, size_t size) {
   const int64_t patience = (int64_t)settings.c_cc[VTIME] * 100 * millisecond;
   int result = wait_for_bytes(fd, 1, least == 0 ? patience : -1);
   if (result <= 0) return result;
-  while (result > 0 && shim_held() != NULL && unread(fd) < least) result = wait_for_bytes(fd, unread(fd) + 1, patience > 0 ? patience : -1);
+  while (result > 0 && shim_held() != NULL && unread(fd) < least)
+    result = wait_for_bytes(fd, unread(fd) + 1, patience > 0 ? patience : -1);
   return shim_held() == NULL || size < (size_t)unread(fd) ? (ssize_t)size : unread(fd);
 }
 
@@ -126,9 +131,9 @@ HOOK ssize_t readv(int fd, const struct iovec* parts, int count) {
   return REAL(readv)(fd, shortened, count);
 }
 
-// The bytes must reach the bus at the host's time. On the virtual clock that time is left in the shared memory. On
-// the real one the host is held until the bus has them, so that a busy machine cannot shorten a pause that the
-// host has kept.
+// The bytes must reach the bus at the host's time. On the virtual clock that time is left in the shared
+// memory. On the real one the host is held until the bus has them, so that a busy machine cannot shorten a
+// pause that the host has kept.
 static struct Bus* before_write(int fd) {
   struct Bus* bus = shim_bus_of(fd);
   if (bus == NULL || !bus->rig->shared->holds_time) return bus;

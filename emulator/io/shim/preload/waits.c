@@ -58,7 +58,8 @@ static bool prepare(struct Wait* wait) {
   wait->ends = shared->holds_time ? end_of(wait) : SHIM_NEVER;
   wait->is_due = has_passed || wait->ends <= shared->now;
   // Timers that were set while time was held are still servosim's.
-  const bool needs_servosim = shared->holds_time || ((wait->watches & SHIM_WATCHES_CHANGES) != 0 && shared->timer_count > 0);
+  const bool needs_servosim =
+      shared->holds_time || ((wait->watches & SHIM_WATCHES_CHANGES) != 0 && shared->timer_count > 0);
   if (wait->is_due || !needs_servosim) return false;
   wait->place = shim_own_place(shared);
   return wait->place != NULL;
@@ -77,7 +78,8 @@ static void announce(struct Wait* wait) {
 }
 
 static const struct timespec* real_length(struct Wait* wait) {
-  wait->real = wait->deadline == SHIM_NEVER ? far_away : shim_timespec(wait->is_due ? 0 : wait->deadline - shim_now());
+  wait->real =
+      wait->deadline == SHIM_NEVER ? far_away : shim_timespec(wait->is_due ? 0 : wait->deadline - shim_now());
   return &wait->real;
 }
 
@@ -88,7 +90,9 @@ static const struct timespec* begin_unblocked(struct Wait* wait) {
   return wait->ends == SHIM_NEVER && shim_held() == NULL ? real_length(wait) : &wait->place->timeout;
 }
 
-const struct timespec* shim_begin_for(struct Wait* wait) { return prepare(wait) ? begin_unblocked(wait) : real_length(wait); }
+const struct timespec* shim_begin_for(struct Wait* wait) {
+  return prepare(wait) ? begin_unblocked(wait) : real_length(wait);
+}
 
 const struct timespec* shim_begin_until(struct Wait* wait, clockid_t clock) {
   if (prepare(wait)) return begin_unblocked(wait);
@@ -116,7 +120,8 @@ const struct timespec* shim_begin_masked(struct Wait* wait, const sigset_t* mask
 static void await_signal(const struct Wait* wait) {
   enum { MOST_TRIES = 100000 };
   if (signals_taken == wait->signals_before) change_mask(SIG_UNBLOCK, NULL);
-  for (int tries = 0; signals_taken == wait->signals_before && tries < MOST_TRIES; ++tries) RAW(sched_yield, 0);
+  for (int tries = 0; signals_taken == wait->signals_before && tries < MOST_TRIES; ++tries)
+    RAW(sched_yield, 0);
 }
 
 // Says whether servosim has woken the thread.
@@ -138,7 +143,8 @@ enum WaitEnd shim_end_wait(struct Wait* wait, int error) {
   const bool was_woken = wait->place != NULL && withdraw(wait);
   errno = saved_errno;
   if (error != ETIMEDOUT && (error != EINTR || !was_woken)) return WAIT_OWN_CAUSE;
-  const bool is_over = wait->place == NULL || wait->ends <= shared->now || (!shared->holds_time && wait->deadline <= shim_now());
+  const bool is_over = wait->place == NULL || wait->ends <= shared->now ||
+                       (!shared->holds_time && wait->deadline <= shim_now());
   return is_over ? WAIT_TIMED_OUT : WAIT_AGAIN;
 }
 

@@ -1,5 +1,5 @@
-/* What AVR libraries name in code that a sketch may never use. The port registers are only declared, so a sketch
-   that does use them fails to link, and does not silently move no pin. */
+/* What AVR libraries name in code that a sketch may never use. The port registers are only declared, so a
+   sketch that does use them fails to link, and does not silently move no pin. */
 #pragma once
 
 #include <stdint.h>
