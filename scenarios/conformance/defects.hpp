@@ -9,6 +9,8 @@ namespace servosim::conformance::defect {
 inline constexpr std::string_view calibration = "overwrites the servo's calibration";
 inline constexpr std::string_view bad_image = "writes an EEPROM image back after a bad read";
 inline constexpr std::string_view crashes = "crashes when a reply is missing or damaged";
+inline constexpr std::string_view shared_id_command =
+    "sends the ID command while several servos are on the line";
 inline constexpr std::string_view hangs = "waits for ever when a reply or its echo is missing or cut short";
 inline constexpr std::string_view not_raw = "does not make its port raw, with its receiver on";
 inline constexpr std::string_view no_baud = "never sets the baud rate of its port";

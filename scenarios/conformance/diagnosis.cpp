@@ -111,6 +111,11 @@ class Diagnosis {
     return judges_findings() && first != observed_.calls.end() ? *first : observed_.calls.back();
   }
 
+  std::string_view first_error() const {
+    const auto found = std::ranges::find(record_.broken, Severity::error, &Rule::severity);
+    return found == record_.broken.end() ? "of the monitor" : (*found)->name;
+  }
+
   /// What the case itself says of a failure.
   std::string context() const {
     const bool is_general = std::ranges::count(cause::all, result_.cause) > 0;
@@ -131,6 +136,7 @@ class Diagnosis {
 
   std::optional<Symptom> rule_symptom() const {
     if (record_.broke(rule::packet_cut_short) || record_.broke(rule::reply_lost)) return named(defect::pin);
+    if (record_.broke(rule::id_command_on_shared_bus)) return named(defect::shared_id_command);
     if (record_.broke(rule::bad_checksum) && !record_.call.goals) return named(defect::sends_bad_checksum);
     if (record_.broke(rule::calibration_changed))
       return named(record_.follows_fault ? defect::bad_image : defect::calibration);
@@ -166,7 +172,8 @@ class Diagnosis {
       if (const auto found = miswriting(record_, family_, model())) return *found;
     }
     if (judges_findings() && result_.cause != defect::flash_wait)
-      return Symptom{"breaks a rule of the monitor in {}", record_.call.describe(), Class::sent, true};
+      return Symptom{fmt::format("breaks the rule {} in {{}}", first_error()), record_.call.describe(),
+                     Class::sent, true};
     if (!is_on_clean_line()) return named(context());
     if (hangs) return {"never returns from {}", record_.call.describe(), Class::error, true};
     if (record_.end == CallRecord::End::crash)
@@ -184,6 +191,12 @@ class Diagnosis {
     if (record_.call.op == Op::open && first.baud != profile_.baud) {
       result_.verdict = Verdict::skip;
       result_.problem = "the driver does not support that baud rate";
+    } else if (record_.call.op == Op::open &&
+               observed_.bus.line.echo.value_or(model().echoes()) != profile_.echo) {
+      result_.verdict = Verdict::warn;
+      result_.cause = result_.symptom.wording =
+          profile_.echo ? "needs an adapter that echoes" : "fails with an adapter that echoes";
+      result_.symptom.is_vague = false;
     } else if (profile_.talks_at_open && lacks_servo_1 &&
                (!record_.has_sent || record_.call.op == Op::open || record_.broke(rule::baud_mismatch))) {
       result_.verdict = Verdict::skip;

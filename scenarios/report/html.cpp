@@ -19,17 +19,18 @@ std::string page(std::string_view title, std::string_view summary, std::string_v
                      escape_html(title), page_style, escape_html(summary), body);
 }
 
-/// A command as `ctl` takes it, which is easier to read than its JSON.
-std::string command_in_words(const std::string& json) {
+/// With its JSON as `ctl` takes it, which is easier to read.
+std::string command_in_words(const std::string& note) {
+  const std::size_t start = std::min(note.find('{'), note.size());
   try {
-    std::string words;
-    for (const auto& [name, value] : parse_record(json)) {
+    std::string words(trimmed(std::string_view(note).substr(0, start)));
+    for (const auto& [name, value] : parse_record(note.substr(start))) {
       const std::string text = value.if_is<std::string>() ? value.as<std::string>() : json_text(value);
       words += name == "do" ? text : fmt::format(" {}={}", name, text);
     }
     return words;
   } catch (const InputError&) {
-    return json;  // it was cut short
+    return note;  // it has no JSON, or was cut short
   }
 }
 
@@ -45,10 +46,11 @@ std::string traffic_table(const Timeline& timeline) {
     const TrafficEntry& entry = timeline.traffic[i];
     const std::string bytes =
         entry.bytes.empty() ? R"(<td colspan="2">)" : fmt::format("<td>{}<td>", to_hex(entry.bytes));
-    rows += fmt::format("<tr class=\"{0}\"><td>{1:.4f}&nbsp;s<td>{4}{0}{2}{3}\n", entry.kind_name(),
-                        to_seconds(entry.time), bytes,
-                        escape_html(entry.is_command ? command_in_words(entry.text) : entry.text),
-                        entry.bus.empty() ? "" : fmt::format("<b>{}</b>&nbsp;", escape_html(entry.bus)));
+    rows += fmt::format(
+        "<tr class=\"{0}\"><td>{1:.4f}&nbsp;s<td>{4}{0}{2}{3}\n", entry.kind_name(), to_seconds(entry.time),
+        bytes,
+        escape_html(entry.kind == TrafficEntry::Kind::note ? command_in_words(entry.text) : entry.text),
+        entry.bus.empty() ? "" : fmt::format("<b>{}</b>&nbsp;", escape_html(entry.bus)));
   }
   return "<table>" + rows + "</table>";
 }
@@ -57,12 +59,9 @@ std::string traffic_beside_plots(const Timeline& timeline) {
   std::string plots;
   std::string resting;
   for (const Timeline::Series& series : timeline.series) {
-    // Of many servos, those that did something come first, and the others are folded away.
-    const auto differs = [&](const MotionSample& sample) {
-      return sample.status.position != series.samples.front().status.position ||
-             sample.status.torque != Torque::off;
-    };
-    (timeline.series.size() > 2 && std::ranges::none_of(series.samples, differs) ? resting : plots) +=
+    // Of many servos, those that stayed off are folded away.
+    const auto is_on = [&](const MotionSample& sample) { return sample.status.torque != Torque::off; };
+    (timeline.series.size() > 2 && std::ranges::none_of(series.samples, is_on) ? resting : plots) +=
         plots_of(series, timeline.marks);
   }
   if (!resting.empty())
@@ -100,7 +99,8 @@ std::string case_section(const CaseResult& result, bool open) {
       "<details{0}><summary><b class=\"{1}\">{1}</b> {2}<small>{3} "
       "simulated</small></summary>{4}{5}</details>\n",
       open ? " open" : "", verdict_name(result.verdict), escape_html(result.unique_name()),
-      format_duration(result.simulated), story, traffic_beside_plots(result.timeline));
+      fmt::format("{:.{}f} s", to_seconds(result.simulated), result.simulated < 1s ? 3 : 1), story,
+      traffic_beside_plots(result.timeline));
 }
 
 }  // namespace

@@ -16,7 +16,11 @@ void Timeline::add(const TrafficEntry& entry) {
     ++omitted;
   }
   const bool is_mark = entry.kind == TrafficEntry::Kind::fault || entry.kind == TrafficEntry::Kind::finding;
-  if (is_mark && marks.size() < most_marks) marks.push_back(entry);
+  // A rule that is broken again and again would cover the plot.
+  const auto is_same = [&](const TrafficEntry& mark) {
+    return entry.rule != nullptr && mark.rule == entry.rule && mark.bus == entry.bus;
+  };
+  if (is_mark && std::ranges::none_of(marks, is_same) && marks.size() < most_marks) marks.push_back(entry);
 }
 
 void Timeline::add(std::size_t device, const MotionSample& sample) {

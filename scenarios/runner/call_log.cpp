@@ -39,10 +39,10 @@ void CallLog::end(CallRecord::End how, const Record& answer) {
   record.length = bus_->now() - began_;
 }
 
-void CallLog::note_busy_servos() {
+void CallLog::note_busy_servos(Duration uncertainty) {
   is_in_call_ = false;
   const Time answered = began_ + calls_.back().length;
-  calls_.back().quiet_at_end = answered - std::max(last_byte_, bus_->host_done());
+  calls_.back().quiet_at_end = answered - std::max(last_byte_, bus_->host_done()) - uncertainty;
   for (std::size_t i = 0; i < bus_->size(); ++i) {
     const Busy& busy = bus_->lagging_device(i).busy();
     if (busy.from >= began_ && busy.until > answered) calls_.back().leaves_servo_busy = true;

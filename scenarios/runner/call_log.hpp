@@ -40,7 +40,7 @@ class CallLog final : public Observer {
   /// When the adapter has answered, or has failed to.
   void end(CallRecord::End how, const Record& answer = {});
   /// The servo that was called may have become busy through bytes that were still on their way.
-  void note_busy_servos();
+  void note_busy_servos(Duration uncertainty);
   void observe(Time time, const Event& event) override;
 
   const std::vector<CallRecord>& calls() const { return calls_; }

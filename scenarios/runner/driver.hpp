@@ -1,5 +1,6 @@
 #pragma once
 
+#include "emulator/io/os/process_tree.hpp"
 #include "emulator/io/server/session.hpp"
 #include "scenarios/runner/answer_finder.hpp"
 
@@ -49,6 +50,7 @@ class Driver {
   const Child& process() const { return *child_; }
   /// "exited with status 3", once it has ended.
   std::string ending() const;
+  bool has_threads() const { return threads_of(process().pid()).size() > 1; }
   /// The last lines of all that it printed but its answers.
   std::string log();
 

@@ -10,6 +10,8 @@ constexpr Duration start_up_allowance = 10s;
 constexpr Duration longest_slow_call = 60s;
 constexpr Duration longest_queueing = 250ms;
 constexpr Duration pause_in_a_queue = 25ms;
+/// What a thread can lose to others on the real clock.
+constexpr Duration scheduling_delay = 20ms;
 
 }  // namespace
 
@@ -78,10 +80,14 @@ Record Stage::perform(const Call& call, const Step& step) {
   log_.begin(call, bus);
   const Record answer = ask(request, call_timeout_ + (opens ? start_up_allowance : 0s));
   if (!opens) bus.traffic().note("the driver answered " + brief(json_text(answer)));
-  if (!opens && answer.has("ok", true) && !calls().back().has_sent && bus.host_backlog() == 0)
+  // In real time, a thread can send the start of a queue before the answer, and the rest after it.
+  const bool may_have_more = session_->clock() == ClockKind::real && driver_->has_threads() &&
+                             call.op != Call::Op::read && call.op != Call::Op::ping;
+  if (!opens && answer.has("ok", true) &&
+      (may_have_more || (!calls().back().has_sent && bus.host_backlog() == 0)))
     await_queued_writes(bus);
   bus.clock().advance_to(session_->clock() == ClockKind::virtual_time ? bus.host_done() : Time{});
-  log_.note_busy_servos();
+  log_.note_busy_servos(session_->clock() == ClockKind::real ? scheduling_delay : 0s);
   // A driver may search for its servos' baud rate.
   if (opens && calls().back().was_heard) bus.findings().forget(rule::baud_mismatch);
   return answer;
@@ -105,9 +111,15 @@ void Stage::await_queued_writes(RigBus& bus) {
   if (session_->clock() == ClockKind::manual) return;
   const Time limit = rig_.now() + longest_queueing;
   Time done = bus.host_done();
-  session_->run({.done = [&] { return bus.host_done() != done; }, .horizon = limit});
-  while (std::exchange(done, bus.host_done()) != bus.host_done() && rig_.now() < limit)
-    session_->run({.horizon = done + pause_in_a_queue});
+  if (!calls().back().has_sent && bus.host_backlog() == 0)
+    session_->run({.done = [&] { return bus.host_done() != done; }, .horizon = limit});
+  const Duration pause =
+      pause_in_a_queue + (session_->clock() == ClockKind::real ? 3 * scheduling_delay : 0s);
+  if (done == bus.host_done() && !calls().back().has_sent) return;
+  do {
+    done = bus.host_done();
+    session_->run({.horizon = std::max(done, rig_.now()) + pause});
+  } while (done != bus.host_done() && rig_.now() < limit);
 }
 
 Record Stage::perform(const Until& until, const Step& step) {

@@ -31,6 +31,7 @@ class Child {
   void send_signal(int signal) const;
   /// The root of all its processes.
   pid_t keeper() const { return keeper_; }
+  pid_t pid() const { return report_.pid; }
 
  private:
   bool read_report();

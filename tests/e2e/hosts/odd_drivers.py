@@ -147,6 +147,14 @@ class SearchesTheBaudRate(Ics):
                 self.line.port.close()
 
 
+@odd("sends the ID command while several servos", warned=["needs an adapter that echoes"])
+class AsksForTheIdAtOpen(Ics):
+    def __init__(self, port, baud, model):
+        super().__init__(port, baud, model)
+        self.line.send(b"\xff\0\0\0", 5)
+        self.line.receive(5)
+
+
 @odd(warned=["--call-timeout"])
 class IsSlow(Ics):
     def write_eeprom(self, *arguments):
