@@ -131,7 +131,11 @@ class Trial {
     bus().finish_host_bytes();
     const std::optional<Step> wait = wait_as_caller();
     if (device != nullptr) bus().device(index.value_or(0));
-    const auto complaint = judge_.end_call(request, answer);
+    auto complaint = judge_.end_call(request, answer);
+    // With the wrong line settings nothing arrives, and that one defect explains every wrong result.
+    const CallRecord& last = stage_.calls().back();
+    const bool was_unheard = last.broke(rule::baud_mismatch) || last.broke(rule::parity_mismatch);
+    if (complaint && complaint->rule == nullptr && was_unheard && !last.was_heard) complaint.reset();
     if (judges_ && complaint && complaint->steps.empty())
       return discover(complaint->cause, complaint->detail, {{request, complaint->expect}});
     record(request);

@@ -111,11 +111,11 @@ void Stage::await_queued_writes(RigBus& bus) {
   if (session_->clock() == ClockKind::manual) return;
   const Time limit = rig_.now() + longest_queueing;
   Time done = bus.host_done();
-  if (!calls().back().has_sent && bus.host_backlog() == 0)
-    session_->run({.done = [&] { return bus.host_done() != done; }, .horizon = limit});
+  const bool has_begun = calls().back().has_sent || bus.host_backlog() > 0;
+  if (!has_begun) session_->run({.done = [&] { return bus.host_done() != done; }, .horizon = limit});
   const Duration pause =
       pause_in_a_queue + (session_->clock() == ClockKind::real ? 3 * scheduling_delay : 0s);
-  if (done == bus.host_done() && !calls().back().has_sent) return;
+  if (!has_begun && done == bus.host_done()) return;
   do {
     done = bus.host_done();
     session_->run({.horizon = std::max(done, rig_.now()) + pause});
