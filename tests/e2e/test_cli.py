@@ -5,8 +5,7 @@ import signal
 import stat
 
 import pytest
-from harness import ROOT, servosim
-
+from harness import servosim
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ class Driver:
         request = bytes([0x80 | servo, position >> 7, position & 127])
         self.port.reset_input_buffer()
         self.port.write(request)
-        heard = self.port.read(6)
+        heard: bytes = self.port.read(6)
         if len(heard) != 6 or heard[:3] != request or heard[3] & 127 != servo:
             raise OSError("no reply")
         return heard[4] << 7 | heard[5]

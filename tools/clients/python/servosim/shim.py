@@ -37,7 +37,7 @@ def restart_with_shim(program: str) -> NoReturn:
     append("LD_PRELOAD", NAME if " " in str(shim) else str(shim))
     append("ASAN_OPTIONS", "verify_asan_link_order=0")
     environment["SYSTEMD_DEVICE_VERIFY_SYSFS"] = "0"
-    os.execve(sys.executable, [sys.executable, *Path("/proc/self/cmdline").read_bytes().split(b"\0")[1:-1]], environment)
+    os.execve(sys.executable, [os.fsencode(sys.executable), *Path("/proc/self/cmdline").read_bytes().split(b"\0")[1:-1]], environment)
 
 
 def attach(folder: str, variables: dict[str, str]) -> None:
