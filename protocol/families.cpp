@@ -17,7 +17,7 @@ constexpr std::array dialects{&futaba::dialect, &ics::dialect, &sbus::dialect};
 const Protocol& guess_protocol(ByteView bytes) {
   bytes = bytes.first(std::min<std::size_t>(bytes.size(), 65536));
   return *std::ranges::max(dialects, {}, [&](const Dialect* dialect) {
-            return dialect->likeness(bytes);
+            return dialect->likeness(bytes).rank();
           })->protocol;
 }
 

@@ -41,9 +41,9 @@ class Binder {
   }
   /// A field that may be left out, so that the member keeps its value.
   template <typename Type>
-  void defaulted(Field field, Type& member) {
+  void defaulted(const Field& field, Type& member) {
     std::optional<Type> present = member;
-    (*this)(std::move(field), present);
+    (*this)(field, present);
     member = present.value_or(member);
   }
 

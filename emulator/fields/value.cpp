@@ -6,12 +6,17 @@
 
 namespace servosim {
 
-Value::Value(Variant variant) : variant_(std::move(variant)) {}
+Value::Value(long long number) : variant_(number) {}
 Value::Value(bool flag) : variant_(flag) {}
 Value::Value(double number) : variant_(number) {}
 Value::Value(std::string text) : variant_(std::move(text)) {}
 Value::Value(Records records) : variant_(std::move(records)) {}
 Value::Value(Other other) : variant_(std::move(other)) {}
+Value::Value(const Value&) = default;
+Value::Value(Value&&) noexcept = default;
+Value& Value::operator=(const Value&) = default;
+Value& Value::operator=(Value&&) noexcept = default;
+Value::~Value() = default;
 
 std::optional<double> Value::number() const {
   return if_is<long long>() || if_is<double>() ? std::optional(as<double>()) : std::nullopt;

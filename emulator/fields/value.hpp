@@ -25,7 +25,8 @@ class Value {
   using Variant = std::variant<bool, long long, double, std::string, Records, Other>;
 
   Value(bool flag);
-  Value(std::integral auto number) : Value(Variant(static_cast<long long>(number))) {}
+  Value(std::integral auto number) : Value(static_cast<long long>(number)) {}
+  Value(long long number);
   Value(double number);
   Value(std::string text);
   Value(std::string_view text) : Value(std::string(text)) {}
@@ -34,6 +35,12 @@ class Value {
   Value(const Bytes& bytes) : Value(to_hex(bytes)) {}
   Value(Records records);
   Value(Other other);
+  // Clang needs these out of line, where Record is complete.
+  Value(const Value&);
+  Value(Value&&) noexcept;
+  Value& operator=(const Value&);
+  Value& operator=(Value&&) noexcept;
+  ~Value();
 
   const Variant& variant() const { return variant_; }
   template <typename Type>
@@ -65,8 +72,6 @@ class Value {
   }
 
  private:
-  explicit Value(Variant variant);
-
   Variant variant_;
 };
 

@@ -253,7 +253,7 @@ std::optional<std::string> ModelText::like() const {
 
 std::shared_ptr<Model> read_model(const ModelText& text, const Model* parent,
                                   std::span<const Family* const> families) {
-  const auto document = std::make_shared<const ModelDocument>(merged(given_in(text), parent));
+  const auto document = std::make_shared<const ModelDocument>(ModelDocument{merged(given_in(text), parent)});
   const Reader reader(text, document->root);
   const Family& family = reader.at(
       "", [&]() -> const Family& { return family_named(document->root.value("protocol", ""), families); });

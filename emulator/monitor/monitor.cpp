@@ -216,15 +216,15 @@ void Monitor::judge(const event::Collided& collided) {
 }
 
 void Monitor::judge(const event::Faulted& faulted) {
-  using Target = event::Faulted::Target;
   last_fault_ = bus_.now();
   for (auto& [device, history] : histories_) {
     history.eeprom_copy_in_doubt = true;
-    if (faulted.target == Target::request && bus_.protocol().addresses(faulted.before, device->id())) {
+    if (faulted.target == event::Faulted::Target::request &&
+        bus_.protocol().addresses(faulted.before, device->id())) {
       mark_uncertain(faulted.before, *device);
     }
   }
-  if (faulted.target == Target::device) histories_[faulted.device].settings_in_doubt = true;
+  if (faulted.target == event::Faulted::Target::device) histories_[faulted.device].settings_in_doubt = true;
 }
 
 void Monitor::judge(const event::Blocked& blocked) {

@@ -56,12 +56,10 @@ class Follower final : public Observer {
          shape});
     evidence_.requests = {outcome_.exchanges.back().request};
     // An echo comes before its request is whole, and may already be among these bytes.
-    const auto echo = std::ranges::find_end(evidence_.delivered, request.first(1));
-    const bool has_echo = evidence_.has_echo && !echo.empty() &&
-                          evidence_.delivered.end() - echo.begin() <= std::ssize(request) &&
-                          std::equal(echo.begin(), evidence_.delivered.end(), request.begin());
-    evidence_.delivered.erase(evidence_.delivered.begin(),
-                              has_echo ? echo.begin() : evidence_.delivered.end());
+    Bytes& delivered = evidence_.delivered;
+    auto echoed = evidence_.has_echo ? std::min(std::ssize(delivered), std::ssize(request)) : 0;
+    while (!std::equal(delivered.end() - echoed, delivered.end(), request.begin())) --echoed;
+    delivered.erase(delivered.begin(), delivered.end() - echoed);
   }
 
   void note_reply(ByteView reply) {

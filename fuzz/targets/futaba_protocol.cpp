@@ -22,7 +22,7 @@ void check_packet(ByteView bytes, Header header) {
     require(is_utf8(header == request_header ? describe_request(bytes, *map) : describe_reply(bytes, *map)),
             "a description is text");
   }
-  if (!refusal(packet, Bytes(memory_size), true)) {
+  if (!refusal(packet, common_map, Bytes(memory_size), true)) {
     packet.for_each_write([&](Byte, ByteView data) {
       require(data.empty() || packet.address + data.size() <= memory_size,
               "a write that is taken fits the map");

@@ -39,7 +39,7 @@ struct Likeness {
   Evidence evidence = Evidence::none;
   std::size_t packets = 0;
 
-  auto operator<=>(const Likeness&) const = default;
+  auto rank() const { return std::pair(evidence, packets); }
 };
 
 /// What a family supplies so that its captures can be read.

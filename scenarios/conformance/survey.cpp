@@ -111,7 +111,7 @@ class Survey {
   void find_baud_rates(std::optional<int> given) {
     profile_.baud = given.value_or(usual_baud);
     std::vector<int> rates(model_.baud_rates.begin(), model_.baud_rates.end());
-    std::ranges::stable_partition(rates, [&](int rate) { return rate == profile_.baud; });
+    std::stable_partition(rates.begin(), rates.end(), [&](int rate) { return rate == profile_.baud; });
     std::string problem;
     for (const int rate : rates) {
       Visit visit(settings(rate), run_);

@@ -13,7 +13,8 @@ bool has_part(std::string_view key, const Value& actual, const std::string& part
   if (!is_hex(key)) return text.find(part) != std::string::npos;
   const Bytes bytes = parse_hex(text);
   const auto is_equal = [](Byte byte, std::optional<Byte> wanted) { return !wanted || *wanted == byte; };
-  return !std::ranges::search(bytes, parse_hex_pattern(part), is_equal).empty();
+  const auto pattern = parse_hex_pattern(part);
+  return std::search(bytes.begin(), bytes.end(), pattern.begin(), pattern.end(), is_equal) != bytes.end();
 }
 
 bool pattern_matches(const Pattern& pattern, const Record& actual);

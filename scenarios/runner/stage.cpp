@@ -78,7 +78,7 @@ Record Stage::perform(const Call& call, const Step& step) {
   }
   if (!opens) bus.traffic().note("call " + json_text(request));
   log_.begin(call, bus);
-  const Record answer = ask(request, call_timeout_ + (opens ? start_up_allowance : 0s));
+  Record answer = ask(request, call_timeout_ + (opens ? start_up_allowance : 0s));
   if (!opens) bus.traffic().note("the driver answered " + brief(json_text(answer)));
   // In real time, a thread can send the start of a queue before the answer, and the rest after it.
   const bool may_have_more = session_->clock() == ClockKind::real && driver_->has_threads() &&

@@ -169,8 +169,8 @@ void ShimServer::wake(ShimThread& place) {
   const pid_t pid = place.pid;
   const pid_t tid = place.tid;
   const bool is_hosts = scanner_.contains(tid);
-  std::uint32_t waiting = SHIM_WAITING;
-  if (!std::atomic_ref(place.state).compare_exchange_strong(waiting, SHIM_WOKEN)) return;
+  std::uint32_t expected = SHIM_WAITING;
+  if (!std::atomic_ref(place.state).compare_exchange_strong(expected, SHIM_WOKEN)) return;
   place.timeout = {};
   if (is_hosts) ::tgkill(pid, tid, place.signal);
 }

@@ -20,12 +20,14 @@
     if (end != WAIT_AGAIN) return end == WAIT_TIMED_OUT ? ETIMEDOUT : error; \
   }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a type cannot be put in parentheses
 #define LOCK_HOOKS(timed, clocked, type)                                                         \
   HOOK int clocked(type* restrict lock, clockid_t clock, const struct timespec* restrict until){ \
       UNTIL(clock, REAL(clocked)(lock, clock, until))} HOOK int                                  \
   timed(type* restrict lock, const struct timespec* restrict until) {                            \
     UNTIL(CLOCK_REALTIME, REAL(timed)(lock, until))                                              \
   }
+// NOLINTEND(bugprone-macro-parentheses)
 
 LOCK_HOOKS(pthread_mutex_timedlock, pthread_mutex_clocklock, pthread_mutex_t)
 LOCK_HOOKS(pthread_rwlock_timedrdlock, pthread_rwlock_clockrdlock, pthread_rwlock_t)
