@@ -1,6 +1,3 @@
-servosim_layer(servosim_model_paths emulator/io/models)
-target_link_libraries(servosim_model_paths PUBLIC servosim_emulator)
-
 servosim_layer(servosim_io emulator/io/os emulator/io/port emulator/io/shim emulator/io/server)
 target_link_libraries(servosim_io PUBLIC servosim_model_paths Threads::Threads PRIVATE Boost::headers)
 servosim_unite(servosim_io os emulator/io/os emulator/io/port emulator/io/shim)

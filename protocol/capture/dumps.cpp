@@ -130,15 +130,19 @@ std::optional<Capture> read_dump(const Words& lines) {
 
 std::optional<Capture> read_spy(const Words& lines) {
   constexpr std::size_t hex_column = 22;
+  constexpr std::size_t hex_width = 49;
   std::optional<Capture> capture;
   int number = 0;
-  for (const std::string_view line : lines) {
+  for (const std::string_view indented : lines) {
     ++number;
-    const Words words = words_of(line.substr(0, hex_column));
-    if (words.size() != 3 || words[0].size() != 10 || words[0][6] != '.' ||
-        (words[1] != "TX" && words[1] != "RX") || words[2].size() != 4 || line.find(words[2], 11) != 16)
+    const std::string_view line = trimmed(indented);
+    const Words words = words_of(line);
+    if (words.size() < 3 || words[0].size() != 10 || words[0][6] != '.' ||
+        (words[1] != "TX" && words[1] != "RX") || words[2].size() != 4 || !has_only(words[2], hex_digits) ||
+        words[2].back() != '0')
       continue;
-    const auto bytes = line.size() > hex_column ? try_parse_hex(line.substr(hex_column, 49)) : std::nullopt;
+    const bool is_aligned = line.find(words[2], 11) == 16 && line.size() > hex_column;
+    const auto bytes = is_aligned ? try_parse_hex(line.substr(hex_column, hex_width)) : std::nullopt;
     if (!bytes) throw LineError(number, "this row of pyserial's spy has no hex where its bytes should be");
     if (!capture) capture.emplace();
     capture->add({.line = number,

@@ -16,7 +16,8 @@ std::string without_colour_codes(std::string_view rest) {
 }  // namespace
 
 Capture read_log(std::string_view text, std::string_view source, HeaderTest starts_with_header) {
-  const std::string plain = without_colour_codes(text);
+  // A web page or a Japanese keyboard gives other spaces.
+  const std::string plain = replaced(replaced(without_colour_codes(text), "\u00A0", " "), "\u3000", " ");
   const Words lines = split(plain, '\n');
   try {
     for (const auto read : {read_strace, read_spy, read_sigrok, read_analyser_csv, read_dump}) {

@@ -93,8 +93,7 @@ std::string plain_line(std::string_view line) {
 
   std::string text(rest);
   const std::initializer_list<std::pair<std::string_view, std::string_view>> replacements{
-      {"<b>", " "},    {"</b>", " "},  {"\\$", "$"},      {"\u00A0", " "},
-      {"\u3000", " "}, {"…", " ... "}, {". . .", " ... "}};
+      {"<b>", " "}, {"</b>", " "}, {"\\$", "$"}, {"…", " ... "}, {". . .", " ... "}};
   for (const auto& [from, to] : replacements) text = replaced(text, from, to);
   if (const auto buffer = text.find("<buffer "); buffer != npos)
     text = text.substr(0, buffer) + replaced(text.substr(buffer + 1), ">", " ");

@@ -76,14 +76,28 @@ void read_line(const Record& line, int number, Source& source) {
                     entry->bytes);
 }
 
+/// People add comments, and paste from Markdown.
+bool holds_nothing(std::string_view line) {
+  line = trimmed(line);
+  return line.empty() || line.starts_with("//") || line.starts_with('#') || line.starts_with("```");
+}
+
 }  // namespace
+
+bool is_recording(std::string_view text) {
+  for (const std::string_view line : split(text, '\n')) {
+    if (holds_nothing(line)) continue;
+    return trimmed(line).find_first_of("{[") == 0 && text.find("\"event\"") != std::string_view::npos;
+  }
+  return false;
+}
 
 void read_recording(std::string_view text, Source& source) {
   int number = 0;
   try {
     for (const std::string_view line : split(text, '\n')) {
       ++number;
-      if (!trimmed(line).empty()) read_line(parse_record(line), number, source);
+      if (!holds_nothing(line)) read_line(parse_record(line), number, source);
     }
   } catch (const InputError& error) {
     throw InputError("{}:{}: {}", printable(source.name), number, error.what());

@@ -91,7 +91,7 @@ Source read_source(std::string_view contents, std::string name, const Model* mod
   if (!text) {
     source.tracks.emplace_back().capture.add(
         {}, {reinterpret_cast<const Byte*>(contents.data()), contents.size()});
-  } else if (trimmed(*text).find_first_of("{[") == 0 && text->find("\"event\"") != std::string::npos) {
+  } else if (is_recording(*text)) {
     read_recording(*text, source);
   } else {
     source.tracks.emplace_back().capture = read_log(*text, source.name, starts_with_header);

@@ -53,7 +53,9 @@ class CaseRun {
   }
 
  private:
-  bool decided() const { return result_.verdict == Verdict::fail || result_.verdict == Verdict::skip; }
+  bool decided() const {
+    return result_.verdict == Verdict::fail || result_.verdict == Verdict::skip || could_not_open_;
+  }
 
   /// A rule that is broken again and again is explained once, so that it does not crowd out the bytes.
   void remember(const TrafficEntry& entry) {
@@ -72,6 +74,8 @@ class CaseRun {
         conclude(step, Verdict::skip, "the driver does not support " + call->describe());
       } else if (!step.expect.is_met_by(answer) &&
                  conclude(step, step.otherwise.value_or(Verdict::fail), problem_of(step, answer))) {
+        // Also where the failure is only a warning, no call can follow it.
+        could_not_open_ = call != nullptr && call->op == Call::Op::open && answer.has("ok", false);
         result_.expected = describe_expected(step.expect);
         result_.actual = describe_actual(step.expect, answer) + describe_difference(step, answer);
         result_.comparison = compare_in_words(step.expect, answer, is_about_a_rod(answer)) +
@@ -161,6 +165,7 @@ class CaseRun {
   Stage stage_;
   std::deque<TrafficEntry> recent_;
   CaseResult result_;
+  bool could_not_open_ = false;
 };
 
 }  // namespace

@@ -93,6 +93,8 @@ def process() -> Iterator[Figure]:
     for servos, least in (1, 10_000), (127, 100):
         pace = 1e9 / runs[f"always_moving/{servos}"]["real_time"]
         yield Figure(f"simulated time, {servos} always moving", f"{1000 / pace:.3f} ms a second", "real time", f"{pace:,.0f} times", f"at least {least:,} times", pace >= least)
+    free, arm = (runs[f"at_rest/{load}/iterations:100000"]["real_time"] for load in ("free", "arm"))
+    yield Figure("a second at rest under gravity, and a look", f"{arm:.0f} ns", f"with no load, {free:.0f} ns", f"{arm / free:.2f} times", "at most 1.5 times", arm <= 1.5 * free)
     for pacing in "off", "wire":
         name = f"request_and_reply/{pacing}"
         rate = 1e9 / runs[name]["real_time"]

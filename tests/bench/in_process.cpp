@@ -66,6 +66,21 @@ void always_moving(benchmark::State& state) {
     state.SkipWithError("the servo stands still");
 }
 
+/// An iteration is one simulated second of a servo that holds 30°, with or without an arm.
+void at_rest(benchmark::State& state, const char* device) {
+  servosim::VirtualBus bus(device);
+  send(bus, {1, 0, 36, 1, 1, 1});
+  send(bus, {1, 0, 30, 2, 1, 0x2C, 0x01});
+  bus.advance(2h);
+  while (state.KeepRunning()) {
+    bus.advance(1s);
+    benchmark::DoNotOptimize(bus.get(1));
+  }
+  if (std::abs(bus.get(1).position - 30) > 2) state.SkipWithError("the servo has let go");
+}
+
+BENCHMARK_CAPTURE(at_rest, free, "rs305cr:1")->Iterations(100000);
+BENCHMARK_CAPTURE(at_rest, arm, "rs305cr:1,gravity=0.1")->Iterations(100000);
 BENCHMARK_CAPTURE(request_and_reply, off, "pacing=off");
 BENCHMARK_CAPTURE(request_and_reply, wire, "pacing=wire");
 BENCHMARK(one_bus_of)->Arg(1)->Arg(8);

@@ -15,7 +15,11 @@ def odd_driver(name):
     return [sys.executable, HERE / "hosts/odd_drivers.py", name]
 
 
-@pytest.mark.parametrize("name", ODD)
+# Each takes the whole suite.
+QUICK = {"ChecksNothing", "BigEndianMove", "HasOneBaudRate", "AsksForTheIdAtOpen"}
+
+
+@pytest.mark.parametrize("name", [name if name in QUICK else pytest.param(name, marks=pytest.mark.slow) for name in ODD])
 def test_the_causes_of_an_odd_driver(tmp_path, name):
     kind, failures, warned = ODD[name]
     result = servosim("conform", "ics36" if issubclass(kind, Ics) else "rs405cb", "--report", tmp_path / "report", "--", *odd_driver(name), timeout=1200)

@@ -1,4 +1,4 @@
-"""What a user gets of the last commit: by a clone, from the packages, and as a CMake dependency."""
+"""What a user gets: from the packages, as a CMake dependency, and by a clone of the last commit."""
 
 import contextlib
 import os
@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from harness import ROOT
+from harness import BUILD, ROOT
 from pages import follow
 from terminal import Terminal
 
@@ -31,17 +31,23 @@ def do_the_main_job_and_conform(program, data, folder):
     assert " 0 failed" in run(program, "conform", "ics35", "--shard", "1/10", "--", *adapter, cwd=folder)
 
 
-@pytest.fixture(scope="module")
-def packages(tmp_path_factory):
-    """Made in a clone as on Windows, which is then removed with its build tree."""
-    folder = tmp_path_factory.mktemp("packages")
-    clone = folder / "clone"
+@pytest.mark.slow
+def test_a_clone_as_on_windows_builds_packages_that_work_without_it(tmp_path):
+    clone = tmp_path / "clone"
     run("git", "clone", "-c", "core.autocrlf=true", URL, clone)
     run(clone / "tools/dev", "package")
-    do_the_main_job_and_conform(clone / "build/servosim", clone, folder)
-    shutil.copytree(clone / "build/packages", folder, ignore=shutil.ignore_patterns("_CPack*"), dirs_exist_ok=True)
-    run("cmake", "--install", clone / "build", "--prefix", folder / "installed")
+    do_the_main_job_and_conform(clone / "build/servosim", clone, tmp_path)
+    [deb] = clone.glob("build/packages/*.deb")
+    run("dpkg-deb", "--extract", deb, tmp_path / "root")
     shutil.rmtree(clone)
+    do_the_main_job_and_conform(tmp_path / "root/usr/bin/servosim", tmp_path / "root/usr/share/servosim", tmp_path)
+
+
+@pytest.fixture(scope="module")
+def packages(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("packages")
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder)
+    run("cmake", "--install", BUILD, "--prefix", folder / "installed")
     return folder
 
 
@@ -77,13 +83,13 @@ def test_the_man_page(prefix):
     assert max(map(len, page.splitlines())) <= 80
 
 
-@pytest.mark.parametrize("line, offers", [("con", "console conform"), ("serve rs4", "rs405cb"), ("exec --pac", "--pacing"), ("run --clock m", "manual"), ("ctl set j", "jam="), ("ctl power to = c", "cycle")])
+@pytest.mark.parametrize("line, offers", [("con", "console conform"), ("serve rs4", "rs405cb rs406cb"), ("exec --pac", "--pacing"), ("run --clock m", "manual"), ("ctl set j", "jam="), ("ctl power to = c", "cycle")])
 def test_bash_completion(prefix, line, offers):
     script = 'source "$1"; COMP_WORDS=(servosim $3); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _servosim "$2"; echo "${COMPREPLY[@]}"'
     assert run("bash", "-c", script, "bash", prefix / "share/bash-completion/completions/servosim", prefix / "bin/servosim", line).strip() == offers
 
 
-@pytest.mark.parametrize("typed, completed", [("conf", "conform"), ("serve rs4", "serve rs405cb"), ("run --clock=m", "run --clock=manual"), ("ctl power t\tc", "ctl power to=cycle")])
+@pytest.mark.parametrize("typed, completed", [("conf", "conform"), ("serve rs405", "serve rs405cb"), ("run --clock=m", "run --clock=manual"), ("ctl power t\tc", "ctl power to=cycle")])
 def test_zsh_completion(prefix, monkeypatch, typed, completed):
     monkeypatch.setenv("PATH", f"{prefix / 'bin'}:{os.environ['PATH']}")
     with contextlib.closing(Terminal("zsh", "--no-rcs")) as shell:
@@ -107,6 +113,13 @@ def test_a_project_builds_by_find_package(prefix, tmp_path):
     assert "0 tests failed out of 4" in output
 
 
+def test_a_parent_project_needs_none_of_the_programs_libraries(tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(f'cmake_minimum_required(VERSION 3.21)\nproject(robot)\nadd_subdirectory("{ROOT}" servosim)\n')
+    run("cmake", "-S", tmp_path, "-B", tmp_path, "-G", "Ninja", *without("Boost", "CLI11", "pugixml", "doctest"))
+    assert "libservosim_core.a" in run("ninja", "-C", tmp_path, "-t", "commands", "servosim_core")
+
+
+@pytest.mark.slow
 def test_a_project_builds_by_fetch_content_with_no_boost_and_none_of_our_tools(prefix, tmp_path):
     output = build_and_test(prefix / "share/servosim/tools/clients/examples", tmp_path, f"-DSERVOSIM_URL={URL}", *without("Boost", "CLI11", "pugixml", "doctest"))
     assert "0 tests failed out of 2" in output

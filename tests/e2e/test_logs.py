@@ -4,10 +4,11 @@ import base64
 import itertools
 import json
 import subprocess
+import textwrap
 
 import pytest
 import wire
-from harness import host, python, servosim
+from harness import ROOT, host, python, servosim
 
 FUTABA = [wire.torque_on(1), wire.move(1, 900), wire.ping(1), wire.ACK, wire.read(1, 42, 2), wire.reply(1, 42, b"\x84\x03"), wire.write(1, 24, b'"')]
 ICS = [bytes.fromhex(each) for each in ["81 3A 4C", "01 3A 4C", "A1 01", "21 01 1E", "81 40 00", "01 40 00", "C2 02 10", "42 02 10"]]
@@ -107,7 +108,16 @@ def test_strace_of_threads():
 @pytest.mark.parametrize("colour", ["", "&color"])
 def test_pyserials_spy(tmp_path, colour):
     host("rs305cr --clock virtual", f"    port = serial.serial_for_url(f'spy://{{PORT}}?file={tmp_path}/log&all{colour}', 115200, timeout=1)" + TALK + "    port.formatter.output.flush()")
-    assert packets_in((tmp_path / "log").read_text())[:-1] == TALKED
+    log = (tmp_path / "log").read_text()
+    for pasted in log, log.replace(" ", "\u00a0", 200), textwrap.indent(log, "    "):
+        assert packets_in(pasted)[:-1] == TALKED
+
+
+@pytest.mark.parametrize("first_line", ["// from the bench", "# from the bench", "```json"])
+def test_a_recording_with_a_comment_keeps_its_times(first_line):
+    recording = (ROOT / "tests/e2e/format-1/futaba.jsonl").read_text()
+    times = [[json.loads(line)["time"] for line in decode(text).stdout.splitlines()] for text in (f"{first_line}\n{recording}", recording)]
+    assert times[0] == times[1] and times[0][-1] > 2
 
 
 @pytest.mark.parametrize(
@@ -116,6 +126,7 @@ def test_pyserials_spy(tmp_path, colour):
         ("0000000 127772 000001 000444 000401\n", 1),
         ("0000000 affa 0001\n0000020 0124\n", 2),
         ("00000000: 0001affa 01010124                    ....$...\n", 1),
+        ("000000.003 TX 0000 FA AF 01 01 00 00 01 01 ........\n", 1),
         ("uart-1: 250\nuart-1: 175\n", 1),
         ("Time [s],Value\n0.1,'250'\n", 2),
         ('$1 = "\\372\\257\\001"\n', 1),

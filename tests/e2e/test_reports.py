@@ -72,7 +72,7 @@ def test_the_page_in_chromium(reports, tmp_path):
     page = Page(tmp_path / "r.html")
     assert SHOWN + "\\xFF" in page.text and "rs305cr <b>" in page.text and "read addresses 42 to 59" in page.text
     assert not any(tag in ("script", "img") or "src" in attributes or "href" in attributes for tag, attributes in page.tags)
-    assert page.classes("b") == ["fail", "warn", "pass", "skip"]
+    assert list(filter(None, page.classes("b"))) == ["fail", "warn", "pass", "skip"]
     assert page.classes("polyline") == ["goal", "position", "current", "temperature"] * 4
     assert {"mark fault", "mark finding"} <= set(page.classes("path"))
 

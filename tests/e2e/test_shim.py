@@ -142,4 +142,4 @@ def test_two_ports_under_two_nested_execs(clock, notices):
     common = ["--strict", "--clock", clock, "--as"]
     result = servosim("exec", "rs305cr", *common, "/dev/ttyUSB0", "--", SERVOSIM, "exec", "ics35:1", *common, "/dev/ttyUSB1", "--", *python(program))
     assert (result.returncode, result.stdout) == (0, "25 a10121011e\n"), result.stderr
-    assert result.stderr.count("cannot be held") == notices
+    assert result.stderr.count("cannot run in virtual time") == notices

@@ -222,7 +222,7 @@ def test_a_peer_outside_the_host_gets_real_time_and_is_named_once():
             time.sleep(1000)
         """
         said = host(VIRTUAL, program).stderr
-    assert said.count("cannot be held") == 1 and "Start the peer inside" in said
+    assert said.count("cannot run in virtual time") == 1 and "Start the peer inside" in said
     assert "0.600 s of it went in real time, because the host waits on a socket" in said
 
 
@@ -252,12 +252,12 @@ def test_time_runs_on_with_its_timers_after_a_fall_back():
             pass
         assert 0.3 <= time.monotonic() - began < 500
     """
-    assert host(VIRTUAL, program).stderr.count("cannot be held") == 1
+    assert host(VIRTUAL, program).stderr.count("cannot run in virtual time") == 1
 
 
 def test_a_tracer_makes_time_real():
     result = servosim("exec", *VIRTUAL.split(), "--", "strace", "-o", "/dev/null", "sleep", "0.05")
-    assert (result.returncode, result.stderr.count("cannot be held, because the host runs under a debugger")) == (0, 1)
+    assert (result.returncode, result.stderr.count("cannot run in virtual time, because the host runs under a debugger")) == (0, 1)
 
 
 def test_a_delay_loop_on_cpu_time_lets_as_much_time_pass():
@@ -280,7 +280,7 @@ def test_a_read_that_a_posix_timer_will_end_does_not_wait_for_ever():
 
 def test_a_static_binary_falls_back():
     result = servosim("exec", *VIRTUAL.split(), "--", HOSTS / "termios_host_static", "{port}", "N", "faaf010100000101", 1, 0)
-    assert (result.returncode, result.stdout.split()[0], result.stderr.count("cannot be held")) == (0, "07", 1)
+    assert (result.returncode, result.stdout.split()[0], result.stderr.count("cannot run in virtual time")) == (0, "07", 1)
 
 
 def test_ten_minutes_give_the_same_output_on_every_run_also_with_busy_cores():

@@ -61,7 +61,8 @@ TEST_CASE("a refused command names its fault and changes nothing") {
         {R"({"do":"advance","by":5})", "duration with a unit"},
         {R"({"do":"power"})", "'to' is missing"},
         {R"({"do":"poke","device":1,"address":59,"hex":"01 02"})", "passes the end"},
-        {R"({"do":"poke","device":1,"address":41,"hex":"01 02"})", "position (address 42) is a measured value"},
+        {R"({"do":"poke","device":1,"address":41,"hex":"01 02"})",
+         "position (address 42) is a measured value"},
         {R"({"do":"poke","device":1,"address":3,"hex":"01 00"})", "id must be 1 to 127"},
         {R"({"do":"send","hex":"F"})", "bad hex"}}) {
     CHECK(as_text(bench.refusal(request)) == doctest::Contains(message));
