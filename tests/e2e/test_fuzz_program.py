@@ -37,7 +37,7 @@ def mended(name):
     return PROGRAMS[name][2] or [*PROGRAMS[name][1], "mended"]
 
 
-@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize("name", [pytest.param(name, marks=pytest.mark.slow) if name == "sketch_waits" else name for name in PROGRAMS])
 def test_a_weakness_is_found_and_its_scenario_passes_once_it_is_mended(tmp_path, name):
     finding, command, _ = PROGRAMS[name]
     findings, result = fuzz(tmp_path, bus_for(name), command, "--runs", 300, "--first")
@@ -48,7 +48,7 @@ def test_a_weakness_is_found_and_its_scenario_passes_once_it_is_mended(tmp_path,
 
 
 @pytest.mark.parametrize("runs", [60, pytest.param(2000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("name", ["trusts", "retries_over_a_late_reply", "thread_blocks", "ics_writes_back", "ics_trusts", *IN_CPP, "sketch_trusts"])
+@pytest.mark.parametrize("name", ["trusts", "retries_over_a_late_reply", "thread_blocks", "ics_writes_back", "ics_trusts", *IN_CPP, pytest.param("sketch_trusts", marks=pytest.mark.slow)])
 def test_a_mended_program_has_no_finding(tmp_path, name, runs):
     """The twins that are left out are the same program as one of these."""
     findings, result = fuzz(tmp_path, bus_for(name), mended(name), "--runs", runs)

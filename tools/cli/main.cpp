@@ -28,7 +28,13 @@ constexpr const char* overview = R"(Examples:
 To start, run 'servosim tutorial my-robot'. For more, run 'servosim COMMAND --help'.
 Exit status: 0 success, 1 a check failed, 2 bad usage or input.)";
 
-void declare(CLI::App& app, const Subcommand& subcommand) {
+/// CLI11 compares each new option with all the others, which is slow, so only those that are named are
+/// declared.
+void declare(CLI::App& app, const Subcommand& subcommand, std::span<const std::string> words) {
+  const auto is_named = [&](std::string_view option) {
+    return std::ranges::any_of(words, [&](const std::string& word) { return word.starts_with(option); });
+  };
+  const bool needs_all = is_named("--help") || is_named("-h");
   app.footer(subcommand.more_help)->allow_extras();
   app.get_formatter()->column_width(32);
   if (!subcommand.argument_name.empty()) {
@@ -40,6 +46,7 @@ void declare(CLI::App& app, const Subcommand& subcommand) {
   }
   for (const Field& field : subcommand.options) {
     const std::string name = fmt::format("--{}", field.name);
+    if (!needs_all && !is_named(name)) continue;
     if (field.type == Field::Type::boolean) {
       app.add_flag(name)->description(std::string(field.help))->disable_flag_override();
     } else {
@@ -62,8 +69,9 @@ void refuse_extras(const CLI::App& app, const Subcommand& subcommand) {
 void read_options(const CLI::App& app, const Subcommand& subcommand, Invocation& invocation) {
   for (const Field& field : subcommand.options) {
     const std::string key(field.name);
-    const std::vector<std::string>& given = app.get_option("--" + key)->results();
-    if (given.empty()) continue;
+    const CLI::Option* option = app.get_option_no_throw("--" + key);
+    if (option == nullptr || option->empty()) continue;
+    const std::vector<std::string>& given = option->results();
     // To drop one of two paths would leave the host without a port, and with no word.
     if (given.size() > 1 && (key == "as" || key == "link" || key == "usb"))
       throw InputError("--{} is given twice, and a bus has one port. For several ports, use --rig", key);
@@ -95,7 +103,7 @@ int run_subcommand(const Subcommand& subcommand, const std::vector<std::string>&
   Invocation invocation{.program = words.front(), .subcommand = subcommand.name};
   if (dashes != words.end()) invocation.command.assign(dashes + 1, words.end());
   CLI::App app(std::string(subcommand.summary), fmt::format("servosim {}", subcommand.name));
-  declare(app, subcommand);
+  declare(app, subcommand, {words.begin(), dashes});
   try {
     app.parse(std::vector<std::string>(std::make_reverse_iterator(dashes), words.rend() - 2));
   } catch (const CLI::CallForHelp&) {
@@ -118,7 +126,8 @@ int dispatch(const std::vector<std::string>& words) {
                      "\n\nUsage: servosim COMMAND "
                      "...\n\nCommands:\n";
   Words known{"--help", "--version"};
-  for (const Subcommand& subcommand : all_subcommands()) {
+  for (const auto make : subcommand_makers) {
+    const Subcommand subcommand = with_common_options(make());
     if (subcommand.name == first) return run_subcommand(subcommand, words);
     if (!subcommand.is_listed) continue;
     help += fmt::format("  {:<9} {}\n", subcommand.name, subcommand.summary);

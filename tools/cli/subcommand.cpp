@@ -8,15 +8,17 @@
 
 namespace servosim::cli {
 
+Subcommand with_common_options(Subcommand subcommand) {
+  if (subcommand.takes_models)
+    subcommand.options.push_back(
+        field::any("models", "a model file of your own, or a folder of them; may be repeated"));
+  return subcommand;
+}
+
 std::vector<Subcommand> all_subcommands() {
-  std::vector all{serve_command(),    exec_command(),   console_command(), ctl_command(),     run_command(),
-                  conform_command(),  fuzz_command(),   decode_command(),  models_command(),  map_command(),
-                  tutorial_command(), schema_command(), manual_command(),  complete_command()};
-  for (Subcommand& each : all) {
-    if (each.takes_models)
-      each.options.push_back(
-          field::any("models", "a model file of your own, or a folder of them; may be repeated"));
-  }
+  std::vector<Subcommand> all(subcommand_makers.size());
+  std::ranges::transform(subcommand_makers, all.begin(),
+                         [](auto make) { return with_common_options(make()); });
   return all;
 }
 

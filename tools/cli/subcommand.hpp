@@ -46,6 +46,12 @@ Subcommand tutorial_command();
 Subcommand schema_command();
 Subcommand manual_command();
 Subcommand complete_command();
+/// Their help takes time to build, so a start makes no more of them than it needs.
+inline constexpr std::array subcommand_makers{
+    serve_command,    exec_command,   console_command, ctl_command,     run_command,
+    conform_command,  fuzz_command,   decode_command,  models_command,  map_command,
+    tutorial_command, schema_command, manual_command,  complete_command};
+Subcommand with_common_options(Subcommand subcommand);
 std::vector<Subcommand> all_subcommands();
 
 /// What stands for an option's value in help.
