@@ -55,12 +55,11 @@ bool Shaft::step(const Drive& drive) {
   // The stiffness makes the step feel the load at its end, so that no spring or weight can pump energy in.
   const double inertia = Gearmotor::inertia + mechanism_.inertia();
   const double friction = own_friction + mechanism_.friction();
-  const auto solve = [&](double rubbing) {
-    return motor_.solve(drive, position(),
-                        {inertia * speed_ + load + rubbing, inertia + mechanism_.stiffness()});
-  };
-  if (const auto up = solve(-friction); up.speed > rounding_noise) return move(up);
-  if (const auto down = solve(friction); down.speed < -rounding_noise) return move(down);
+  // At most one way can fit. The way that the shaft already goes is the likely one.
+  for (const double way : {std::copysign(1.0, speed_), -std::copysign(1.0, speed_)}) {
+    const auto motion = motor_.solve(drive, position(), {inertia * speed_ + load - way * friction, inertia + mechanism_.stiffness()});
+    if (way * motion.speed > rounding_noise) return move(motion);
+  }
   // Held at the edge of the margin, where the curve gives whatever the load asks for.
   return move({0, is_driven() ? std::clamp(-load / motor_.supply(), -drive.cap, drive.cap) : 0});
 }
