@@ -57,7 +57,8 @@ bool Shaft::step(const Drive& drive) {
   const double friction = own_friction + mechanism_.friction();
   // At most one way can fit. The way that the shaft already goes is the likely one.
   for (const double way : {std::copysign(1.0, speed_), -std::copysign(1.0, speed_)}) {
-    const auto motion = motor_.solve(drive, position(), {inertia * speed_ + load - way * friction, inertia + mechanism_.stiffness()});
+    const auto motion = motor_.solve(
+        drive, position(), {inertia * speed_ + load - way * friction, inertia + mechanism_.stiffness()});
     if (way * motion.speed > rounding_noise) return move(motion);
   }
   // Held at the edge of the margin, where the curve gives whatever the load asks for.

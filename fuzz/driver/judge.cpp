@@ -24,8 +24,10 @@ void Judge::begin_call(const Device* device, const std::string& name, std::vecto
 std::optional<Complaint> Judge::end_call(const Call& call, const Record& answer) {
   witness_.note_truth();
   const bool struck = witness_.fault_struck();
-  if (struck) calm_from_ = bus().now() + policy::time_to_pass(lateness_, busy_for());
-  if (struck || device_ == nullptr) calls_to_forgive_ = policy::calls_forgiven;
+  // An old fault, such as a late reply, can make a driver give up while its servo is still busy.
+  const bool was_cut_short = !in_step_ && !is_ok(answer) && busy_for() > 0s;
+  if (struck || was_cut_short) calm_from_ = bus().now() + policy::time_to_pass(lateness_, busy_for());
+  if (struck || was_cut_short || device_ == nullptr) calls_to_forgive_ = policy::calls_forgiven;
 
   const bool is_misled = struck && family_.got_undetectable_damage(witness_.evidence(), call.id.value_or(0));
   const bool excused = struck || was_troubled_ || is_troubled(device_) ||

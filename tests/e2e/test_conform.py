@@ -19,6 +19,11 @@ def driver(name):
     return [sys.executable, HERE / "hosts/drivers.py", name]
 
 
+def echo_for(name):
+    """Otherwise it would be tested as a driver for adapters that remove the echo."""
+    return ["--echo=on"] if name == "TakesTheEchoForTheReply" else []
+
+
 @pytest.fixture
 def conform(tmp_path):
     """Gives each case's verdict, and keeps the last process as `conform.result`."""
@@ -51,9 +56,7 @@ def test_a_broken_driver_is_caught_by_the_cases_that_name_its_fault(conform, nam
     kind, cases = BROKEN[name]
     model, protocol = ("ics35", "ics") if issubclass(kind, Ics) else ("rs305cr", "futaba")
     names = [f"{protocol}/{case}" for case in cases]
-    # Otherwise it would be tested as a driver for adapters that remove the echo.
-    echo = ["--echo=on"] if name == "TakesTheEchoForTheReply" else []
-    assert conform(model, driver(name), *echo, *[f"--only={each}" for each in names]) == dict.fromkeys(names, "fail"), conform.result.stdout
+    assert conform(model, driver(name), *echo_for(name), *[f"--only={each}" for each in names]) == dict.fromkeys(names, "fail"), conform.result.stdout
     assert conform.result.returncode == 1
 
 

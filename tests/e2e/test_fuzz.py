@@ -8,7 +8,7 @@ import sys
 import pytest
 from harness import BUILD, PATIENCE, ROOT, SERVOSIM, servosim
 from hosts.drivers import BROKEN, CORRECT, NEEDS_HISTORY, Ics
-from test_conform import ADAPTERS, CPP_REFERENCE, driver, slow
+from test_conform import ADAPTERS, CPP_REFERENCE, driver, echo_for, slow
 
 # What a fault needs beyond the usual bus, where calls and line faults alone cannot reach it.
 BUSES = {"FixedBaud": ["rs305cr:1-2,baud=9600"], **dict.fromkeys(["TakesTheEchoForTheReply", "PadsAShortImage"], ["ics35:1"])}
@@ -31,7 +31,7 @@ def fuzz(folder, bus, adapter, *options):
 
 @pytest.mark.parametrize("name", [name if name in QUICK else pytest.param(name, marks=slow) for name in [*BROKEN, *NEEDS_HISTORY] if name not in OUT_OF_REACH])
 def test_a_broken_driver_is_found_within_200_runs_and_shrunk_to_8_steps(tmp_path, name):
-    findings, _ = fuzz(tmp_path, bus_for(name), driver(name), "--runs", 200, "--first")
+    findings, _ = fuzz(tmp_path, bus_for(name), driver(name), "--runs", 200, "--first", *echo_for(name))
     [(file, text)] = findings.items()
     assert len(json.loads(text)["steps"]) <= 8, text
     assert servosim("run", tmp_path / file, "--", *driver(name)).returncode == 1, text
@@ -64,6 +64,11 @@ def test_the_same_seed_gives_the_same_findings_whatever_the_jobs(tmp_path):
         for seed, jobs in [(3, 1), (3, 4), (4, 4)]
     )
     assert one == many != other and one
+
+
+def test_a_driver_for_adapters_with_no_echo_is_tested_without_it_and_is_told_so(tmp_path):
+    result = servosim("fuzz", "ics35:1", "--runs", 3, "--out", tmp_path, "--", *driver("TakesTheEchoForTheReply"))
+    assert result.returncode == 0 and "works only without an echo" in result.stderr
 
 
 def test_shards_share_the_runs_out(tmp_path):

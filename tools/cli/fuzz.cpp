@@ -38,9 +38,14 @@ void adopt_drivers_terms(const RunOptions& run, BusSettings& bus, Record& option
   if (profile.talks_at_open && std::ranges::count(bus.devices, 1, &DeviceSpec::id) == 0)
     say("the driver talks to ID 1 when it opens the port, and this bus has no such servo. If every call "
         "fails, add one");
-  if (profile.echo != usually_echo(bus.devices)) options.set("echo", profile.echo ? "on" : "off");
+  if (profile.echo != usually_echo(bus.devices) && !options.has("echo")) {
+    options.set("echo", profile.echo ? "on" : "off");
+    say(fmt::format("the driver works only {} an echo, so it is tested that way. To change that, use --echo",
+                    profile.echo ? "with" : "without"));
+  }
   if (profile.never_waits && !options.has("clock")) options.set("clock", "real");
   if (profile.baud == first.baud) return;
+  say(fmt::format("the driver is tested at its own rate, {} baud", profile.baud));
   for (std::string& text : bus.device_texts) text += fmt::format(",baud={}", profile.baud);
   bus = bus_of(bus.device_texts);
 }

@@ -51,6 +51,7 @@ class HardwareSerial : public Stream {
   const void* port() const;
 
  private:
+  void await_input() override;
   int number_;
   uint32_t format_ = SERIAL_8N1;
 };

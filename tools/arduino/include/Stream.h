@@ -32,6 +32,8 @@ class Stream : public Print {
  protected:
   int timedPeek();
   int timedRead();
+  /// A board spins while it waits for a byte, which is slow to simulate.
+  virtual void await_input() {}
 
   unsigned long _timeout = 1000;
 

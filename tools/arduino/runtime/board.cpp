@@ -75,6 +75,8 @@ void Board::wait(Duration length) {
   check_time();
 }
 
+void Board::await_input() { cable().await_input(1ms - now() % 1ms); }
+
 void Board::follow_pins() {
   if (!cable_ || direction_pin_ < 0) return;
   const bool sending = pin(direction_pin_).is_output && pin(direction_pin_).value != 0;

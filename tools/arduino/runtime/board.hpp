@@ -22,6 +22,8 @@ class Cable {
   virtual void wait(Duration length) = 0;
   /// The time that a call into the core takes, so that a loop which polls makes progress.
   virtual void tick() = 0;
+  /// May sleep until a byte comes, for `limit` at most.
+  virtual void await_input(Duration /*limit*/) {}
   virtual void set_line(const LineFormat& format) = 0;
   virtual void set_sending(bool sending) = 0;
   virtual void write(ByteView bytes) = 0;
@@ -54,6 +56,8 @@ class Board {
   /// Since the start.
   Time now();
   void wait(Duration length);
+  /// Returns at the latest when `millis()` changes.
+  void await_input();
 
   Pin& pin(int number) { return pins_.at(number); }
   /// Call after a pin has changed.

@@ -111,6 +111,10 @@ int HardwareSerial::available() {
   return 0;
 }
 
+void HardwareSerial::await_input() {
+  if (board().is_wired(port())) board().await_input();
+}
+
 int HardwareSerial::peek() { return available() > 0 ? board().received().front() : -1; }
 
 int HardwareSerial::read() {

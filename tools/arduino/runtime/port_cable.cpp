@@ -1,6 +1,7 @@
 // Under `exec`, `run`, `conform` and `fuzz` the board is a host like any other, and the shim keeps its time.
 #include <asm/termbits.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -32,6 +33,12 @@ class PortCable final : public Cable {
   Time now() override { return std::chrono::steady_clock::now().time_since_epoch(); }
   void wait(Duration length) override { std::this_thread::sleep_for(length); }
   void tick() override {}
+  void await_input(Duration limit) override {
+    pollfd port{.fd = fd_, .events = POLLIN};
+    const timespec length{.tv_sec = limit / 1s, .tv_nsec = (limit % 1s).count()};
+    // A port that was unplugged is always ready.
+    if (::ppoll(&port, 1, &length, nullptr) > 0 && port.revents != POLLIN) wait(limit);
+  }
 
   void set_line(const LineFormat& format) override {
     termios2 raw{.c_cflag = static_cast<tcflag_t>(BOTHER | CLOCAL | CREAD | (format.data_bits - 5) * CS6)};

@@ -79,7 +79,7 @@ size_t Print::printf(const char* format, ...) {
 
 int Stream::timedPeek() {
   const unsigned long start = millis();
-  while (available() <= 0 && millis() - start < _timeout) continue;
+  while (available() <= 0 && millis() - start < _timeout) await_input();
   return peek();
 }
 
