@@ -146,8 +146,12 @@ std::string printable(std::string_view text, bool keep_newlines) {
 }
 
 std::string in_quotes(std::string_view text) {
-  constexpr std::size_t longest = 80;
-  return fmt::format("'{}{}'", printable(text.substr(0, longest)), text.size() > longest ? "..." : "");
+  // The end of a long path is the part that names the file.
+  constexpr std::size_t head = 60;
+  constexpr std::size_t tail = 40;
+  if (text.size() <= head + tail) return fmt::format("'{}'", printable(text));
+  return fmt::format("'{}...{}'", printable(text.substr(0, head)),
+                     printable(text.substr(text.size() - tail)));
 }
 
 std::string shell_word(std::string_view word) {

@@ -109,3 +109,7 @@ def test_ctl_and_the_console_take_the_same_words(serve, line):
     from_ctl = servosim("ctl", "--control", control, *line.split())
     from_console = servosim("console", "--control", control, input=line, stdin=None)
     assert (from_ctl.returncode, from_console.returncode) == (0, 0) and from_console.stdout.endswith(from_ctl.stdout)
+
+
+def test_a_long_path_keeps_its_file_name_in_a_message(tmp_path):
+    assert "/lost.json" in servosim("run", tmp_path / ("deep/" * 40) / "lost.json").stderr
