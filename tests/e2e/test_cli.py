@@ -113,3 +113,7 @@ def test_ctl_and_the_console_take_the_same_words(serve, line):
 
 def test_a_long_path_keeps_its_file_name_in_a_message(tmp_path):
     assert "/lost.json" in servosim("run", tmp_path / ("deep/" * 40) / "lost.json").stderr
+    taken = tmp_path / ("deep/" * 40) / "taken"
+    taken.parent.mkdir(parents=True)
+    taken.write_text("mine")
+    assert "/taken'" in servosim("serve", "rs305cr", "--link", taken).stderr
