@@ -35,8 +35,7 @@ void check_can_share_a_bus(const std::vector<DeviceSpec>& specs) {
         specs.front().model->name, protocol.name, spec.model->name, spec.protocol().name);
   }
   if (std::ssize(specs) > protocol.most_devices()) {
-    throw InputError("{} devices are too many: one {} bus takes {}", specs.size(), protocol.name,
-                     protocol.most_devices());
+    throw InputError("{} devices are too many: one {} bus takes {}", specs.size(), protocol.name, protocol.most_devices());
   }
 }
 
@@ -57,6 +56,7 @@ Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options, const 
       damaged_receiver_(protocol_, longest_byte_timeout(specs)) {}
 
 void Bus::report(const Event& event) {
+  note_activity();
   for (Observer* observer : observers_) observer->observe(now_, event);
 }
 
@@ -107,6 +107,12 @@ Device& Bus::device(std::size_t index) {
 
 std::optional<Duration> Bus::pulse(std::size_t index, Duration width) {
   const PulseResult result = device(index).pulse(width);
+  if (speaker_ != Speaker::script) {
+    const auto range = devices_[index]->model().pulses;
+    is_used_ = true;
+    has_heard_program_ = has_heard_program_ || result.fate == PulseResult::Fate::taken ||
+                         (result.fate == PulseResult::Fate::unheard && range && range->holds(width));
+  }
   report(event::Pulsed{devices_[index].get(), width, result.fate});
   return result.reply;
 }
@@ -115,10 +121,18 @@ bool Bus::has_id(int id) const {
   return std::ranges::any_of(devices_, [&](const auto& device) { return device->id() == id; });
 }
 
-void Bus::silence_if_unpowered(const Device& device) {
-  if (device.powered()) return;
-  line_.silence(device);
-  report(event::PowerLost{&device});
+void Bus::disturb(std::size_t index, const std::function<void(Device&)>& change) {
+  Device& changed = device(index);
+  const event::DeviceView before(changed);
+  change(changed);
+  if (!changed.powered() || !changed.connected()) line_.silence(changed);
+  report(event::Disturbed{&changed, before});
+}
+
+void Bus::note_flushed_input(std::size_t from, std::size_t to) {
+  const std::size_t given = host_.input.consumed_count();
+  if (host_.reply_at && *host_.reply_at + from >= given && *host_.reply_at + to < given)
+    report(event::ReplyFlushed{});
 }
 
 void Bus::run_due_events() {

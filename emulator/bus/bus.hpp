@@ -12,6 +12,7 @@ struct HostEnd {
   InputBuffer input;
   HostLine line;
   Transceiver transceiver;
+  std::optional<std::size_t> reply_at;  ///< how many bytes it had heard when the reply to its last packet began
 };
 
 /// Throws InputError if there are none, too many, or they speak different protocols.
@@ -86,6 +87,21 @@ class Bus {
   Time host_done() const { return line_.host_done(); }
   std::size_t host_backlog() const { return line_.from_host().size(); }
 
+  /// The host has flushed the bytes from the `from`th last to the `to`th last that it was given, and now
+  /// looks for a reply.
+  void note_flushed_input(std::size_t from, std::size_t to);
+
+  // Who speaks
+  Speaker speaker() const { return speaker_; }
+  void set_speaker(Speaker speaker) { speaker_ = speaker; }
+  /// Whether anyone but a scenario has sent anything; and anything that a device would take, if that had
+  /// power and the line had no fault.
+  bool is_used() const { return is_used_; }
+  bool has_heard_program() const { return has_heard_program_; }
+  void note_activity() { last_activity_ = now_; }
+  /// Of the last event or command.
+  Time last_activity() const { return last_activity_; }
+
   // The back door
 
   std::size_t size() const { return devices_.size(); }
@@ -96,8 +112,8 @@ class Bus {
   /// Sends a PWM pulse to one device, and gives the width of the one that comes back.
   std::optional<Duration> pulse(std::size_t index, Duration width);
   bool has_id(int id) const;
-  /// Call after a device may have lost its power.
-  void silence_if_unpowered(const Device& device);
+  /// Changes a device other than through the line, and reports that.
+  void disturb(std::size_t index, const std::function<void(Device&)>& change);
   Injector& faults() { return injector_; }
 
  private:
@@ -115,6 +131,8 @@ class Bus {
   bool divert(const Arrival& arrival);
   void deliver(const Arrival& arrival, bool injected);
   std::optional<event::Missed::Cause> deafness(const Device& device, const Arrival& arrival) const;
+  std::optional<event::Missed::Cause> mismatch(const Device& device) const;
+  bool is_for_a_device(const Arrival& arrival);
   void answer(Device& device, ByteView request, bool injected);
   Duration byte_time(const LineFormat& format) const { return paced_ ? format.byte_time() : 0s; }
   Duration host_byte_time() const;
@@ -129,6 +147,10 @@ class Bus {
   std::function<void()> on_work_;
   std::vector<Observer*> observers_;
   HostEnd host_;
+  Speaker speaker_ = Speaker::port;
+  bool is_used_ = false;
+  bool has_heard_program_ = false;
+  Time last_activity_{};
   Time hang_up_at_ = never;
 
   Injector injector_;

@@ -22,6 +22,10 @@ inline Clock::Next Clock::find_next() {
 
 inline bool Clock::step(Time limit) {
   const Next next = find_next();
+  if (next_scheduled() < next.time && next_scheduled() <= limit) {
+    run_scheduled();
+    return true;
+  }
   const Time time = std::min(next.time, limit);
   if (!tickers_.empty()) run_tickers(time);
   now_ = std::max(now_, time);
@@ -31,7 +35,7 @@ inline bool Clock::step(Time limit) {
 }
 
 Time Clock::next_event() {
-  const Time time = find_next().time;
+  const Time time = std::min(find_next().time, next_scheduled());
   return time > end_of_time ? never : time;
 }
 
@@ -41,6 +45,13 @@ void Clock::advance_to(Time time) {
 
 void Clock::await_bytes(const Bus& bus, std::size_t count, Time deadline) {
   while (bus.readable().size() < count && step(std::min(deadline, end_of_time))) continue;
+}
+
+void Clock::run_scheduled() {
+  const auto due = agenda_.extract(agenda_.begin());
+  if (!tickers_.empty()) run_tickers(due.key());
+  now_ = std::max(now_, due.key());
+  due.mapped()();
 }
 
 void Clock::run_tickers(Time time) {

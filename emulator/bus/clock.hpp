@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "emulator/bus/bus.hpp"
+#include <map>
 
 namespace servosim {
 
@@ -31,7 +32,12 @@ class Clock {
   /// The bus with this index may have an event to come.
   void note_work(std::size_t index) { working_ |= std::uint32_t{1} << index; }
 
-  /// When something next happens on any bus, or `never`.
+  /// `action` runs at that time, after the buses' events of that time. It may move the clock itself.
+  void schedule(Time time, std::function<void()> action) { agenda_.emplace(time, std::move(action)); }
+  std::size_t scheduled_count() const { return agenda_.size(); }
+  Time next_scheduled() const { return agenda_.empty() ? never : agenda_.begin()->first; }
+
+  /// When something next happens on any bus or by the schedule, or `never`.
   Time next_event();
   /// A time in the past changes nothing.
   void advance_to(Time time);
@@ -48,11 +54,13 @@ class Clock {
   /// False if there was no event up to `limit`, where the time then is.
   bool step(Time limit);
   void run_tickers(Time time);
+  void run_scheduled();
 
   Time now_{};
   std::vector<Bus*> buses_;
   std::uint32_t working_ = 0;  ///< a bit for each bus, so that idle ones cost nothing
   std::vector<Ticker*> tickers_;
+  std::multimap<Time, std::function<void()>> agenda_;
 };
 
 }  // namespace servosim

@@ -37,6 +37,7 @@ void Bus::take_host_byte() {
 
 void Bus::take_device_byte() {
   const WireByte byte = line_.from_devices().pop();
+  if (!host_.reply_at && !byte.injected) host_.reply_at = host_.input.heard_count();
   if (host_.transceiver.receives(byte)) return host_.input.hear(byte.heard(), now_);
   report(event::Blocked{byte.sender, byte.value, byte.injected});
 }
@@ -54,6 +55,11 @@ void Bus::give_up_host_packet() {
 }
 
 void Bus::on_host_frame(const Arrival& arrival) {
+  host_.reply_at.reset();
+  if (!has_heard_program_ && speaker_ != Speaker::script) {
+    is_used_ = true;
+    has_heard_program_ = is_for_a_device(arrival);
+  }
   report(event::Sent{arrival.frame});
   release_echo(arrival.frame);
   if (arrival.frame.kind == Frame::Kind::packet && !arrival.collided && !divert(arrival))
@@ -104,14 +110,32 @@ void Bus::deliver(const Arrival& arrival, bool injected) {
   if (!claimed && !injected) report(event::Unclaimed{request});
 }
 
-std::optional<event::Missed::Cause> Bus::deafness(const Device& device, const Arrival& arrival) const {
+bool Bus::is_for_a_device(const Arrival& arrival) {
+  const ByteView request = arrival.frame.bytes;
+  return arrival.frame.kind == Frame::Kind::packet && std::ranges::any_of(devices_, [&](const auto& device) {
+           if (device->is_due(now_)) device->advance_to(now_);
+           return protocol_.addresses(request, device->id()) && !mismatch(*device) &&
+                  arrival.longest_pause < device->spec().byte_timeout && !device->refuses(request);
+         });
+}
+
+/// What keeps a device from hearing this host at any time.
+std::optional<event::Missed::Cause> Bus::mismatch(const Device& device) const {
   using enum event::Missed::Cause;
-  if (!device.powered()) return unpowered;
   const Input port = device.spec().input == Input::channel ? Input::channel : Input::serial;
   if (device.mode().value_or(port) != port) return mode;
   if (host_.line.baud && !baud_matches(*host_.line.baud, device.baud())) return baud;
   const bool framed_otherwise = host_.line.parity != protocol_.parity || host_.line.data_bits != 8;
   if (host_.line.baud && host_.line.framing_known && framed_otherwise) return framing;
+  return std::nullopt;
+}
+
+std::optional<event::Missed::Cause> Bus::deafness(const Device& device, const Arrival& arrival) const {
+  using enum event::Missed::Cause;
+  if (!device.powered()) return unpowered;
+  // The fault of a host whose settings are wrong must show, also while the wire is pulled.
+  if (const auto cause = mismatch(device); cause && (device.connected() || !has_heard_program_)) return cause;
+  if (!device.connected()) return disconnected;
   if (arrival.started < device.busy().until) return busy;
   if (arrival.longest_pause >= device.spec().byte_timeout) return pause;
   return std::nullopt;

@@ -5,6 +5,7 @@
 
 #include "emulator/bus/options.hpp"
 #include "emulator/devices/device.hpp"
+#include <tuple>
 
 /// What happens on a bus. The views in an event last only for the call that reports it.
 namespace servosim::event {
@@ -23,7 +24,7 @@ struct Heard {
 
 /// A device was addressed, and heard nothing.
 struct Missed {
-  enum class Cause { unpowered, mode, baud, framing, busy, pause };
+  enum class Cause { disconnected, unpowered, mode, baud, framing, busy, pause };
   const Device* device;
   ByteView request;
   Cause cause;
@@ -90,8 +91,32 @@ struct WorldChanged {
   const Device* device;
   const WorldChange* change;
 };
-struct PowerLost {
+/// The host looked for a reply that it had flushed out of its input.
+struct ReplyFlushed {};
+
+/// servosim is ending the host, wherever it is in its work.
+struct HostStopped {};
+
+/// What a host can know of a device, and relies on.
+struct DeviceView {
+  explicit DeviceView(const Device& device)
+      : powered(device.powered()),
+        has_torque(device.status().value_or(ServoStatus{}).torque == Torque::on),
+        busy_until(device.busy().until),
+        address{device.id(), device.baud(), device.register_value("baud")} {}
+
+  bool powered;
+  bool has_torque;
+  Time busy_until;
+  std::tuple<int, int, std::optional<int>> address;  ///< its ID, its rate, and the rate that waits for a reboot
+};
+
+/// Something other than the line has changed a device.
+struct Disturbed {
   const Device* device;
+  DeviceView before;
+
+  bool has_lost_power() const { return before.powered && !device->powered(); }
 };
 
 }  // namespace servosim::event
@@ -101,7 +126,7 @@ namespace servosim {
 using Event =
     std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
                  event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured,
-                 event::HostEnded, event::OutputFlushed, event::WorldChanged, event::PowerLost>;
+                 event::HostEnded, event::OutputFlushed, event::ReplyFlushed, event::HostStopped, event::WorldChanged, event::Disturbed>;
 
 class Observer {
  public:

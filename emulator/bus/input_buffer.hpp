@@ -14,6 +14,7 @@ class InputBuffer {
 
   void hear(Byte byte, Time now) {
     buffer_.push_back(byte);
+    ++heard_count_;
     last_heard_ = now;
     if (latency_ == 0s || buffer_.size() - readable_ >= burst_limit) release();
   }
@@ -23,6 +24,9 @@ class InputBuffer {
     const Time quiet = last_heard_ + latency_;
     return !holds_bytes() || next_start < quiet ? never : quiet;
   }
+
+  std::size_t heard_count() const { return heard_count_; }
+  std::size_t consumed_count() const { return heard_count_ - buffer_.size(); }
 
   void drop_latency() { latency_ = 0s; }
   bool holds_bytes() const { return readable_ < buffer_.size(); }
@@ -41,6 +45,7 @@ class InputBuffer {
   Duration latency_;
   Bytes buffer_;
   std::size_t readable_ = 0;
+  std::size_t heard_count_ = 0;
   Time last_heard_{};
 };
 

@@ -16,6 +16,9 @@ struct BusOptions {
   std::uint64_t seed = 1;
 };
 
+/// Who acts on a bus: the host at its port, a client by control commands, or a scenario by its steps.
+enum class Speaker { port, client, script };
+
 /// The host's port settings, as far as they can be seen.
 struct HostLine {
   std::optional<int> baud;  ///< a host that never set one is heard by all

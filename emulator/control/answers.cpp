@@ -24,6 +24,7 @@ Fields status_fields() {
           field::text("model", "the model's name"),
           field::integer("id", 0, 127, "the ID that it has now"),
           field::boolean("powered", "whether it has power"),
+          field::boolean("connected", "whether its signal wire is on the line"),
           field::choice("torque", {"on", "off", "brake"}, "what the motor is doing"),
           quantity("position", "of the shaft, whatever Reverse says, in degrees or mm"),
           quantity("goal", "where the shaft is heading"),
@@ -55,7 +56,7 @@ Record status_of(const DeviceRef& device) {
   const Device& current = device.current();
   Record status{{"time", to_seconds(device.bus->now())}};
   if (!device.bus->name().empty()) status.add("bus", device.bus->name());
-  status.update({{"model", current.model().name}, {"id", current.id()}, {"powered", current.powered()}});
+  status.update({{"model", current.model().name}, {"id", current.id()}, {"powered", current.powered()}, {"connected", current.connected()}});
   if (const auto servo = current.status()) status.update(motion_of(*servo));
   status.add("voltage", current.voltage());
   if (const Bytes working = current.working_values(); !working.empty()) status.add("working_values", working);

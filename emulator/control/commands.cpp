@@ -14,6 +14,7 @@ void declare(Binder& bind, Get& get) { declare(bind, get.target); }
 void declare(Binder& bind, Set& set) {
   declare(bind, set.target);
   declare(bind, set.change);
+  bind(after_field(), set.after);
 }
 
 void declare(Binder& bind, Peek& peek) {
@@ -27,11 +28,13 @@ void declare(Binder& bind, Poke& poke) {
   declare(bind, poke.target);
   bind(address_field(), poke.address);
   bind(field::hex("hex", "the bytes"), poke.bytes);
+  bind(after_field(), poke.after);
 }
 
 void declare(Binder& bind, Power& power) {
   declare(bind, power.target);
   bind(field::choice("to", {"off", "on", "cycle"}, "off, on or cycle"), power.to);
+  bind(after_field(), power.after);
 }
 
 void declare(Binder& bind, Advance& advance) {
@@ -42,14 +45,33 @@ void declare(Binder& bind, Advance& advance) {
 void declare(Binder& bind, Send& send) {
   bind(field::hex("hex", "the bytes to send"), send.bytes);
   bind(bus_field(), send.target.bus);
+  bind(after_field(), send.after);
 }
 
 void declare(Binder& bind, Pulse& pulse) {
   declare(bind, pulse.target);
   bind(field::duration("width", "how long it is high, such as 1520us"), pulse.width);
+  bind(after_field(), pulse.after);
 }
 
-void declare(Binder& bind, Clear& clear) { bind(bus_field(), clear.target.bus); }
+void declare(Binder& bind, Clear& clear) {
+  bind(bus_field(), clear.target.bus);
+  bind(after_field(), clear.after);
+}
+
+void declare(Binder& bind, Until& until) {
+  declare(bind, until.target);
+  bind(field::duration("timeout", "on the bus's clock; 10s by default"), until.timeout);
+  bind(field::any("expect", "fields of the answer of 'get', and what they must be"), until.expect);
+}
+
+void declare(Binder& bind, JudgeProgram& judge) {
+  bind(field::boolean("strict", "fail if the program was never heard, or drew an error"), judge.strict);
+  bind(field::text("fail_on", "rules that fail, separated by commas; also error or warning"), judge.fail_on);
+  bind(field::text("allow", "rules that never fail"), judge.allow);
+  bind(field::duration("since", "leave out the findings before this time"), judge.since);
+  bind(field::text("bus", "may be given, but the verdict is on the whole rig"), judge.target.bus);
+}
 
 void declare(Binder& bind, ListFindings& list) {
   bind(field::text("except", "rules to leave out, separated by commas"), list.except);
@@ -90,9 +112,58 @@ const std::vector<Row>& rows() {
       row<FaultRequest>("fault", "add a fault to the line"),
       row<Clear>("clear", "remove all faults"),
       row<ListFindings>("findings", "what the monitor has found", findings_fields()),
+      row<Until>("until", "let time pass until the device matches 'expect'", status_fields()),
+      row<JudgeProgram>("verdict", "whether the program has done its job so far",
+                        {field::choice("verdict", {"fail", "warn", "pass"}, "the worst of the reasons"),
+                         field::text("message", "the reasons, a line each"),
+                         field::text("notes", "what else the user must know, a line each"),
+ field::number("time", 0, 1e12, "seconds on the bus's clock")}),
   };
   assert(table.size() == std::variant_size_v<Command>);
   return table;
+}
+
+Duration delay_of(const Command& command) {
+  return std::visit(
+      [](const auto& each) -> Duration {
+        if constexpr (requires { each.after; }) return each.after.value_or(0s);
+        return 0s;
+      },
+      command);
+}
+
+Record run_as(Speaker speaker, const command::Action& action, Rig& rig) {
+  const auto speak_as = [&](Speaker next) {
+    for (RigBus& bus : rig.buses()) bus.set_speaker(next);
+  };
+  const Speaker before = rig.bus().speaker();
+  Record answer{{"ok", true}};
+  speak_as(speaker);
+  try {
+    action.run(answer);
+  } catch (const InputError&) {
+    speak_as(before);
+    throw;
+  }
+  speak_as(before);
+  return answer;
+}
+
+void run_late(const Command& command, Rig& rig, Speaker speaker) {
+  constexpr std::size_t most_refusals_kept = 20;
+  const std::string text = json_text(written(command));
+  try {
+    const command::Action action = rows()[command.index()].prepare(command, rig);
+    if (std::holds_alternative<command::Send>(command)) rig.finish_host_bytes();
+    for (RigBus* bus : action.noted_on) bus->traffic().note("now in effect: " + text);
+    rig.bus().note_activity();
+    run_as(speaker, action, rig);
+  } catch (const InputError& error) {
+    const std::string refusal =
+        fmt::format("at {}, {} was refused: {}", format_duration(rig.now()), text, error.what());
+    rig.bus().traffic().note(refusal);
+    if (rig.late_refusals.size() < most_refusals_kept) rig.late_refusals.push_back(refusal);
+  }
 }
 
 }  // namespace
@@ -149,7 +220,7 @@ Record written(const Command& command) {
 
 void check_command(const Command& command, Rig& rig) { rows()[command.index()].prepare(command, rig); }
 
-Record execute(const Command& command, Rig& rig, const Record* as_given) {
+Record execute(const Command& command, Rig& rig, const Record* as_given, Speaker speaker) {
   try {
     const command::Action action = rows()[command.index()].prepare(command, rig);
     const auto note = [&] {
@@ -157,9 +228,14 @@ Record execute(const Command& command, Rig& rig, const Record* as_given) {
         bus->traffic().note_command(json_text(as_given != nullptr ? *as_given : written(command)));
     };
     rig.finish_host_bytes();
+    if (const Duration delay = delay_of(command); delay > 0s) {
+      note();
+      rig.clock().schedule(rig.now() + delay, [command, &rig, speaker] { run_late(command, rig, speaker); });
+      return {{"ok", true}};
+    }
+    if (!action.noted_on.empty()) action.noted_on.front()->note_activity();
     if (action.is_noted_first) note();
-    Record answer{{"ok", true}};
-    action.run(answer);
+    Record answer = run_as(speaker, action, rig);
     if (!action.is_noted_first) note();
     return answer;
   } catch (const InputError& error) {

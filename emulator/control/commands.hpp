@@ -16,6 +16,7 @@ struct Get {
 struct Set {
   Target target;
   WorldChange change;
+  std::optional<Duration> after;
 };
 struct Peek {
   Target target;
@@ -26,12 +27,14 @@ struct Poke {
   Target target;
   int address = 0;
   Bytes bytes;
+  std::optional<Duration> after;
 };
 struct Power {
   enum class To { off, on, cycle };
 
   Target target;
   To to = To::cycle;
+  std::optional<Duration> after;
 };
 struct Advance {
   Duration by{};
@@ -40,16 +43,35 @@ struct Advance {
 struct Send {
   Bytes bytes;
   Target target;
+  std::optional<Duration> after;
 };
 struct Pulse {
   Target target;
   Duration width{};
+  std::optional<Duration> after;
 };
 struct Clear {
   Target target;
+  std::optional<Duration> after;
 };
 struct ListFindings {
   std::optional<std::string> except;
+  Target target;
+};
+
+struct Until {
+  Target target;
+  std::optional<Duration> timeout;
+  std::optional<Value> expect;
+
+  Duration patience() const { return timeout.value_or(10s); }
+};
+
+struct JudgeProgram {
+  std::optional<bool> strict;
+  std::optional<std::string> fail_on;
+  std::optional<std::string> allow;
+  std::optional<Duration> since;
   Target target;
 };
 
@@ -72,12 +94,14 @@ Action prepare(const Pulse& pulse, Rig& rig);
 Action prepare(const FaultRequest& request, Rig& rig);
 Action prepare(const Clear& clear, Rig& rig);
 Action prepare(const ListFindings& list, Rig& rig);
+Action prepare(const Until& until, Rig& rig);
+Action prepare(const JudgeProgram& judge, Rig& rig);
 
 }  // namespace command
 
 using Command =
     std::variant<command::Get, command::Set, command::Peek, command::Poke, command::Power, command::Advance,
-                 command::Send, command::Pulse, FaultRequest, command::Clear, command::ListFindings>;
+                 command::Send, command::Pulse, FaultRequest, command::Clear, command::ListFindings, command::Until, command::JudgeProgram>;
 
 inline Target& target_of(Command& command) {
   return std::visit([](auto& each) -> Target& { return each.target; }, command);
@@ -115,6 +139,6 @@ void check_command(const Command& command, Rig& rig);
 
 /// Carries out a command, after the bytes that the host has written. The answer has "ok", and "error" if that
 /// is false; a refused command changes nothing. The traffic shows `as_given`, if there is one.
-Record execute(const Command& command, Rig& rig, const Record* as_given = nullptr);
+Record execute(const Command& command, Rig& rig, const Record* as_given = nullptr, Speaker speaker = Speaker::client);
 
 }  // namespace servosim

@@ -1,5 +1,7 @@
 #include "emulator/control/answers.hpp"
 #include "emulator/control/commands.hpp"
+#include "emulator/control/waiting.hpp"
+#include "emulator/rig/verdict.hpp"
 
 namespace servosim::command {
 namespace {
@@ -32,7 +34,7 @@ Action prepare(const Set& set, Rig& rig) {
   const bool any_servo =
       std::ranges::any_of(devices, [](const DeviceRef& device) { return device.model().has_motor(); });
   const auto change_of = [&set, any_servo](const DeviceRef& device) {
-    return any_servo && !device.model().has_motor() ? WorldChange{.voltage = set.change.voltage} : set.change;
+    return any_servo && !device.model().has_motor() ? WorldChange{.voltage = set.change.voltage, .connected = set.change.connected} : set.change;
   };
   for (const DeviceRef& device : devices) check_world_change(change_of(device), device.model());
   const auto run = [=](Record&) {
@@ -40,9 +42,10 @@ Action prepare(const Set& set, Rig& rig) {
       check_world_change(change_of(device), device.model(),
                          device.current().status().value_or(ServoStatus{}).surroundings);
     for (const DeviceRef& device : devices) {
-      device.current().change(change_of(device));
-      device.bus->report(event::WorldChanged{&device.current(), &set.change});
-      device.bus->silence_if_unpowered(device.current());
+      device.bus->disturb(device.index, [&](Device& changed) {
+        changed.change(change_of(device));
+        device.bus->report(event::WorldChanged{&changed, &set.change});
+      });
     }
   };
   return {run, buses_of(devices)};
@@ -61,16 +64,18 @@ Action prepare(const Peek& peek, Rig& rig) {
 Action prepare(const Poke& poke, Rig& rig) {
   const DeviceRef device = rig.one_device(poke.target);
   check_range(device.model(), poke.address, static_cast<int>(poke.bytes.size()));
-  return {[&poke, device](Record&) { device.current().poke(poke.address, poke.bytes); }, {device.bus}};
+  const auto run = [&poke, device](Record&) {
+    device.bus->disturb(device.index, [&](Device& changed) { changed.poke(poke.address, poke.bytes); });
+  };
+  return {run, {device.bus}};
 }
 
 Action prepare(const Power& power, Rig& rig) {
   const std::vector<DeviceRef> devices = rig.devices_of(power.target);
   const auto run = [to = power.to, devices](Record&) {
     for (const DeviceRef& device : devices) {
-      if (to != Power::To::on) device.current().switch_power(false);
-      device.bus->silence_if_unpowered(device.current());
-      if (to != Power::To::off) device.current().switch_power(true);
+      if (to != Power::To::on) device.bus->disturb(device.index, [](Device& each) { each.switch_power(false); });
+      if (to != Power::To::off) device.bus->disturb(device.index, [](Device& each) { each.switch_power(true); });
     }
   };
   return {run, buses_of(devices)};
@@ -130,6 +135,33 @@ Action prepare(const ListFindings& list, Rig& rig) {
     answer.update({{"findings", findings_list(findings)},
                    {"errors", count_of(findings, Severity::error)},
                    {"warnings", count_of(findings, Severity::warning)}});
+  }};
+}
+
+Action prepare(const Until& until, Rig& rig) {
+  const Waiting checked(until, rig);
+  return {[&until, &rig](Record& answer) {
+    Waiting waiting(until, rig);
+    waiting.let_time_pass();
+    answer = waiting.answer();
+  }};
+}
+
+Action prepare(const JudgeProgram& judge, Rig& rig) {
+  rig.buses_of(judge.target);
+  Record options{{"strict", judge.strict.value_or(false)}};
+  if (judge.fail_on) options.add("fail-on", *judge.fail_on);
+  if (judge.allow) options.add("allow", *judge.allow);
+  return {[&judge, &rig, strictness = read_strictness(options)](Record& answer) {
+    Demands demands = Demands::without_scenario(rig, strictness);
+    demands.since = judge.since.value_or(0s);
+    const Judgement judgement = judge_program(rig, demands, Ending{});
+    Words reasons;
+    for (const Objection& objection : judgement.objections) reasons.push_back(objection.text);
+    answer.update({{"verdict", verdict_name(judgement.verdict())},
+                   {"time", to_seconds(rig.now())},
+ {"message", joined(reasons, "\n")},
+                   {"notes", joined({judgement.notes.begin(), judgement.notes.end()}, "\n")}});
   }};
 }
 

@@ -24,6 +24,15 @@ void Device::change(const WorldChange& change) {
   voltage_ = change.voltage.value_or(voltage_);
   change_world(change);
   follow_power(was_powered);
+  if (change.connected.value_or(connected_) == connected_) return;
+  connected_ = !connected_;
+  if (repeated_pulse_) take_pulse(connected_ ? *repeated_pulse_ : 0s);
+}
+
+PulseResult Device::pulse(Duration width) {
+  const bool is_position = model().pulses && model().pulses->holds(width);
+  repeated_pulse_ = is_position ? std::optional(width) : std::nullopt;
+  return connected_ ? take_pulse(width) : PulseResult{PulseResult::Fate::unheard};
 }
 
 std::optional<int> Device::register_value(std::string_view name) const {

@@ -59,6 +59,8 @@ class Device {
   int id() const { return id_; }
   int baud() const { return spec_.protocol().only_baud.value_or(baud_); }
   bool powered() const { return switched_on_ && voltage_ >= model().motor.rated_voltage / 2; }
+  /// Whether its signal wire is on the line.
+  bool connected() const { return connected_; }
   double voltage() const { return voltage_; }
   const Busy& busy() const { return busy_; }
   Time now() const { return now_; }
@@ -73,8 +75,10 @@ class Device {
   virtual ReplyTiming receive(ByteView request, Bytes& reply) = 0;
   /// The one input that it heeds until its next power-on, or nothing while that is open.
   virtual std::optional<Input> mode() const { return Input::serial; }
+  /// Whether it would refuse this request as malformed or out of range.
+  virtual bool refuses(ByteView request) const = 0;
   /// Takes a PWM pulse. A position pulse counts as repeated until the next.
-  virtual PulseResult pulse(Duration /*width*/) { return {PulseResult::Fate::other_mode}; }
+  PulseResult pulse(Duration width);
   /// The position that a request asks it to go to, before any limit.
   virtual std::optional<double> goal_in(ByteView /*request*/) const { return std::nullopt; }
   virtual Travel travel() const { return {}; }
@@ -111,6 +115,8 @@ class Device {
  protected:
   virtual void run_until(Time /*time*/) {}
   virtual void change_world(const WorldChange& /*change*/) {}
+  /// A width of 0 means that the pulses have stopped.
+  virtual PulseResult take_pulse(Duration /*width*/) { return {PulseResult::Fate::other_mode}; }
   virtual void power_up() = 0;
   /// `interrupted` says that a write to flash or EEPROM was under way.
   virtual void power_down(bool interrupted) = 0;
@@ -133,6 +139,8 @@ class Device {
   int baud_ = 0;
   double voltage_;
   bool switched_on_ = true;
+  bool connected_ = true;
+  std::optional<Duration> repeated_pulse_;
   bool store_fails_ = false;
   unsigned store_count_ = 0;
   Time now_{};

@@ -75,6 +75,7 @@ struct WorldChange {
   std::optional<double> friction;
   std::optional<std::optional<double>> min_stop;  ///< an empty stop takes the old one away
   std::optional<std::optional<double>> max_stop;
+  std::optional<bool> connected;
 };
 
 /// One device to put on a bus. An empty option takes the model's default.

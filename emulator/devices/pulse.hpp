@@ -28,7 +28,7 @@ struct PulseRange {
 
 /// What a servo made of a pulse.
 struct PulseResult {
-  enum class Fate { taken, out_of_range, other_mode, unpowered };
+  enum class Fate { taken, out_of_range, other_mode, unheard };
   Fate fate = Fate::taken;
   std::optional<Duration> reply;
 };

@@ -64,6 +64,8 @@ class Binder {
       return items;
     } else if constexpr (std::is_same_v<Type, std::optional<double>>) {
       return value.number();
+    } else if constexpr (std::is_same_v<Type, Value>) {
+      return value;
     } else {
       return value.as<Type>();
     }

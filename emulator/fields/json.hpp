@@ -41,10 +41,12 @@ class JsonFile {
  public:
   /// Throws InputError.
   JsonFile(std::string_view text, std::string name)
-      : name_(std::move(name)), root(parse_json(text, name_, &lines_)) {}
+      : name_(std::move(name)), root(parse_json(text, name_, lines_.get())) {}
+  /// Another document, whose parts have the places that they have in `file`.
+  JsonFile(const JsonFile& file, Json other) : name_(file.name_), lines_(file.lines_), root(std::move(other)) {}
 
   const std::string& name() const { return name_; }
-  int line_of(const std::string& pointer) const { return lines_.of(pointer); }
+  int line_of(const std::string& pointer) const { return lines_->of(pointer); }
 
   /// Runs `action`, which reads what is at `pointer`, and puts "FILE:LINE: " before an error that has no
   /// place yet.
@@ -70,7 +72,7 @@ class JsonFile {
 
  private:
   std::string name_;
-  JsonLines lines_;
+  std::shared_ptr<JsonLines> lines_ = std::make_shared<JsonLines>();
 
  public:
   Json root;

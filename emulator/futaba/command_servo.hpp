@@ -16,6 +16,7 @@ class CommandServo : public Controller {
   std::optional<double> goal_in(ByteView request) const override;
   void restore(ByteView image) override;
   bool would_store(ByteView request) const override;
+  bool refuses(ByteView request) const override { return refusal_of(decode(request)).has_value(); }
   bool reports_trouble() const final {
     return status_flags() != 0 || register_value(reg::position.name) == dead_zone_reading;
   }

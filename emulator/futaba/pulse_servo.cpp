@@ -17,11 +17,20 @@ std::unique_ptr<Device> make_pulse_servo(const DeviceSpec& spec) {
 
 ReplyTiming PulseServo::receive(ByteView request, Bytes& reply) {
   if (spec().input == Input::channel) {
-    follow(Input::channel, sbus::pulse_width(sbus::decode(request).channels.at(spec().channel - 1)));
+    follow(Input::channel, width_in(request));
     return {};
   }
   mode_ = Input::serial;
   return CommandServo::receive(request, reply);
+}
+
+bool PulseServo::refuses(ByteView request) const {
+  return spec().input == Input::channel ? !model().pulses->holds(width_in(request))
+                                        : CommandServo::refuses(request);
+}
+
+Duration PulseServo::width_in(ByteView frame) const {
+  return sbus::pulse_width(sbus::decode(frame).channels.at(spec().channel - 1));
 }
 
 std::optional<Input> PulseServo::mode() const {
@@ -29,9 +38,9 @@ std::optional<Input> PulseServo::mode() const {
   return spec().input == Input::pwm ? Input::pwm : mode_;
 }
 
-PulseResult PulseServo::pulse(Duration width) {
+PulseResult PulseServo::take_pulse(Duration width) {
   train_ = width;
-  return {powered() ? follow(Input::pwm, width) : PulseResult::Fate::unpowered};
+  return {powered() ? follow(Input::pwm, width) : PulseResult::Fate::unheard};
 }
 
 Travel PulseServo::travel() const {

@@ -13,16 +13,18 @@ class PulseServo final : public CommandServo {
   bool would_store(ByteView request) const override {
     return spec().input != Input::channel && CommandServo::would_store(request);
   }
+  bool refuses(ByteView request) const override;
   std::optional<Input> mode() const override;
-  PulseResult pulse(Duration width) override;
   Travel travel() const override;
 
  private:
+  PulseResult take_pulse(Duration width) override;
   void power_up() override;
   bool protect() override;
   bool watch_shaft() override;
 
   PulseResult::Fate follow(Input input, Duration width);
+  Duration width_in(ByteView frame) const;
   void aim();
   bool heeds_silence() const { return memory().row_at(reg::torque_in_silence.address) != nullptr; }
   bool follows_pulses() const { return mode_ && mode_ != Input::serial; }

@@ -52,7 +52,7 @@ void judge_values(const Hearing& hearing, const Memory& wanted, ByteView before,
 void judge_torque(const Hearing& hearing, const Controller& servo, const Memory& wanted, int address,
                   int length) {
   if (reg::goal_position.overlaps(address, length) && servo.torque() != Torque::on &&
-      !hearing.history.torque_in_doubt) {
+      !hearing.history.torque_in_doubt && !hearing.is_torque_loss_hidden()) {
     hearing.findings.add(rule::goal_while_torque_off, [&] {
       return fmt::format(
           "{}. The torque of ID {} was not on, so it ignored the goal, as the manual says. First write 1 to "
@@ -73,7 +73,11 @@ void judge_torque(const Hearing& hearing, const Controller& servo, const Memory&
     });
   }
   const auto objection = servo.objection_to(static_cast<Torque>(mode));
-  if (mode == 0 || objection == Controller::Objection::none) return;
+  if (mode == 0 || objection == Controller::Objection::none) {
+    hearing.history.torque_loss_hidden_until = {};
+    return;
+  }
+  if (hearing.is_torque_loss_hidden()) return;
   hearing.findings.add(rule::torque_refused, [&] {
     return fmt::format("{}. ID {} refused, as the manual says it will, because {}.", hearing.sent(),
                        servo.id(), explain(objection));
@@ -160,6 +164,9 @@ void judge_request(const Hearing& hearing) {
           hearing.sent());
     });
   }
+  if (const auto range = request.read_range();
+      range && !unanswered && (reg::torque.overlaps(range->address, range->length) || servo.reports_trouble()))
+    hearing.show_torque();
   if (request.is_long()) judge_listed_ids(hearing, request);
   judge_action(hearing, request);
   request.for_each_write([&](Byte id, ByteView data) {

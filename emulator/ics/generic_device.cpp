@@ -41,6 +41,8 @@ class GenericDevice final : public Device {
     return request.is(Command::id, sub::id_write) && !generic_refusal(request);
   }
 
+  bool refuses(ByteView request) const override { return generic_refusal(decode(request)).has_value(); }
+
  private:
   void power_up() override { become_busy(Busy::Cause::boot, spec().boot_time.value_or(default_boot_time)); }
   void power_down(bool /*interrupted*/) override { memory_ = {}; }

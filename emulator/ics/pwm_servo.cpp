@@ -18,15 +18,15 @@ PwmServo::PwmServo(const DeviceSpec& spec) : SerialServo(spec) {
   adopt(image);
 }
 
-PulseResult PwmServo::pulse(Duration width) {
+PulseResult PwmServo::take_pulse(Duration width) {
   using Fate = PulseResult::Fate;
   const PulseRange& range = *model().pulses;
   train_ = range.holds(width) ? std::optional(width) : std::nullopt;
-  if (!powered()) return {Fate::unpowered};
+  if (!powered()) return {Fate::unheard};
   if (mode_ != Input::pwm) return {Fate::other_mode};
   follow_train();
   if (train_) return {};
-  if (now() < busy().until) return {Fate::unpowered};
+  if (now() < busy().until) return {Fate::unheard};
 
   const auto preset =
       std::ranges::find_if(stretch_pulses, [&](const auto& known) { return is_about(width, known.first); });

@@ -10,10 +10,10 @@ class PwmServo final : public SerialServo {
   explicit PwmServo(const DeviceSpec& spec);
 
   std::optional<Input> mode() const override { return mode_; }
-  PulseResult pulse(Duration width) override;
   void restore(ByteView image) override;
 
  private:
+  PulseResult take_pulse(Duration width) override;
   void power_up() override;
   bool watch_shaft() override;
 

@@ -45,6 +45,13 @@ void judge_image(const Hearing& hearing, const Bytes& image) {
   }
 }
 
+int listeners_on(const Bus& bus) {
+  int count = 0;
+  for (std::size_t i = 0; i < bus.size(); ++i)
+    count += bus.lagging_device(i).connected() && bus.lagging_device(i).powered() ? 1 : 0;
+  return count;
+}
+
 void judge_request(const Hearing& hearing) {
   const Packet request = decode(hearing.request);
   const Model& model = hearing.device.model();
@@ -61,12 +68,12 @@ void judge_request(const Hearing& hearing) {
           hearing.sent(), refused->rule);
     });
   }
-  if (request.command == Command::id && hearing.bus.size() > 1) {
+  if (request.command == Command::id && listeners_on(hearing.bus) > 1) {
     hearing.findings.add(rule::id_command_on_shared_bus, [&] {
       return fmt::format(
           "{}. All {} devices on the line {}. The reference allows the ID command only with one device "
           "connected: connect it alone, or change eeprom.id with an EEPROM write.",
-          hearing.sent(), hearing.bus.size(),
+          hearing.sent(), listeners_on(hearing.bus),
           request.sub_command() == sub::id_write ? "took that ID" : "answered at once");
     });
   }

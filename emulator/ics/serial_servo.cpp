@@ -57,7 +57,11 @@ void SerialServo::restore(ByteView image) {
 bool SerialServo::would_store(ByteView bytes) const {
   const Packet request = decode(bytes);
   const bool stores = request.is(Command::write, sub::eeprom) || request.is(Command::id, sub::id_write);
-  return stores && !servo_refusal(request, model().parameters);
+  return stores && !refuses(bytes);
+}
+
+bool SerialServo::refuses(ByteView request) const {
+  return servo_refusal(decode(request), model().parameters).has_value();
 }
 
 void SerialServo::power_up() {

@@ -15,6 +15,7 @@ class SerialServo : public Controller {
   Bytes stored() const override { return incoming_.value_or(settings()).image(); }
   void restore(ByteView image) override;
   bool would_store(ByteView request) const override;
+  bool refuses(ByteView request) const override;
 
  protected:
   void power_up() override;

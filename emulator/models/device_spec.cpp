@@ -76,7 +76,6 @@ std::vector<DeviceSpec> parse_device(std::string_view text, const Catalog& catal
 }
 
 std::vector<DeviceSpec> parse_devices(const std::vector<std::string>& texts, const Catalog& catalog) {
-  constexpr std::size_t more_than_any_bus = 1000;
   std::vector<DeviceSpec> specs;
   for (const std::string& text : texts) {
     for (DeviceSpec& spec : parse_device(text, catalog)) {
@@ -89,8 +88,7 @@ std::vector<DeviceSpec> parse_devices(const std::vector<std::string>& texts, con
         throw InputError("two devices are named {}", in_quotes(spec.name));
       specs.push_back(std::move(spec));
     }
-    if (specs.size() > more_than_any_bus)
-      throw InputError("more than {} devices are too many for one bus", more_than_any_bus);
+    if (std::ssize(specs) > specs.front().protocol().most_devices()) break;
   }
   check_can_share_a_bus(specs);
   return specs;

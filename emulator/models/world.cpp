@@ -23,11 +23,13 @@ void declare(Binder& bind, WorldChange& change) {
   bind(field::number("spring", 0, 1e6, "pulls towards position 0; N·m a degree, or N a mm"), change.spring);
   bind(field::number("friction", 0, 1e6, "against any motion, on top of the servo's own; N·m or N"),
        change.friction);
+  bind(field::boolean("connected", "false pulls its signal wire: it keeps its power, and hears nothing"),
+       change.connected);
 }
 
 void check_world_change(const WorldChange& change, const Model& model, const Surroundings& present) {
   for (const auto& [name, value] : model.has_motor() ? Record{} : written_fields(change)) {
-    if (name != "voltage")
+    if (name != "voltage" && name != "connected")
       throw FieldError(name, fmt::format("{} is not a servo, and has no '{}'", model.name, name));
   }
   if (change.position && model.motor.is_linear() && std::abs(*change.position) > model.motor.stop) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emulator/monitor/findings.hpp"
+#include <algorithm>
 
 namespace servosim {
 
@@ -12,6 +13,7 @@ class FailurePolicy {
   void allow(std::string_view list) { add(list, allowed_); }
 
   bool is_allowed(const Rule& rule) const;
+  bool is_allowed_by_name(const Rule& rule) const { return std::ranges::count(allowed_, rule.name) > 0; }
   bool fails(const Rule& rule) const;
 
  private:

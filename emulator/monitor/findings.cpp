@@ -17,7 +17,7 @@ std::span<const Rule* const> rule::all() {
                                     &port_not_configured, &unsaved_settings,    &flash_wear,
                                     &reply_lost,          &wrong_input,         &pulse_out_of_range,
                                     &port_unused,         &output_discarded,    &short_wait,
-                                    &nonstandard_packet,  &supply_out_of_range, &load_above_rating};
+                                    &nonstandard_packet,  &supply_out_of_range, &load_above_rating, &reply_discarded};
   return rules;
 }
 
@@ -55,9 +55,16 @@ Findings::Listener Findings::caught_up(Listener listener) const {
 void Findings::add(const Rule& rule, const std::function<std::string()>& explain) {
   if (std::ranges::count(broken_by_packet_, &rule) > 0) return;
   broken_by_packet_.push_back(&rule);
-  auto finding = std::ranges::find(all_, &rule, &Finding::rule);
-  if (finding == all_.end()) finding = all_.insert(finding, {&rule, 0, now_, explain(), bus_});
-  if (++finding->count == 1 && on_first_) on_first_(*finding);
+  const auto count_in = [&](std::vector<Finding>& list) {
+    auto finding = std::ranges::find(list, &rule, &Finding::rule);
+    if (finding == list.end()) finding = list.insert(finding, {&rule, 0, now_, explain(), bus_});
+    ++finding->count;
+    finding->last_time = now_;
+    return finding;
+  };
+  if (!is_scripted_) count_in(of_program_);
+  const auto finding = count_in(all_);
+  if (finding->count == 1 && on_first_) on_first_(*finding);
   if (listeners_.empty()) return;
   const Finding breach{&rule, finding->count, now_, finding->count == 1 ? finding->message : explain(), bus_};
   for (const Listener& listener : listeners_) listener(breach);

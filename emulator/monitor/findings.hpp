@@ -18,6 +18,7 @@ constexpr std::string_view severity_name(Severity severity) {
 struct Rule {
   std::string_view name;
   Severity severity;
+  bool is_about_traffic = true;  ///< and not about the conditions of a device
 
   /// "error bad-checksum", with which a finding's text begins.
   std::string label() const { return std::string(severity_name(severity)) + " " + std::string(name); }
@@ -50,10 +51,11 @@ inline constexpr Rule wrong_input{"wrong-input", Severity::warning};
 inline constexpr Rule pulse_out_of_range{"pulse-out-of-range", Severity::warning};
 inline constexpr Rule port_unused{"port-unused", Severity::warning};
 inline constexpr Rule output_discarded{"output-discarded", Severity::warning};
+inline constexpr Rule reply_discarded{"reply-discarded", Severity::warning};
 inline constexpr Rule short_wait{"short-wait", Severity::warning};
 inline constexpr Rule nonstandard_packet{"nonstandard-packet", Severity::warning};
-inline constexpr Rule supply_out_of_range{"supply-out-of-range", Severity::warning};
-inline constexpr Rule load_above_rating{"load-above-rating", Severity::warning};
+inline constexpr Rule supply_out_of_range{"supply-out-of-range", Severity::warning, false};
+inline constexpr Rule load_above_rating{"load-above-rating", Severity::warning, false};
 
 /// Every rule above.
 std::span<const Rule* const> all();
@@ -69,6 +71,7 @@ struct Finding {
   Time time{};
   std::string message;
   std::string_view bus;  ///< empty for a bus with no name
+  Time last_time{};
 };
 
 /// "error bad-checksum, 3 times from 0.25s: ...".
@@ -91,13 +94,19 @@ class Findings {
   void listen_for_first(Listener listener) { on_first_ = caught_up(std::move(listener)); }
   const std::vector<Finding>& all() const { return all_; }
 
+  /// Without what a scenario's own steps have drawn.
+  const std::vector<Finding>& of_program() const { return of_program_; }
   void forget(const Rule& rule) {
-    std::erase_if(all_, [&](const Finding& finding) { return finding.rule == &rule; });
+    for (auto* list : {&all_, &of_program_})
+      std::erase_if(*list, [&](const Finding& finding) { return finding.rule == &rule; });
   }
 
   /// Breaches of one rule by one packet count once, however many devices it reaches.
   void begin_packet() { broken_by_packet_.clear(); }
-  void set_time(Time time) { now_ = time; }
+  void set_occasion(Time time, bool is_scripted) {
+    now_ = time;
+    is_scripted_ = is_scripted;
+  }
   /// `explain` is called only if someone will read its message.
   void add(const Rule& rule, const std::function<std::string()>& explain);
 
@@ -106,10 +115,12 @@ class Findings {
 
   std::string_view bus_;
   std::vector<Finding> all_;
+  std::vector<Finding> of_program_;
   std::vector<const Rule*> broken_by_packet_;
   std::vector<Listener> listeners_;
   Listener on_first_;
   Time now_{};
+  bool is_scripted_ = false;
 };
 
 }  // namespace servosim

@@ -45,6 +45,22 @@ std::string host_sent(const Device& device, ByteView request) {
 
 std::string Hearing::sent() const { return host_sent(device, request); }
 
+void Hearing::show_torque() const {
+  // The host needs a moment to read the reply, and may have sent more by then.
+  if (calm && bus.speaker() == Speaker::port)
+    history.torque_loss_hidden_until = std::min(history.torque_loss_hidden_until, bus.now() + fault_aftermath);
+}
+
+Finding unused_port(const Bus& bus, std::string_view name) {
+  return {&rule::port_unused,
+          1,
+          bus.now(),
+          "The host ended, and had sent nothing. Check that it opens this port: give it {port}, or name its "
+          "path with --as.",
+          name,
+          bus.now()};
+}
+
 Monitor::Monitor(Bus& bus, const ProtocolRules& rules, std::string_view bus_name)
     : bus_(bus), rules_(rules), findings_(bus_name) {
   for (std::size_t i = 0; i < bus.size(); ++i) histories_[&bus.lagging_device(i)] = {};
@@ -52,18 +68,18 @@ Monitor::Monitor(Bus& bus, const ProtocolRules& rules, std::string_view bus_name
 }
 
 void Monitor::observe(Time time, const Event& event) {
-  findings_.set_time(time);
+  findings_.set_occasion(time, bus_.speaker() == Speaker::script);
   std::visit([this](const auto& details) { judge(details); }, event);
 }
 
 void Monitor::judge(const event::Sent& sent) {
   findings_.begin_packet();
-  is_used_ = true;
   const ByteView bytes = sent.frame.bytes;
   switch (sent.frame.kind) {
     case Frame::Kind::packet: break;
     case Frame::Kind::bad_checksum: return rules_.judge_bad_frame(bytes, findings_);
     case Frame::Kind::unfinished:
+      if (is_host_stopped_) return;
       return findings_.add(rule::malformed_packet, [&] {
         return fmt::format(
             "The host sent {} and never finished the packet, so it was dropped. {} Send each packet whole, "
@@ -71,6 +87,7 @@ void Monitor::judge(const event::Sent& sent) {
             to_short_hex(bytes), rules_.packet_length);
       });
     case Frame::Kind::stray:
+      if (is_host_stopped_) return;
       return findings_.add(rule::stray_bytes, [&] {
         return fmt::format(
             "The host sent {}, which is part of no packet, and the devices skipped it. A request starts with "
@@ -83,8 +100,8 @@ void Monitor::judge(const event::Sent& sent) {
 void Monitor::judge(const event::Heard& heard) {
   if (heard.injected) return mark_uncertain(heard.request, *heard.device);
   DeviceHistory& history = histories_[heard.device];
-  const bool calm = !last_fault_ || bus_.now() - *last_fault_ >= fault_aftermath;
-  const Hearing hearing{bus_, *heard.device, heard.request, history, findings_, calm};
+  history.has_heard_port = history.has_heard_port || bus_.speaker() == Speaker::port;
+  const Hearing hearing{bus_, *heard.device, heard.request, history, findings_, is_calm()};
   judge_wait(hearing);
   rules_.judge_request(hearing);
   if (!heard.device->would_store(heard.request) || ++history.stores <= stores_before_wear) return;
@@ -103,7 +120,9 @@ void Monitor::judge(const event::Missed& missed) {
   if (missed.injected) return;
   const auto sent = [&] { return host_sent(device, missed.request); };
   switch (missed.cause) {
+    case Cause::disconnected: return excuse_loss(missed);
     case Cause::unpowered:
+      excuse_loss(missed);
       return findings_.add(rule::no_such_id, [&] {
         return fmt::format(
             "{}. ID {} has no power, so nothing happened. It needs at least half its rated {} V.", sent(),
@@ -138,6 +157,7 @@ void Monitor::judge(const event::Missed& missed) {
       });
     case Cause::busy:
       histories_[&device].judged_busy_until = device.busy().until;
+      if (is_boot_hidden(device)) return excuse_loss(missed);
       if (!in_doubt) judge_busy(missed);
       return;
     case Cause::pause:
@@ -158,7 +178,7 @@ void Monitor::judge_wait(const Hearing& hearing) {
                                                             : 0s;
   // The host starts its wait when it has written, which is a little before the device has heard it.
   const Duration waited = bus_.now() - busy.from;
-  if (waited >= asked * 97 / 100 || hearing.history.settings_in_doubt) return;
+  if (waited >= asked * 97 / 100 || hearing.history.settings_in_doubt || is_boot_hidden(hearing.device)) return;
   findings_.add(rule::short_wait, [&] {
     return fmt::format(
         "{}, {} after ID {} began {}. That is long enough here, but a real servo can take longer. {}.",
@@ -219,6 +239,7 @@ void Monitor::judge(const event::Faulted& faulted) {
   last_fault_ = bus_.now();
   for (auto& [device, history] : histories_) {
     history.eeprom_copy_in_doubt = true;
+    if (history.torque_loss_hidden_until > bus_.now()) history.torque_loss_hidden_until = never;
     if (faulted.target == event::Faulted::Target::request &&
         bus_.protocol().addresses(faulted.before, device->id())) {
       mark_uncertain(faulted.before, *device);
@@ -247,7 +268,6 @@ void Monitor::judge(const event::Blocked& blocked) {
 }
 
 void Monitor::judge(const event::Pulsed& pulsed) {
-  is_used_ = true;
   if (pulsed.width == 0s) return;  // it stands for no signal
   const Device& device = *pulsed.device;
   const std::string sent = fmt::format("A pulse of {} was sent", format_duration(pulsed.width));
@@ -286,11 +306,17 @@ void Monitor::judge(const event::PortNotConfigured& /*port*/) {
 }
 
 void Monitor::judge(const event::HostEnded& /*ended*/) {
-  if (is_used_) return;
+  if (bus_.is_used()) return;
   findings_.begin_packet();
-  findings_.add(rule::port_unused, [] {
-    return "The host ended, and had sent nothing. Check that it opens this port: give it {port}, or name its "
-           "path with --as.";
+  findings_.add(rule::port_unused, [&] { return unused_port(bus_, {}).message; });
+}
+
+void Monitor::judge(const event::ReplyFlushed& /*flushed*/) {
+  if (!is_calm()) return;
+  findings_.begin_packet();
+  findings_.add(rule::reply_discarded, [] {
+    return "The host flushed its input after a request, and then looked for the reply. The reply had already "
+           "come, so the flush threw it away. Flush before you write the request, and not after.";
   });
 }
 
@@ -305,18 +331,41 @@ void Monitor::judge(const event::OutputFlushed& flushed) {
   });
 }
 
-void Monitor::judge(const event::PowerLost& lost) {
-  DeviceHistory& history = histories_[lost.device];
-  if (!std::exchange(history.settings_written, false) || history.settings_in_doubt ||
-      !rules_.has_unsaved_settings(*lost.device))
+void Monitor::judge(const event::Disturbed& disturbed) {
+  const Device& device = *disturbed.device;
+  const event::DeviceView after(device);
+  DeviceHistory& history = histories_[&device];
+  if (after.busy_until != disturbed.before.busy_until) history.unasked_boot_until = after.busy_until;
+  if ((disturbed.before.has_torque && !after.has_torque) || history.torque_loss_hidden_until > bus_.now())
+    history.torque_loss_hidden_until = never;
+  if (history.has_heard_port && after.address != disturbed.before.address) history.settings_in_doubt = true;
+  // Only one who sends by commands, as in the console, has also chosen to cut the power.
+  if (!disturbed.has_lost_power() || !std::exchange(history.settings_written, false) ||
+      history.has_heard_port || history.settings_in_doubt || !rules_.has_unsaved_settings(device))
     return;
   findings_.begin_packet();
   findings_.add(rule::unsaved_settings, [&] {
     return fmt::format(
         "ID {} lost its power, and with it the settings that the host had changed and not saved. To keep "
         "them, write them to flash. Otherwise, set them again after a power cycle.",
-        lost.device->id());
+        device.id());
   });
+}
+
+bool Monitor::is_calm() const { return !last_fault_ || bus_.now() - *last_fault_ >= fault_aftermath; }
+
+bool Monitor::is_boot_hidden(const Device& device) {
+  return bus_.speaker() == Speaker::port && device.busy().until == histories_[&device].unasked_boot_until;
+}
+
+/// The host believes that this request has arrived.
+void Monitor::excuse_loss(const event::Missed& missed) {
+  if (bus_.speaker() != Speaker::port) return;
+  DeviceHistory doubts;
+  rules_.mark_uncertain(missed.request, doubts);
+  DeviceHistory& history = histories_[missed.device];
+  history.settings_in_doubt = history.settings_in_doubt || doubts.settings_in_doubt;
+  if (doubts.torque_in_doubt) history.torque_loss_hidden_until = never;
 }
 
 void Monitor::mark_uncertain(ByteView request, const Device& device) {

@@ -7,8 +7,11 @@
 
 namespace servosim {
 
+/// What is found if a host ends now, and has not used this bus.
+Finding unused_port(const Bus& bus, std::string_view name);
+
 /// Watches what the host does, and says why a servo ignored it or what it risks.
-/// What a fault did, or led the host to do, is never held against the host.
+/// What a fault or a command did, or led the host to do, is never held against the host.
 class Monitor final : public Observer {
  public:
   Monitor(Bus& bus, const ProtocolRules& rules, std::string_view bus_name);
@@ -34,7 +37,12 @@ class Monitor final : public Observer {
   void judge(const event::PortNotConfigured& port);
   void judge(const event::HostEnded& ended);
   void judge(const event::OutputFlushed& flushed);
-  void judge(const event::PowerLost& lost);
+  void judge(const event::ReplyFlushed& flushed);
+  void judge(const event::HostStopped& /*stopped*/) { is_host_stopped_ = true; }
+  void judge(const event::Disturbed& disturbed);
+  bool is_calm() const;
+  bool is_boot_hidden(const Device& device);
+  void excuse_loss(const event::Missed& missed);
   void judge_wait(const Hearing& hearing);
   void judge_busy(const event::Missed& missed);
   void mark_uncertain(ByteView request, const Device& device);
@@ -44,7 +52,7 @@ class Monitor final : public Observer {
   Findings findings_;
   std::unordered_map<const Device*, DeviceHistory> histories_;
   std::optional<Time> last_fault_;
-  bool is_used_ = false;
+  bool is_host_stopped_ = false;
 };
 
 }  // namespace servosim

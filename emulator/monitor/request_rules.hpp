@@ -14,6 +14,10 @@ struct DeviceHistory {
   bool torque_in_doubt = false;
   bool settings_in_doubt = false;
   bool eeprom_copy_in_doubt = false;
+  // Nor can the host at the port know what a command or the supply has done to a device.
+  bool has_heard_port = false;
+  Time unasked_boot_until{};
+  Time torque_loss_hidden_until{};  ///< `never` until a reply shows it
 };
 
 /// A request that the host really sent, and the device that is about to act on it.
@@ -27,6 +31,12 @@ struct Hearing {
 
   /// "The host sent FA AF ... (ID 1: ...)", to open a message.
   std::string sent() const;
+  /// Whether the host has every reason to believe that the torque is on.
+  bool is_torque_loss_hidden() const {
+    return bus.speaker() == Speaker::port && bus.now() < history.torque_loss_hidden_until;
+  }
+  /// The reply to this request shows the torque, or a trouble that takes it away.
+  void show_torque() const;
 };
 
 std::string host_sent(const Device& device, ByteView request);

@@ -6,7 +6,7 @@ namespace {
 using Kind = Fault::Kind;
 
 void check_fields_apply(const FaultRequest& request, std::string_view name) {
-  const Words common{"kind", "bus", "device", "skip", "times", "probability"};
+  const Words common{"kind", "bus", "device", "skip", "times", "probability", "after"};
   const Words own = own_fields(request.kind);
   for (const auto& [key, value] : written_fields(request)) {
     if (std::ranges::count(common, key) + std::ranges::count(own, key) > 0) continue;
@@ -38,6 +38,8 @@ void check_bus_has_target(const Fault& fault, const Bus& bus) {
 
 Field bus_field() { return field::text("bus", "in a rig: the name of the bus"); }
 
+Field after_field() { return field::duration("after", "it is checked now, and takes effect this much later"); }
+
 void declare(Binder& bind, Target& target) {
   bind({"device", Field::Type::device, "the ID that the device started with, or its name"}, target.device);
   bind(bus_field(), target.bus);
@@ -63,6 +65,7 @@ void declare(Binder& bind, FaultRequest& fault) {
   bind(field::integer("length", 1, 4096, "noise: how many random bytes"), fault.length);
   bind(field::integer("id", 0, 255, "wrong-id: the other ID"), fault.id);
   bind(field::duration("for", "unplug: until the port returns"), fault.lasts);
+  bind(after_field(), fault.after);
 }
 
 Words own_fields(Kind kind) {

@@ -12,6 +12,7 @@ struct Target {
 };
 
 Field bus_field();
+Field after_field();
 void declare(Binder& bind, Target& target);
 
 /// A fault as the user asks for it: the `fault` command, and `--fault`.
@@ -32,6 +33,7 @@ struct FaultRequest {
   std::optional<int> length;
   std::optional<int> id;
   std::optional<Duration> lasts;
+  std::optional<Duration> after;
 };
 
 void declare(Binder& bind, FaultRequest& fault);

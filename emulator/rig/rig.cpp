@@ -59,6 +59,10 @@ DeviceRef device_named(const std::string& name, const std::vector<DeviceRef>& ca
 
 }  // namespace
 
+std::string DeviceRef::label() const {
+  return fmt::format("ID {}{}{}", spec().id, bus->name().empty() ? "" : " on ", bus->name());
+}
+
 Rig::Rig(Settings settings) : settings_(std::move(settings)) {
   assert(!settings_.buses.empty() && settings_.buses.size() <= Clock::most_buses);
   Random later_seeds(~settings_.seed);
@@ -69,8 +73,8 @@ Rig::Rig(Settings settings) : settings_(std::move(settings)) {
   }
   for (const FaultRequest& request : settings_.faults) {
     try {
-      const auto [bus, fault] = resolve(request);
-      bus->faults().arm(fault);
+      const auto arm = [armed = resolve(request)] { armed.first->faults().arm(armed.second); };
+      request.after > 0s ? clock_.schedule(request.after.value_or(0s), arm) : arm();
     } catch (const FieldError& error) {
       throw FieldError("fault", fmt::format("fault: {}", error.what()));
     }
@@ -91,6 +95,10 @@ void Rig::listen(const Traffic::Listener& listener) {
 
 void Rig::finish_host_bytes() {
   for (RigBus& bus : buses_) bus.finish_host_bytes();
+}
+
+Time Rig::last_activity() const {
+  return std::ranges::max_element(buses_, {}, &Bus::last_activity)->last_activity();
 }
 
 std::vector<RigBus*> Rig::buses_of(const Target& target) {

@@ -15,6 +15,8 @@ struct DeviceRef {
   Device& current() const { return bus->device(index); }
   const DeviceSpec& spec() const { return bus->lagging_device(index).spec(); }
   const Model& model() const { return *spec().model; }
+  /// "ID 3 on legs", for a message.
+  std::string label() const;
 };
 
 /// A whole robot: its buses, on one clock. It does no I/O. One bus is a rig of one.
@@ -36,6 +38,13 @@ class Rig {
   /// `listener` gets the traffic of all buses.
   void listen(const Traffic::Listener& listener);
   void finish_host_bytes();
+  /// When anything last happened on any bus.
+  Time last_activity() const;
+
+  /// What the user must know of this run, even if it passes.
+  std::vector<std::string> notices;
+  /// The commands with `after` that were refused when their time came.
+  std::vector<std::string> late_refusals;
 
   // What a command means by its `bus` and `device`. All throw FieldError.
   /// The bus of that name, or all.

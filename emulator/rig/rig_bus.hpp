@@ -21,6 +21,9 @@ class RigBus : public Bus {
   const Findings& findings() const { return monitor_.findings(); }
   Traffic& traffic() { return traffic_; }
 
+  /// Nothing for a bus that has no port.
+  std::optional<bool> was_opened;
+
   /// Lets time pass until the host's last byte has been heard.
   void finish_host_bytes();
   /// Lets time pass until no byte is on its way, and makes all that came readable.

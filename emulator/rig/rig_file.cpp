@@ -31,8 +31,12 @@ BusSettings read_devices(const JsonFile& file, const std::string& owner, std::st
   if (!devices.is_array() || !std::ranges::all_of(devices, &Json::is_string))
     file.fail(place, R"('devices' must be a list of texts, such as ["rs305cr:1"])");
   const auto texts = devices.get<std::vector<std::string>>();
-  for (std::size_t i = 0; i < texts.size(); ++i)
-    file.at(fmt::format("{}/{}", place, i), [&] { parse_device(texts[i], catalog); });
+  // Each is read by itself first, so that an error has its line.
+  for (std::size_t i = 0, count = 0; i < texts.size(); ++i) {
+    const auto specs = file.at(fmt::format("{}/{}", place, i), [&] { return parse_device(texts[i], catalog); });
+    count += specs.size();
+    if (std::cmp_greater(count, specs.front().protocol().most_devices())) break;
+  }
   return file.at(place, [&] { return bus_of(texts, std::move(name), catalog); });
 }
 

@@ -21,7 +21,7 @@ class Trial {
         judges_(judges),
         rig_(settings_for(subject, plan)),
         judge_(rig_, family_, plan.known_rules),
-        stage_(rig_, subject.run, true),
+        stage_(rig_, subject.run, {.is_adapter = true}),
         baud_(bus().device(0).baud()) {
     stage_.session()->ports().tap([this](const RigBus&, ByteView bytes) { judge_.witness().hear(bytes); });
   }

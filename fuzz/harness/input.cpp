@@ -2,8 +2,9 @@
 
 namespace servosim::fuzz {
 
-void change_world(Input& input, Bus& bus) {
-  Device& device = bus.device(input.between(0, static_cast<int>(bus.size()) - 1));
+namespace {
+
+void disturb(Input& input, Device& device) {
   const Motor& motor = device.model().motor;
   const double share = (input.between(0, 200) - 100) / 100.0;
   switch (input.between(0, 7)) {
@@ -16,7 +17,12 @@ void change_world(Input& input, Bus& bus) {
     case 6: device.change({.voltage = (1 + share) * motor.rated_voltage}); break;
     default: device.switch_power(share > -0.5);
   }
-  bus.silence_if_unpowered(device);
+}
+
+}  // namespace
+
+void change_world(Input& input, Bus& bus) {
+  bus.disturb(input.between(0, static_cast<int>(bus.size()) - 1), [&](Device& device) { disturb(input, device); });
 }
 
 void arm_fault(Input& input, Bus& bus) {

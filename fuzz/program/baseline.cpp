@@ -8,9 +8,42 @@ namespace {
 constexpr std::size_t clean_runs = 3;
 
 std::optional<std::string> failure_of(const Outcome& run) {
+  if (run.judgement.verdict() == Verdict::fail) return run.judgement.objections.front().text;
   if (run.misconduct && !run.misconduct->is_idle) return "it " + run.misconduct->story;
-  if (run.status.value_or(0) != 0) return fmt::format("it exited with status {}", run.status.value_or(0));
-  if (run.exchanges.empty()) return "it sent no request. Give it {port}, or name its path with --as";
+  if (run.exchanges.empty()) return "it sent no request that has a reply to damage";
+  return std::nullopt;
+}
+
+/// The time up to which any run must go on with such packets, if the clean runs show one.
+std::optional<Duration> goes_on_until(const std::vector<Outcome>& runs, std::size_t index, Duration length,
+                                      ConductLog::Series DeviceFacts::*kind) {
+  // A fault near the end of a phase that has its own time limit can end that phase a little sooner.
+  constexpr Duration longest_fault = 3s;
+  Time until = never;
+  for (const Outcome& run : runs) {
+    const ConductLog::Series& series = run.devices[index].*kind;
+    const Duration slack = 2 * series.longest_gap;
+    const bool is_endless = !run.status && series.last + slack >= length;
+    const Time own = std::min(series.last, length) - (is_endless ? slack : std::max(slack, longest_fault));
+    until = std::min(until, series.count < 3 ? Time{} : std::chrono::floor<std::chrono::milliseconds>(own));
+  }
+  return until > 0s ? std::optional(until) : std::nullopt;
+}
+
+std::optional<Limits::Work> shared_work(const std::vector<Outcome>& runs, std::size_t index, Duration length) {
+  Limits::Work work{runs.front().devices[index].target, goes_on_until(runs, index, length, &DeviceFacts::requests),
+                    goes_on_until(runs, index, length, &DeviceFacts::goal_packets)};
+  if (std::ranges::all_of(runs, [&](const Outcome& run) {
+        return run.devices[index].goals && !run.devices[index].has_ignored_goals;
+      }))
+    work.holds_torque = true;
+  return work.requests_until || work.holds_torque ? std::optional(work) : std::nullopt;
+}
+
+std::optional<Limits::End> shared_end(const std::vector<Outcome>& runs) {
+  if (std::ranges::all_of(runs, [](const Outcome& run) { return run.status.has_value(); })) return Limits::End::exit;
+  if (std::ranges::none_of(runs, [](const Outcome& run) { return run.status || run.blocks_on_port; }))
+    return Limits::End::rest;
   return std::nullopt;
 }
 
@@ -65,6 +98,7 @@ Baseline find_baseline(const Subject& subject, double goal_margin) {
   Baseline baseline{runs.front()};
   std::vector<Limits::Goals> goals;
   std::vector<Limits::Stored> stored;
+  std::vector<Limits::Work> work;
   for (std::size_t index = 0; index < runs.front().devices.size(); ++index) {
     const Target& target = runs.front().devices[index].target;
     // No scenario can name one of two devices with the same name.
@@ -75,9 +109,10 @@ Baseline find_baseline(const Subject& subject, double goal_margin) {
       throw InputError("two devices are named {}; give each a name= of its own",
                        in_quotes(target.device.value_or("")));
     if (const auto shared = shared_goals(runs, index, goal_margin)) goals.push_back(*shared);
+    if (const auto shared = shared_work(runs, index, subject.length)) work.push_back(*shared);
     std::ranges::move(shared_images(runs, index), std::back_inserter(stored));
   }
-  baseline.limits = {.goals = goals, .stored = stored};
+  baseline.limits = {.goals = goals, .stored = stored, .work = work, .end = shared_end(runs)};
   for (const Outcome& run : runs) {
     if (run.misconduct) baseline.limits.may_idle = true;
     baseline.varies = baseline.varies || !is_same_run(run, runs.front());

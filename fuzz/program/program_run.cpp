@@ -110,11 +110,14 @@ DeviceFacts facts_of(const DeviceRef& device, const ConductLog::DeviceLog& log) 
   if (!device.bus->name().empty()) facts.target.bus = device.bus->name();
   if (!log.extreme_goals.empty()) facts.goals = {tidy(log.lowest), tidy(log.highest)};
   for (const auto& [time, image] : log.images) facts.images.push_back(image);
+  facts.requests = log.requests;
+  facts.goal_packets = log.goals;
+  facts.has_ignored_goals = log.limp_since != never && log.goals.last > log.limp_since;
   return facts;
 }
 
 bool may_come_of_bad_data(const Misconduct& misconduct) {
-  return misconduct.kind == Misconduct::Kind::goal || misconduct.kind == Misconduct::Kind::setting ||
+  return misconduct.kind == Misconduct::Kind::goal || misconduct.kind == Misconduct::Kind::setting || misconduct.kind == Misconduct::Kind::stop || misconduct.kind == Misconduct::Kind::surrender ||
          std::ranges::count(conformance::policy::bad_data_rules, misconduct.rule) > 0;
 }
 
@@ -144,7 +147,7 @@ Outcome run_program(const Subject& subject, const Plan& plan, const Limits& limi
   for (RigBus& bus : rig.buses()) {
     if (bus.protocol().has_replies) followers.emplace_back(bus, outcome);
   }
-  Stage stage(rig, subject.run, false);
+  Stage stage(rig, subject.run, {});
   stage.keep_conduct();
   stage.session()->ports().tap([&](const RigBus& bus, ByteView bytes) {
     for (Follower& follower : followers) {
@@ -152,7 +155,8 @@ Outcome run_program(const Subject& subject, const Plan& plan, const Limits& limi
     }
   });
   for (const Step& step : steps_of(plan, limits, subject.length)) stage.perform(step);
-  outcome.misconduct = stage.misconduct();
+  outcome.misconduct = stage.supervision().misconduct;
+  outcome.surrender = stage.supervision().surrender;
   for (const Follower& follower : followers) {
     if (outcome.misconduct && follower.misled_at() <= outcome.misconduct->time &&
         may_come_of_bad_data(*outcome.misconduct))
@@ -165,6 +169,9 @@ Outcome run_program(const Subject& subject, const Plan& plan, const Limits& limi
   for (const DeviceRef& device : rig.devices_of({}))
     outcome.devices.push_back(facts_of(device, stage.conduct().of(device)));
   outcome.status = stage.driver()->process().status();
+  outcome.blocks_on_port = stage.session()->blocks_on_port();
+  outcome.findings = rig.findings();
+  outcome.judgement = judge_program(rig, {read_strictness({{"strict", true}})}, stage.driver()->ending());
   outcome.log = stage.driver()->log();
   return outcome;
 }

@@ -36,11 +36,18 @@ struct DeviceFacts {
   double travel = 0;
   std::optional<std::pair<double, double>> goals;
   std::vector<Bytes> images;
+  ConductLog::Series requests;
+  ConductLog::Series goal_packets;
+  bool has_ignored_goals = false;  ///< up to the end
 };
 
 struct Outcome {
   std::optional<Misconduct> misconduct;
+  std::optional<std::string> surrender;
   std::optional<int> status;
+  bool blocks_on_port = false;
+  Judgement judgement;  ///< as `run --strict` would give it
+  std::vector<Finding> findings;
   std::vector<Exchange> exchanges;
   std::vector<std::size_t> struck;  ///< the exchanges that a fault has hit
   std::vector<std::pair<Time, std::string>> story;

@@ -43,7 +43,7 @@ void shrink(const Subject& subject, const Limits& limits, Weakness& weakness, co
 
 void note(SearchResult& result, const Plan& plan, const Outcome& outcome) {
   ++result.runs;
-  if (!outcome.misconduct && outcome.status.value_or(0) != 0) ++result.gave_up[outcome.status.value_or(0)];
+  if (outcome.surrender) ++result.gave_up[*outcome.surrender];
   if (!outcome.misconduct) return;
   const auto is_same = [&](const Weakness& known) {
     return known.misconduct.name == outcome.misconduct->name;

@@ -13,7 +13,7 @@ struct Weakness {
 
 struct SearchResult {
   std::size_t runs = 0;
-  std::map<int, std::size_t> gave_up;  ///< by exit status
+  std::map<std::string, std::size_t> gave_up;  ///< by the way in which it did
   double share_hit = 0;
   std::vector<Weakness> weaknesses;  ///< one of each kind, shrunk
 };

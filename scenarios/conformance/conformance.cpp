@@ -34,7 +34,7 @@ std::vector<WrittenCase> cases_for(const Model& model, const Family& family, con
   for (const Case& test : suite.cases()) {
     if (!model.is_built_in && !fits(test, model, family)) continue;
     std::string text = test.text(terms, profile);
-    cases.push_back({parse_scenarios(text, test.name() + ".json").front(), std::move(text)});
+    cases.push_back({parse_cases(text, test.name() + ".json").front().make(), std::move(text)});
   }
   return cases;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "emulator/monitor/findings.hpp"
-#include "scenarios/runner/expectation.hpp"
+#include "emulator/control/expectation.hpp"
 
 namespace servosim::conformance {
 

@@ -9,7 +9,7 @@ namespace {
 class Visit {
  public:
   Visit(Settings settings, const RunOptions& run)
-      : rig_(std::move(settings)), stage_(rig_, run, true), opening_(ask({Op::open})) {}
+      : rig_(std::move(settings)), stage_(rig_, run, {.is_adapter = true}), opening_(ask({Op::open})) {}
 
   const CallRecord& opening() const { return opening_; }
 

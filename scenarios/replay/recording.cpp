@@ -82,6 +82,15 @@ bool holds_nothing(std::string_view line) {
   return line.empty() || line.starts_with("//") || line.starts_with('#') || line.starts_with("```");
 }
 
+bool is_cut_short(std::string_view line) {
+  try {
+    parse_record(line);
+    return false;
+  } catch (const InputError&) {
+    return line.starts_with('{');
+  }
+}
+
 }  // namespace
 
 bool is_recording(std::string_view text) {
@@ -97,7 +106,13 @@ void read_recording(std::string_view text, Source& source) {
   try {
     for (const std::string_view line : split(text, '\n')) {
       ++number;
-      if (!holds_nothing(line)) read_line(parse_record(line), number, source);
+      if (holds_nothing(line)) continue;
+      if (number > 1 && line.end() == text.end() && is_cut_short(line)) {
+        source.notes.push_back(fmt::format("{}:{}: the last line is cut short, as by a full disk, and is left out",
+                                           printable(source.name), number));
+      } else {
+        read_line(parse_record(line), number, source);
+      }
     }
   } catch (const InputError& error) {
     throw InputError("{}:{}: {}", printable(source.name), number, error.what());

@@ -196,7 +196,7 @@ class Replay {
     if (!is_position && !exchange.piece.time) return;
     const Wanted wanted{std::string(reading.name()),
                         near(reading.value, tidy(tolerance_of(reading.quantity, device.model().motor)))};
-    Step step{.action = Until{target_for(device), longest_move},
+    Step step{.action = command::Until{target_for(device), longest_move, written(wants(wanted))},
               .expect = wants(wanted),
               .why = difference_at(exchange)};
     if (exchange.piece.time) step.action = command::Get{target_for(device)};

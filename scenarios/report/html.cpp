@@ -95,10 +95,11 @@ std::string case_section(const CaseResult& result, bool open) {
   } else {
     story = failure_story(result);
   }
+  for (const std::string& note : result.notes) story += fmt::format(R"(<p class="warn">{}</p>)", escape_html(note));
   return fmt::format(
       "<details{0}><summary><b class=\"{1}\">{1}</b> {2}<small>{3} "
       "simulated</small></summary>{4}{5}</details>\n",
-      open ? " open" : "", verdict_name(result.verdict), escape_html(result.unique_name()),
+      open ? " open" : "", verdict_name(result.verdict), escape_html(result.unique_name),
       fmt::format("{:.{}f} s", to_seconds(result.simulated), result.simulated < 1s ? 3 : 1), story,
       traffic_beside_plots(result.timeline));
 }

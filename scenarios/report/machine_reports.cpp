@@ -19,7 +19,7 @@ void set_text(pugi::xml_node node, std::string_view text) { node.text() = printa
 
 void add_case(pugi::xml_node suite_node, std::string_view suite, const CaseResult& result) {
   pugi::xml_node node = suite_node.append_child("testcase");
-  set(node, "name", result.unique_name());
+  set(node, "name", result.unique_name);
   set(node, "classname", suite);
   set(node, "time", fmt::format("{:.3f}", result.wall_seconds));
   if (result.verdict == Verdict::skip) set(node.append_child("skipped"), "message", result.message());
@@ -29,7 +29,7 @@ void add_case(pugi::xml_node suite_node, std::string_view suite, const CaseResul
     set(failure, "type", "fail");
     set_text(failure, result.details());
   }
-  const std::string output = result.verdict == Verdict::warn ? "warning: " + result.details() : result.log;
+  const std::string output = result.verdict == Verdict::warn ? "warning: " + result.details() : result.verdict == Verdict::fail ? result.log : result.notes_text() + result.log;
   if (!output.empty()) set_text(node.append_child("system-out"), output);
 }
 
@@ -76,6 +76,7 @@ std::string json_report(const std::vector<CaseResult>& results) {
                     {"log", result.log},
                     {"repeat", result.repeat}});
     }
+    if (!result.notes.empty()) entry["notes"] = result.notes;
     cases.push_back(std::move(entry));
   }
   return dump({{"format", report_format}, {"cases", std::move(cases)}}, 2) + "\n";

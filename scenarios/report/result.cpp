@@ -2,11 +2,6 @@
 
 namespace servosim {
 
-std::string_view verdict_name(Verdict verdict) {
-  constexpr auto names = std::to_array<std::string_view>({"fail", "warn", "skip", "pass"});
-  return names.at(static_cast<std::size_t>(verdict));
-}
-
 std::string Symptom::text(const std::vector<std::string>& subjects) const {
   constexpr std::size_t most_named = 3;
   Words named(subjects.begin(), subjects.end());
@@ -36,9 +31,16 @@ std::string CaseResult::details() const {
   add("expected", expected);
   add("actual", actual);
   add("about", description);
+  text += notes_text();
   add_block("traffic before it", {traffic.begin(), traffic.end()});
   if (!trimmed(log).empty()) add_block("the driver printed", split(trimmed(log), '\n'));
   add("repeat", repeat);
+  return text;
+}
+
+std::string CaseResult::notes_text() const {
+  std::string text;
+  for (const std::string& note : notes) text += fmt::format("  {:<9} {}\n", "note", printable(note));
   return text;
 }
 

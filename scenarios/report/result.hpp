@@ -1,12 +1,13 @@
 #pragma once
 
 #include "scenarios/report/timeline.hpp"
+#include "emulator/rig/verdict.hpp"
 
 namespace servosim {
 
-enum class Verdict { fail, warn, skip, pass };
 
-std::string_view verdict_name(Verdict verdict);
+
+
 
 /// What one failing case shows of a driver, before it is compared with the others.
 struct Symptom {
@@ -47,13 +48,16 @@ struct CaseResult {
   double wall_seconds = 0;
   Time simulated{};
   Timeline timeline;
-  bool shares_its_name = false;
+  std::vector<std::string> notes;  ///< what the user must know, whatever the verdict
+  bool has_unwritten_file = false;
+  std::string unique_name = name;  ///< among the cases of its run
 
-  std::string unique_name() const { return shares_its_name ? fmt::format("{} ({})", name, file) : name; }
   /// One line, with the place; empty for a pass.
   std::string message() const;
   /// All that a person needs in order to act, as lines that are safe on a terminal.
   std::string details() const;
+  /// Indented, a line each.
+  std::string notes_text() const;
 };
 
 struct Tally {

@@ -1,22 +1,18 @@
 #include "scenarios/runner/case_run.hpp"
 
 #include "scenarios/report/recorder.hpp"
-#include "scenarios/runner/comparison.hpp"
+#include "emulator/control/comparison.hpp"
+#include "scenarios/runner/demands.hpp"
 
 namespace servosim {
 namespace {
 
 constexpr std::size_t traffic_lines_shown = 14;
 
-/// Whether the step decides about the way in which the program ends.
-bool judges_ending(const Step& step) {
-  return step.if_is<Limits>() != nullptr || (step.if_is<Exit>() != nullptr && step.expect.mentions("status"));
-}
-
 std::string problem_of(const Step& step, const Record& answer) {
   if (step.why && !step.why->empty()) return *step.why;
-  if (step.if_is<Limits>() != nullptr && answer.has("error")) return answer.get_or<std::string>("error");
-  if (const auto* until = step.if_is<Until>())
+  if (step.if_is<Command>() == nullptr && step.if_is<Call>() == nullptr && answer.has("error")) return answer.get_or<std::string>("error");
+  if (const auto* until = step.if_command<command::Until>())
     return "the device did not match within " + format_duration(until->patience());
   return fmt::format("'{}' did not answer as expected", step.verb());
 }
@@ -27,9 +23,10 @@ class CaseRun {
       : scenario_(scenario),
         options_(options),
         is_adapter_(scenario.first_step<Call>() != nullptr),
+        demands_(demands_of(scenario, options.strictness, !is_adapter_ && !options.driver.empty())),
         rig_(scenario.settings),
         recorder_(rig_, options.keeps_timeline),
-        stage_(rig_, options, is_adapter_) {
+        stage_(rig_, options, {is_adapter_, scenario.first_step<Typing>() != nullptr, scenario.first_step<Printing>() != nullptr}) {
     rig_.listen([this](const TrafficEntry& entry) { remember(entry); });
     if (scenario.first_step<Limits>() != nullptr) stage_.keep_conduct();
   }
@@ -44,10 +41,12 @@ class CaseRun {
       for (int round = 0; round < step.repeat.value_or(1) && !decided(); ++round) take(step);
     }
     result_.simulated = rig_.now();
-    if (Driver* driver = stage_.driver()) finish(*driver);
-    if (Session* session = stage_.session()) session->stop_host();
-    if (!recorder_.finish(scenario_.name))
-      conclude(scenario_.steps.back(), Verdict::fail, "the recording could not be written");
+    finish();
+    const bool is_state_saved = stage_.session() == nullptr || stage_.session()->state_is_saved();
+    if (!recorder_.finish(scenario_.name) || !is_state_saved) {
+      conclude_whole(Verdict::fail, is_state_saved ? "the recording could not be written" : "the state file could not be written");
+      result_.has_unwritten_file = true;
+    }
     result_.timeline = recorder_.take_timeline();
     return std::move(result_);
   }
@@ -84,6 +83,8 @@ class CaseRun {
       } else if (call != nullptr && call->op != Call::Op::open && options_.tells_slow_from_hung) {
         note_slowness(step);
       }
+      if (step.if_command<command::ListFindings>() != nullptr && step.expect.is_met_by(answer))
+        note_expected_findings(step, answer, rig_, demands_);
     } catch (const DriverFailure& failure) {
       conclude(step, Verdict::fail, failure.what());
       result_.cause = DriverFailure::cause;
@@ -138,28 +139,56 @@ class CaseRun {
                .problem = std::move(problem),
                .step = brief(json_text(step.request())),
                .log = result_.log,
-               .simulated = result_.simulated};
+               .simulated = result_.simulated,
+ .notes = result_.notes};
     for (const TrafficEntry& entry : recent_) result_.traffic.push_back(entry.line());
     return true;
   }
 
-  void finish(Driver& driver) {
-    const Child& process = driver.process();
-    const bool ended_badly =
-        process.status().value_or(0) != 0 && std::ranges::none_of(scenario_.steps, judges_ending);
-    if (ended_badly && result_.verdict == Verdict::fail && !is_adapter_)
-      result_.problem += "; the program had " + driver.ending();
-    if (ended_badly && !decided()) {
-      conclude(scenario_.steps.back(), process.fatal_signal() != 0 ? Verdict::fail : Verdict::warn,
-               "the program " + driver.ending());
+  /// For what no single step has decided.
+  bool conclude_whole(Verdict verdict, std::string problem) {
+    if (!conclude({.cause = scenario_.steps.back().cause, .line = scenario_.steps.back().line, .as_given = Record{}},
+                  verdict, std::move(problem)))
+      return false;
+    result_.step.clear();
+    return true;
+  }
+
+  void finish() {
+    std::optional<Ending> ending;
+    if (Driver* driver = stage_.driver()) {
+      ending = driver->ending();
+      if (result_.verdict != Verdict::fail) driver->dismiss();
+      result_.log = driver->log();
     }
-    if (result_.verdict != Verdict::fail) driver.dismiss();
-    result_.log = driver.log();
+    if (Session* session = stage_.session()) session->stop_host();
+    Judgement judgement = judge_program(rig_, demands_, ending);
+    result_.notes = std::move(judgement.notes);
+    const bool has_failed_step = result_.verdict == Verdict::fail;
+    const bool was_cut_short = decided();
+    for (const Objection& objection : judgement.objections) {
+      if (!was_cut_short && conclude_whole(objection.verdict, objection.text)) continue;
+      if (objection.kind == Objection::Kind::finding || !was_cut_short) {
+        result_.notes.push_back(objection.text);
+      } else if (has_failed_step && !is_adapter_) {
+        add_reason(objection, ending.value_or(Ending{}));
+      }
+    }
+  }
+
+  /// The step that failed is often only a result of this.
+  void add_reason(const Objection& objection, const Ending& ending) {
+    if (objection.kind == Objection::Kind::ending) {
+      if (result_.problem.find(ending.text()) == std::string::npos) result_.problem += "; the program had " + ending.text();
+    } else if (objection.verdict == Verdict::fail && rig_.now() > Time{}) {
+      result_.problem += "; " + objection.text;
+    }
   }
 
   const Scenario& scenario_;
   const RunOptions& options_;
   bool is_adapter_;
+  Demands demands_;
   Rig rig_;
   Recorder recorder_;
   Stage stage_;
@@ -181,7 +210,7 @@ CaseResult run_case(const Scenario& scenario, const RunOptions& options) {
   const auto started = WallClock::now();
   CaseResult result = CaseRun(scenario, options).run();
   result.name = scenario.name;
-  result.shares_its_name = scenario.shares_its_name;
+  result.unique_name = scenario.name;
   result.file = scenario.file;
   result.description = scenario.description;
   result.wall_seconds = to_seconds(WallClock::now() - started);

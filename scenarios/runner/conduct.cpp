@@ -10,10 +10,6 @@ using Kind = Misconduct::Kind;
 constexpr std::string_view wild_goal = "sends a goal far from those of the clean run";
 constexpr std::string_view wrong_setting = "stores a wrong setting";
 
-std::string name_of(const DeviceRef& device) {
-  return fmt::format("ID {}{}{}", device.spec().id, device.bus->name().empty() ? "" : " on ",
-                     device.bus->name());
-}
 
 std::optional<Misconduct> goal_breach(const Limits::Goals& limit, const DeviceRef& device,
                                       const ConductLog::DeviceLog& log) {
@@ -23,7 +19,7 @@ std::optional<Misconduct> goal_breach(const Limits::Goals& limit, const DeviceRe
     return Misconduct{
         Kind::goal, time, std::string(wild_goal),
         fmt::format("sent {0} to {1:.1f}{4}; in the clean run it stayed between {2:.1f}{4} and {3:.1f}{4}",
-                    name_of(device), goal, limit.min, limit.max, device.model().position_unit())};
+                    device.label(), goal, limit.min, limit.max, device.model().position_unit())};
   }
   return std::nullopt;
 }
@@ -42,7 +38,7 @@ std::optional<Misconduct> setting_breach(const std::vector<BytePattern>& allowed
       return Misconduct{
           Kind::setting, time, std::string(wrong_setting),
           fmt::format("stored {:02X} in byte {} ({}) of {}; it held {:02X}, and the clean run left {:02X}",
-                      image[at], address, row == nullptr ? "reserved" : row->name, name_of(device), old[at],
+                      image[at], address, row == nullptr ? "reserved" : row->name, device.label(), old[at],
                       allowed.back()[at].value_or(0))};
     }
   }
@@ -63,17 +59,29 @@ void declare(Binder& bind, Limits::Stored& stored) {
   bind(field::text("hex", "an image of its flash, with ?? for any byte"), stored.pattern);
 }
 
+void declare(Binder& bind, Limits::Work& work) {
+  declare(bind, work.target);
+  bind(field::duration("requests_until", "it must get a request at or after this time"), work.requests_until);
+  bind(field::duration("goals_until", "it must get a goal at or after this time"), work.goals_until);
+  bind(field::boolean("holds_torque", "it must not stay limp while goals keep coming"), work.holds_torque);
+}
+
 void declare(Binder& bind, Limits& limits) {
   bind(field::duration("timeout", "how long the program may go on; 60s by default"), limits.timeout);
   bind(field::any("goals", "a list of device, min, max and margin"), limits.goals);
   bind(field::any("stored", "a list of device and hex: what it may store, beside what is there"),
        limits.stored);
   bind(field::boolean("may_idle", "it may watch a silent port for ever"), limits.may_idle);
+  bind(field::any("work", "a list of device, requests_until, goals_until and holds_torque"), limits.work);
+  bind(field::choice("end", {"exit", "rest"}, "once it sends no more, it must exit; or must not wait for the port"),
+       limits.end);
+  bind(field::boolean("must_survive", "it must not give up"), limits.must_survive);
 }
 
 void check_limits(const Limits& limits, Rig& rig) {
   for (const Limits::Goals& goals : limits.goals.value_or(std::vector<Limits::Goals>{}))
     rig.one_device(goals.target);
+  for (const Limits::Work& work : limits.work.value_or(std::vector<Limits::Work>{})) rig.one_device(work.target);
   for (const Limits::Stored& stored : limits.stored.value_or(std::vector<Limits::Stored>{})) {
     const std::size_t size = rig.one_device(stored.target).current().stored().size();
     if (parse_hex_pattern(stored.pattern).size() != size)
@@ -81,29 +89,56 @@ void check_limits(const Limits& limits, Rig& rig) {
   }
 }
 
-ConductLog::ConductLog(Rig& rig) : rig_(rig) {
+ConductLog::ConductLog(Rig& rig, FailurePolicy policy) : rig_(rig), policy_(std::move(policy)) {
   for (const DeviceRef& device : rig.devices_of({}))
     devices_[&device.current()] = {.images = {{rig.now(), device.current().stored()}},
                                    .store_count = device.current().store_count()};
   for (RigBus& bus : rig.buses()) {
-    bus.watch_first(*this);
+    bus.watch_first(watches_.emplace_back(*this, bus));
     bus.findings().listen([this](const Finding& finding) { note_error(finding); });
   }
 }
 
-void ConductLog::observe(Time time, const Event& event) {
-  if (std::holds_alternative<event::Sent>(event)) last_sent_ = time;
-  if (const auto* heard = std::get_if<event::Heard>(&event)) {
-    DeviceLog& log = devices_.at(heard->device);
-    note_store(*heard->device);
-    log.has_lost_power = false;
-    if (!heard->injected) note_goal(*heard->device, heard->request);
-    if (heard->injected && heard->device->would_store(heard->request)) log.is_spoilt = true;
+void ConductLog::observe(const Bus& bus, Time time, const Event& event) {
+  if (const auto* sent = std::get_if<event::Sent>(&event)) {
+    last_sent_ = time;
+    if (sent->frame.kind == Frame::Kind::packet) note_request(bus, time, sent->frame.bytes);
   }
-  if (const auto* lost = std::get_if<event::PowerLost>(&event)) {
-    DeviceLog& log = devices_.at(lost->device);
-    log.has_lost_power = true;
-    log.is_spoilt = log.is_spoilt || lost->device->busy().until > time;
+  if (const auto* heard = std::get_if<event::Heard>(&event)) {
+    note_store(*heard->device);
+    note_torque(*heard);
+    if (!heard->injected) note_goal(*heard->device, heard->request);
+    if (heard->injected && heard->device->would_store(heard->request)) devices_.at(heard->device).is_spoilt = true;
+  }
+  if (const auto* changed = std::get_if<event::WorldChanged>(&event))
+    has_seen_heating_ = has_seen_heating_ || changed->change->temperature;
+  const auto* disturbed = std::get_if<event::Disturbed>(&event);
+  if (disturbed != nullptr || std::holds_alternative<event::Faulted>(event))
+    first_trouble_ = std::min(first_trouble_, time);
+  if (disturbed == nullptr) return;
+  DeviceLog& log = devices_.at(disturbed->device);
+  if (disturbed->before.has_torque && !event::DeviceView(*disturbed->device).has_torque) log.has_lost_torque = true;
+  log.is_spoilt = log.is_spoilt || (disturbed->has_lost_power() && disturbed->before.busy_until > time);
+}
+
+void ConductLog::note_request(const Bus& bus, Time time, ByteView request) {
+  for (std::size_t i = 0; i < bus.size(); ++i) {
+    const Device& device = bus.lagging_device(i);
+    if (!bus.protocol().addresses(request, device.id())) continue;
+    DeviceLog& log = devices_.at(&device);
+    log.requests.add(time);
+    if (device.goal_in(request)) log.goals.add(time);
+  }
+}
+
+void ConductLog::note_torque(const event::Heard& heard) {
+  DeviceLog& log = devices_.at(heard.device);
+  if (heard.device->status().value_or(ServoStatus{}).torque == Torque::on) {
+    log.has_had_torque = true;
+    log.has_lost_torque = false;
+    log.limp_since = never;
+  } else if (log.limp_since == never && heard.device->goal_in(heard.request)) {
+    log.limp_since = rig_.now();
   }
 }
 
@@ -132,13 +167,9 @@ void ConductLog::note_stores() {
 }
 
 void ConductLog::note_error(const Finding& finding) {
-  if (finding.rule->severity != Severity::error ||
-      std::ranges::count(errors_, finding.rule, &Misconduct::rule) > 0)
+  if (finding.rule->severity != Severity::error || policy_.is_allowed(*finding.rule) ||
+      rig_.bus().speaker() == Speaker::script || std::ranges::count(errors_, finding.rule, &Misconduct::rule) > 0)
     return;
-  // A program cannot know that a servo has lost its power, and with it a new baud rate.
-  const bool is_surprise =
-      std::ranges::any_of(devices_, [](const auto& entry) { return entry.second.has_lost_power; });
-  if (is_surprise && (finding.rule == &rule::sent_while_busy || finding.rule == &rule::baud_mismatch)) return;
   const bool is_setting = finding.rule == &rule::calibration_changed;
   errors_.push_back(
       {is_setting ? Kind::setting : Kind::rule, finding.time,

@@ -3,6 +3,9 @@
 #include <fcntl.h>
 
 #include <cstring>
+#include <sys/ioctl.h>
+#include <termios.h>
+#include "emulator/control/answers.hpp"
 
 namespace servosim {
 namespace {
@@ -11,15 +14,38 @@ namespace {
 constexpr Duration wall_guard = 10s;
 
 struct Pipe {
-  Pipe() {
-    std::array<int, 2> ends{};
-    checked(::pipe2(ends.data(), O_CLOEXEC), "make a pipe");
-    reader = Fd(ends[0]);
-    writer = Fd(ends[1]);
-  }
   Fd reader;
   Fd writer;
 };
+
+Pipe open_pipe() {
+  std::array<int, 2> ends{};
+  checked(::pipe2(ends.data(), O_CLOEXEC), "make a pipe");
+  return {Fd(ends[0]), Fd(ends[1])};
+}
+
+Pipe open_terminal() {
+  constexpr int flags = O_RDWR | O_NOCTTY | O_CLOEXEC;
+  Fd master(checked(::posix_openpt(flags), "open a terminal"));
+  checked(::unlockpt(master.get()), "open a terminal");
+  Fd slave(checked(::ioctl(master.get(), TIOCGPTPEER, flags), "open a terminal"));
+  termios raw{};
+  ::tcgetattr(slave.get(), &raw);
+  ::cfmakeraw(&raw);
+  ::tcsetattr(slave.get(), TCSANOW, &raw);
+  const winsize size{.ws_row = 24, .ws_col = 200};
+  ::ioctl(slave.get(), TIOCSWINSZ, &size);
+  return {std::move(master), std::move(slave)};
+}
+
+Words last_lines(std::string_view text, std::size_t most) {
+  constexpr std::size_t longest_line = 300;
+  Words lines = split(text, '\n');
+  std::erase_if(lines, [](std::string_view line) { return trimmed(line).empty(); });
+  if (lines.size() > most) lines.erase(lines.begin(), lines.end() - static_cast<std::ptrdiff_t>(most));
+  for (std::string_view& line : lines) line = line.substr(0, longest_line);
+  return lines;
+}
 
 }  // namespace
 
@@ -36,16 +62,45 @@ std::string OutputLog::text() const {
   return head_ + (dropped_ > 0 ? fmt::format("\n[{} bytes left out]\n", dropped_) : "") + tail_;
 }
 
-Driver::Driver(Session& session, const std::vector<std::string>& command, bool is_adapter)
-    : session_(session), is_adapter_(is_adapter) {
-  Pipe input;
-  Pipe output;
-  Pipe errors;
+Driver::Driver(Session& session, const std::vector<std::string>& command, Wiring wiring)
+    : session_(session), wiring_(wiring) {
+  Pipe input = open_pipe();
+  Pipe output = wiring.is_listened_to ? open_terminal() : open_pipe();
+  Pipe errors = open_pipe();
   child_ = &session.start(command, {input.reader.get(), output.writer.get(), errors.writer.get()});
-  if (is_adapter) input_ = std::make_unique<Stream>(session.loop(), std::move(input.writer), Callback{});
+  if (wiring.is_adapter || wiring.is_typed_to) input_ = std::make_unique<Stream>(session.loop(), std::move(input.writer), Callback{});
   output_ = std::make_unique<Stream>(session.loop(), std::move(output.reader), [this] { take_output(true); });
   errors_ =
       std::make_unique<Stream>(session.loop(), std::move(errors.reader), [this] { take_output(false); });
+  // The kernel hands a terminal's bytes over in the background, and only a read waits for that.
+  if (wiring.is_listened_to) session.take_before_time_moves([this] { return take_output(true); });
+}
+
+Record Driver::type(std::string_view text) {
+  if (child_->status() || !input_) return refusal_answer("nothing can be typed, because the program has " + ending().text());
+  session_.publish();
+  input_->write(text);
+  return {{"ok", true}};
+}
+
+Record Driver::await_output(const std::string& text, Duration timeout) {
+  bool is_found = false;
+  // A look comes only when the program waits, so the next step always meets it in the same state.
+  const auto look = [&]() -> std::optional<Duration> {
+    if (child_->status()) take_all_output();
+    is_found = is_found || search_.take(text);
+    return is_found || child_->status() ? std::nullopt : std::optional(never);
+  };
+  const Time horizon = std::min(session_.rig().now() + timeout, end_of_time);
+  session_.run({.look = look, .horizon = horizon});
+  if (is_found) return {{"ok", true}};
+  return refusal_answer(fmt::format("the program did not print {} {}", in_quotes(text),
+                                    child_->status() ? "before it ended" : "within " + format_duration(timeout)));
+}
+
+std::optional<Time> Driver::last_printed() {
+  take_all_output();
+  return last_printed_;
 }
 
 Record Driver::call(const Record& request, Duration timeout, Duration longest) {
@@ -65,7 +120,7 @@ Record Driver::call(const Record& request, Duration timeout, Duration longest) {
   const std::optional<Record>& answer = finder_.answer();
   if (!answer && child_->status())
     throw DriverFailure(DriverFailure::Kind::crash,
-                        fmt::format("the adapter {} before it answered", ending()));
+                        fmt::format("the adapter {} before it answered", ending().text()));
   if (!answer)
     throw DriverFailure(
         DriverFailure::Kind::hang,
@@ -79,8 +134,10 @@ Record Driver::call(const Record& request, Duration timeout, Duration longest) {
 }
 
 Record Driver::await_exit(Duration timeout) {
+  const Time began = session_.rig().now();
+  if (input_ && input_->unsent() > 0) wait(timeout, [this] { return input_->unsent() == 0; });
   input_.reset();
-  wait(timeout, [this] { return child_->status().has_value(); });
+  wait(std::max(timeout - (session_.rig().now() - began), Duration{}), [this] { return child_->status().has_value(); });
   take_all_output();
   session_.drain();
   const auto status = child_->status();
@@ -91,7 +148,7 @@ Record Driver::await_exit(Duration timeout) {
 }
 
 void Driver::dismiss() {
-  if (!input_) return;
+  if (!input_ || !wiring_.is_adapter) return;
   input_.reset();
   session_.run({.done = [this] { return child_->status().has_value(); },
                 .horizon = session_.rig().now() + 1s,
@@ -104,30 +161,25 @@ bool Driver::answers_at_its_end() {
   return finder_.answer().has_value();
 }
 
-std::string Driver::ending() const {
-  const int signal = child_->fatal_signal();
-  if (signal == 0) return fmt::format("exited with status {}", child_->status().value_or(0));
-  const char* name = ::sigabbrev_np(signal);
-  return fmt::format("crashed with signal {} (SIG{})", signal, name == nullptr ? "?" : name);
-}
-
 std::string Driver::log() {
-  constexpr std::size_t most_lines = 20;
-  constexpr std::size_t longest_line = 300;
   take_all_output();
   log_.add(finder_.flush());
-  const std::string text = log_.text();
-  Words lines = split(text, '\n');
-  std::erase_if(lines, [](std::string_view line) { return trimmed(line).empty(); });
-  if (lines.size() > most_lines) lines.erase(lines.begin(), lines.end() - most_lines);
-  for (std::string_view& line : lines) line = line.substr(0, longest_line);
+  const std::string all = log_.text();
+  const std::string errors = stderr_.text();
+  Words lines = last_lines(all, 20);
+  // What it printed to stdout afterwards must not push out why it failed.
+  const Words error_lines = last_lines(errors, 10);
+  if (!error_lines.empty() && joined(lines).find(error_lines.back()) == std::string::npos)
+    lines.insert(lines.begin(), error_lines.begin(), error_lines.end());
   return joined(lines, "\n");
 }
 
 bool Driver::take_output(bool is_stdout) {
   const std::string_view output = (is_stdout ? output_ : errors_)->read();
   (is_stdout ? stdout_ : stderr_).add(output);
-  log_.add(is_stdout && is_adapter_ ? finder_.feed(output) : std::string(output));
+  log_.add(is_stdout && wiring_.is_adapter ? finder_.feed(output) : std::string(output));
+  if (wiring_.is_listened_to) search_.add(is_stdout, output, session_.rig().now());
+  if (!output.empty()) last_printed_ = session_.rig().now();
   return !output.empty();
 }
 

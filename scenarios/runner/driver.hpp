@@ -3,6 +3,8 @@
 #include "emulator/io/os/process_tree.hpp"
 #include "emulator/io/server/session.hpp"
 #include "scenarios/runner/answer_finder.hpp"
+#include "emulator/rig/verdict.hpp"
+#include "scenarios/runner/output_search.hpp"
 
 namespace servosim {
 
@@ -34,8 +36,19 @@ class DriverFailure : public std::runtime_error {
 /// The program under test: an adapter, or anything that runs freely.
 class Driver {
  public:
+  struct Wiring {
+    bool is_adapter = false;
+    bool is_typed_to = false;
+    /// Its stdout is then a terminal, since programs hold back what they print to a pipe.
+    bool is_listened_to = false;
+  };
+
   /// Throws StartError.
-  Driver(Session& session, const std::vector<std::string>& command, bool is_adapter);
+  Driver(Session& session, const std::vector<std::string>& command, Wiring wiring);
+
+  /// The answers of the steps `input` and `output`.
+  Record type(std::string_view text);
+  Record await_output(const std::string& text, Duration timeout);
 
   /// The adapter's answer, for which it waits up to `longest` if the bus's time still moves. Throws
   /// DriverFailure.
@@ -48,8 +61,9 @@ class Driver {
   void dismiss();
 
   const Child& process() const { return *child_; }
-  /// "exited with status 3", once it has ended.
-  std::string ending() const;
+  Ending ending() const { return {child_->status(), child_->fatal_signal()}; }
+  /// Nothing if it has printed nothing.
+  std::optional<Time> last_printed();
   bool has_threads() const { return threads_of(process().pid()).size() > 1; }
   /// The last lines of all that it printed but its answers.
   std::string log();
@@ -61,7 +75,7 @@ class Driver {
 
   Session& session_;
 
-  bool is_adapter_;
+  Wiring wiring_;
   std::unique_ptr<Stream> input_;
   std::unique_ptr<Stream> output_;
   std::unique_ptr<Stream> errors_;
@@ -69,6 +83,8 @@ class Driver {
   OutputLog stdout_{1 << 20};
   OutputLog stderr_{1 << 20};
   OutputLog log_{4096};
+  OutputSearch search_;
+  std::optional<Time> last_printed_;
   AnswerFinder finder_;
   long long seq_ = 0;
 };

@@ -55,6 +55,7 @@ Scenario read_scenario(const JsonFile& file, const Record& overrides, const RigL
   const Record top = top_level_of(file, scenario_fields(), "scenario key");
   Scenario scenario{top.get_or("name", fs::path(file.name()).stem().string()), file.name(),
                     top.get_or<std::string>("description"), read_settings(file, top, overrides, load_rig)};
+  scenario.needs_traffic = top.get_or("needs_traffic", true);
   const auto rig = file.at("", [&] { return std::make_unique<Rig>(scenario.settings); });
   const Json& steps = file.root["steps"];
   if (!steps.is_array() || steps.empty())
@@ -65,7 +66,48 @@ Scenario read_scenario(const JsonFile& file, const Record& overrides, const RigL
         file.at(place, [&] { return read_checked_step(file, place, text, *rig); }));
     if (!step.cause) step.cause = top.get<std::string>("cause");
   }
+  const Step* call = scenario.first_step<Call>();
+  for (const Step* step : {scenario.first_step<Typing>(), scenario.first_step<Printing>()}) {
+    if (call != nullptr && step != nullptr)
+      throw InputError("{}:{}: '{}' cannot go with 'call', because an adapter's stdin and stdout carry the calls",
+                       printable(file.name()), step->line, step->verb());
+  }
   return scenario;
+}
+
+Case summary_of(const Scenario& scenario) {
+  const Settings& settings = scenario.settings;
+  const auto has_fixed_port = [](const BusSettings& bus) { return !bus.link.empty() || bus.tcp > 0; };
+  Case summary{.name = scenario.name,
+               .file = scenario.file,
+               .must_run_alone = std::ranges::any_of(settings.buses, has_fixed_port) ||
+                                 !settings.control.empty() || !settings.state.empty() ||
+                                 settings.web.value_or(0) != 0 || settings.trace};
+  const auto step = std::ranges::find(scenario.steps, nullptr, &Step::if_is<Command>);
+  if (step != scenario.steps.end())
+    summary.needs_program = fmt::format("{}:{}: '{}' needs a driver: give its command after '--'",
+                                        printable(scenario.file), step->line, step->verb());
+  return summary;
+}
+
+/// Adds to each name that is not unique what `part` gives, if that differs among its namesakes.
+void tell_apart(std::vector<Case>& cases, const std::function<std::string(const Case&)>& part) {
+  std::map<std::string, std::set<std::string>> parts;
+  for (const Case& each : cases) parts[each.unique_name].insert(part(each));
+  for (Case& each : cases) {
+    if (parts[each.unique_name].size() > 1) each.unique_name += fmt::format(" ({})", part(each));
+  }
+}
+
+void make_names_unique(std::vector<Case>& cases) {
+  tell_apart(cases, &Case::file);
+  tell_apart(cases, &Case::values);
+  std::set<std::string> taken;
+  for (Case& each : cases) {
+    const std::string name = each.unique_name;
+    for (int number = 2; !taken.insert(each.unique_name).second; ++number)
+      each.unique_name = fmt::format("{} #{}", name, number);
+  }
 }
 
 /// A scenario whose 'steps' is misspelt must not be taken for one.
@@ -104,7 +146,8 @@ Fields scenario_fields() {
                 field::text("description", "the rule that it checks, and its source"),
                 field::text("cause", "failures with the same cause are reported together"),
                 field::any("for_each",
-                           "a list of models, or of objects with a model and other values, to run it on"),
+                           "a case for each: a list of models or of objects, or an object of lists to combine"),
+ field::boolean("needs_traffic", "false if the program need not be heard by any device"),
                 field::any("devices", R"(a list such as ["rs305cr:1"])"),
                 field::any("buses", "in place of devices: a list of buses, each with a name and devices"),
                 field::text("rig", "in place of devices: a rig file, relative to this file"),
@@ -115,36 +158,43 @@ Fields scenario_fields() {
 
 std::string read_rig_file(const std::string& path) { return read_small_text_file(path); }
 
-std::vector<Scenario> parse_scenarios(std::string_view text, const std::string& file, const Record& overrides,
-                                      const RigLoader& load_rig) {
-  JsonFile document(text, file);
-  if (!document.root.contains("for_each")) return {read_scenario(document, overrides, load_rig)};
-  std::vector<Scenario> scenarios;
-  for_each_variant(document, [&] {
-    scenarios.push_back(read_scenario(document, overrides, load_rig));
-    scenarios.back().is_one_of_several = true;
-  });
-  return scenarios;
+Case case_of(Scenario scenario) {
+  Case made = summary_of(scenario);
+  made.make = [kept = std::make_shared<Scenario>(std::move(scenario))] { return *kept; };
+  return made;
 }
 
-std::vector<Scenario> load_scenarios(const std::vector<std::string>& paths, const Record& overrides) {
-  std::vector<Scenario> scenarios;
+std::vector<Case> parse_cases(std::string_view text, const std::string& file, const Record& overrides,
+                              const RigLoader& load_rig) {
+  JsonFile document(text, file);
+  if (!document.root.contains("for_each")) return {case_of(read_scenario(document, overrides, load_rig))};
+  const auto variants = std::make_shared<Variants>(std::move(document));
+  std::vector<Case> cases;
+  for (std::size_t index = 0; index < variants->size(); ++index) {
+    const auto make = [=] { return read_scenario(variants->at(index), overrides, load_rig); };
+    Case& made = cases.emplace_back(summary_of(make()));
+    made.make = make;
+    made.values = variants->values_text(index);
+    made.is_one_of_several = true;
+  }
+  return cases;
+}
+
+std::vector<Case> load_cases(const std::vector<std::string>& paths, const Record& overrides) {
+  std::vector<Case> cases;
   for (const std::string& path : paths) {
     std::error_code ignored;
     const bool is_folder = fs::is_directory(path, ignored);
-    const std::size_t before = scenarios.size();
+    const std::size_t before = cases.size();
     for (const std::string& file : is_folder ? scenario_files_below(path) : std::vector{path}) {
       const std::string text = read_text_file(file, largest_scenario);
       if (is_folder && is_rig_or_model(text, file)) continue;
-      std::ranges::move(parse_scenarios(text, file, overrides), std::back_inserter(scenarios));
+      std::ranges::move(parse_cases(text, file, overrides), std::back_inserter(cases));
     }
-    if (scenarios.size() == before)
-      throw InputError("the folder {} holds no scenario (*.json)", in_quotes(path));
+    if (cases.size() == before) throw InputError("the folder {} holds no scenario (*.json)", in_quotes(path));
   }
-  std::map<std::string, std::set<std::string>> files_by_name;
-  for (const Scenario& scenario : scenarios) files_by_name[scenario.name].insert(scenario.file);
-  for (Scenario& scenario : scenarios) scenario.shares_its_name = files_by_name[scenario.name].size() > 1;
-  return scenarios;
+  make_names_unique(cases);
+  return cases;
 }
 
 }  // namespace servosim

@@ -13,8 +13,7 @@ struct Scenario {
   std::string description;
   Settings settings;
   std::vector<Step> steps;
-  bool is_one_of_several = false;  ///< its file has `for_each`
-  bool shares_its_name = false;    ///< with a scenario in another file
+  bool needs_traffic = true;
 
   template <typename Type>
   const Step* first_step() const {
@@ -31,14 +30,28 @@ Fields scenario_fields();
 using RigLoader = std::function<std::string(const std::string& path)>;
 std::string read_rig_file(const std::string& path);
 
-/// The scenarios of one file: one, or one for each entry of `for_each`. `overrides` are checked options from
-/// the command line, which win over the file's. Throws InputError, which starts with "FILE:LINE: ".
-std::vector<Scenario> parse_scenarios(std::string_view text, const std::string& file,
-                                      const Record& overrides = {},
-                                      const RigLoader& load_rig = read_rig_file);
+/// What is known of a scenario until its turn comes. It is made only then, so that many take little memory.
+struct Case {
+  std::string name;
+  std::string file;
+  std::function<Scenario()> make;
+  std::string unique_name = name;
+  std::string values;  ///< of its `for_each`, such as "load=2"
+  bool is_one_of_several = false;
+  bool must_run_alone = false;  ///< it names a file, a socket or a port number, or it traces
+  std::string needs_program;    ///< the error for a run that has none; empty if it needs none
+};
 
-/// The scenarios in these files and, in the order of their names, below these folders. Rig files in the
-/// folders are passed over. Throws InputError.
-std::vector<Scenario> load_scenarios(const std::vector<std::string>& paths, const Record& overrides);
+Case case_of(Scenario scenario);
+
+/// The cases of one file: one, or one for each entry of `for_each`. All are checked. `overrides` are checked
+/// options from the command line, which win over the file's. Throws InputError, which starts with
+/// "FILE:LINE: ".
+std::vector<Case> parse_cases(std::string_view text, const std::string& file, const Record& overrides = {},
+                              const RigLoader& load_rig = read_rig_file);
+
+/// The cases in these files and, in the order of their names, below these folders. Rig files in the folders
+/// are passed over. Throws InputError.
+std::vector<Case> load_cases(const std::vector<std::string>& paths, const Record& overrides);
 
 }  // namespace servosim

@@ -1,6 +1,6 @@
 #include "scenarios/runner/stage.hpp"
 
-#include "scenarios/runner/supervision.hpp"
+#include "emulator/control/waiting.hpp"
 
 namespace servosim {
 namespace {
@@ -21,18 +21,17 @@ bool reaches_outside(const Settings& settings) {
                              [](const BusSettings& bus) { return !bus.link.empty() || bus.tcp; });
 }
 
-Stage::Stage(Rig& rig, const RunOptions& options, bool driver_is_adapter)
+Stage::Stage(Rig& rig, const RunOptions& options, Driver::Wiring wiring)
     : rig_(rig),
       call_timeout_(options.call_timeout),
       tells_slow_from_hung_(options.tells_slow_from_hung),
       is_stopped_(options.is_stopped),
-      is_adapter_(driver_is_adapter) {
+      policy_(options.strictness.policy), is_adapter_(wiring.is_adapter) {
   if (is_adapter_) log_.watch(rig);
-  rig.listen([this](const TrafficEntry& entry) { last_traffic_ = entry.time; });
   if (options.driver.empty() && !reaches_outside(rig.settings())) return;
   session_ = std::make_unique<Session>(rig, options.notify);
   if (rig.settings().web && options.offer_page) page_ = options.offer_page(*session_);
-  if (!options.driver.empty()) driver_ = std::make_unique<Driver>(*session_, options.driver, is_adapter_);
+  if (!options.driver.empty()) driver_ = std::make_unique<Driver>(*session_, options.driver, wiring);
 }
 
 Record Stage::perform(const Step& step) {
@@ -40,6 +39,7 @@ Record Stage::perform(const Step& step) {
 }
 
 Record Stage::perform(const Command& command, const Step& step) {
+  if (const auto* until = std::get_if<command::Until>(&command)) return await(*until);
   if (const auto* advance = std::get_if<command::Advance>(&command);
       advance != nullptr && !rig_.clock().has_ended() &&
       (has_free_host() || (session_ && session_->clock() == ClockKind::virtual_time))) {
@@ -51,15 +51,15 @@ Record Stage::perform(const Command& command, const Step& step) {
     return {{"ok", true}};
   }
   const Record* as_given = step.as_given ? &*step.as_given : nullptr;
-  return session_ ? session_->execute_step(command, as_given) : execute(command, rig_, as_given);
+  return session_ ? session_->execute_step(command, as_given) : execute(command, rig_, as_given, Speaker::script);
 }
 
 Record Stage::perform(const Exit& exit, const Step& /*step*/) { return driver_->await_exit(exit.patience()); }
 
 Record Stage::perform(const Limits& limits, const Step& /*step*/) {
-  misconduct_ = supervise(*session_, *driver_, *conduct_, limits, is_stopped_);
-  if (!misconduct_) return {{"ok", true}};
-  return {{"ok", false}, {"error", "the program " + misconduct_->story}};
+  supervision_ = supervise(*session_, *driver_, *conduct_, limits, is_stopped_);
+  if (const auto& found = supervision_.misconduct) return {{"ok", false}, {"error", "the program " + found->story}};
+  return {{"ok", true}};
 }
 
 Record Stage::perform(const Call& call, const Step& step) {
@@ -122,26 +122,14 @@ void Stage::await_queued_writes(RigBus& bus) {
   } while (done != bus.host_done() && rig_.now() < limit);
 }
 
-Record Stage::perform(const Until& until, const Step& step) {
-  const DeviceRef device = rig_.one_device(until.target);
-  const Time horizon = std::min(rig_.now() + until.patience(), end_of_time);
-  Record answer;
-  const auto look = [&]() -> std::optional<Duration> {
-    answer = status_of(device);
-    answer.add("ok", true);
-    if (step.expect.is_met_by(answer)) return std::nullopt;
-    // At rest only heat changes, which is slow; a fresh goal must be given the chance to start a move.
-    const bool moving = answer.get_or("speed", 0.0) != 0 || device.bus->next_event() != never ||
-                        rig_.now() - last_traffic_ < 100ms;
-    return moving ? physics_step : 100ms;
-  };
+Record Stage::await(const command::Until& until) {
+  Waiting waiting(until, rig_);
   if (has_free_host()) {
-    session_->run({.look = look, .horizon = horizon});
-    return answer;
+    session_->run({.look = [&] { return waiting.look(); }, .horizon = waiting.horizon()});
+  } else {
+    waiting.let_time_pass();
   }
-  for (auto pause = look(); pause && rig_.now() < horizon; pause = look())
-    rig_.clock().advance_to(std::min(rig_.now() + *pause, horizon));
-  return answer;
+  return waiting.status();
 }
 
 }  // namespace servosim

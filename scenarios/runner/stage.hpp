@@ -3,6 +3,7 @@
 #include "scenarios/runner/call_log.hpp"
 #include "scenarios/runner/driver.hpp"
 #include "scenarios/runner/scenario.hpp"
+#include "scenarios/runner/supervision.hpp"
 
 namespace servosim {
 
@@ -22,6 +23,7 @@ struct RunOptions {
   std::function<void(CaseResult&, const Observed&)> explain;
   /// Ends a `judge` step early.
   std::function<bool()> is_stopped;
+  Strictness strictness;
   bool keeps_timeline = false;
   std::function<void(std::string_view)> notify = [](std::string_view) {};
   /// For a scenario that asks for the live page; it is offered for as long as the result lives.
@@ -32,7 +34,7 @@ struct RunOptions {
 class Stage {
  public:
   /// Throws InputError, as for a driver that cannot be started.
-  Stage(Rig& rig, const RunOptions& options, bool driver_is_adapter);
+  Stage(Rig& rig, const RunOptions& options, Driver::Wiring wiring);
 
   /// The step's answer. Throws DriverFailure.
   Record perform(const Step& step);
@@ -40,10 +42,10 @@ class Stage {
   bool is_open_for(const Call& call) { return open_bus_ == &rig_.one_bus({.bus = call.bus}); }
 
   /// Call before the first step, if there is to be a `judge` step.
-  void keep_conduct() { conduct_ = std::make_unique<ConductLog>(rig_); }
+  void keep_conduct() { conduct_ = std::make_unique<ConductLog>(rig_, policy_); }
   const ConductLog& conduct() const { return *conduct_; }
   /// What the last `judge` step found.
-  const std::optional<Misconduct>& misconduct() const { return misconduct_; }
+  const Supervision& supervision() const { return supervision_; }
 
   /// Null if there is none.
   Driver* driver() { return driver_.get(); }
@@ -56,7 +58,10 @@ class Stage {
   /// A thread of it never waits. On the real clock, a pause between calls then at least costs no time.
   bool has_spinning_adapter() const { return is_adapter_ && session_->has_lost_patience(); }
   Record perform(const Command& command, const Step& step);
-  Record perform(const Until& until, const Step& step);
+  Record await(const command::Until& until);
+  Record perform(const Typing& typing, const Step& /*step*/) { return driver_->type(typing.text); }
+  Record perform(const Printing& printing, const Step& /*step*/) {
+ return driver_->await_output(printing.contains, printing.patience()); }
   Record perform(const Exit& exit, const Step& step);
   Record perform(const Call& call, const Step& step);
   Record perform(const Limits& limits, const Step& step);
@@ -69,10 +74,10 @@ class Stage {
   CallLog log_;
   std::function<bool()> is_stopped_;
   std::unique_ptr<ConductLog> conduct_;
-  std::optional<Misconduct> misconduct_;
+  FailurePolicy policy_;
+  Supervision supervision_;
   bool is_adapter_;
   const RigBus* open_bus_ = nullptr;
-  Time last_traffic_{};
   std::unique_ptr<Session> session_;
   std::shared_ptr<void> page_;
   std::unique_ptr<Driver> driver_;

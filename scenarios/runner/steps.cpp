@@ -4,9 +4,13 @@
 
 namespace servosim {
 
-void declare(Binder& bind, Until& until) {
-  declare(bind, until.target);
-  bind(field::duration("timeout", "on the bus's clock; 10s by default"), until.timeout);
+void declare(Binder& bind, Typing& typing) {
+  bind(field::text("text", "what is typed; end a line with \\n"), typing.text);
+}
+
+void declare(Binder& bind, Printing& printing) {
+  bind(field::text("contains", "what it must print, on stdout or stderr"), printing.contains);
+  bind(field::duration("timeout", "on the bus's clock; 10s by default"), printing.timeout);
 }
 
 void declare(Binder& bind, Exit& exit) {
@@ -38,7 +42,6 @@ StepRow step_row(std::string_view name, std::string_view help, Fields answers) {
 /// In the order of the alternatives of `Step::Action`, after `Command`.
 const std::vector<StepRow>& step_rows() {
   static const std::vector<StepRow> table{
-      step_row<Until>("until", "let time pass until the device matches 'expect'", status_fields()),
       step_row<Exit>(
           "exit", "wait for the program to end",
           {field::integer("status", 0, 255, "its exit status, or 128 + the signal"),
@@ -46,7 +49,9 @@ const std::vector<StepRow>& step_rows() {
       step_row<Call>("call", "ask the adapter; its answer is the step's", call_answers()),
       step_row<Limits>(
           "judge",
-          "let the program run on, and fail if it crashes, hangs, breaks a rule or leaves these limits", {})};
+          "let the program run on, and fail if it crashes, hangs, breaks a rule or leaves these limits", {}),
+      step_row<Typing>("input", "write to the program's stdin", {}),
+      step_row<Printing>("output", "let time pass until the program prints this", {})};
   return table;
 }
 
@@ -87,23 +92,27 @@ Step read_step(const Record& given) {
   const Verb& verb = check_request(step_verbs(), given, common);
   Record request = given;
   for (const Field& field : common) request.erase(field.name);
+  if (const Value* expect = given.find("expect"); expect != nullptr && verb.name == "until")
+    request.add("expect", *expect);
   const auto row =
       std::ranges::find(step_rows(), verb.name, [](const StepRow& each) { return each.verb.name; });
-  return read_fields<Step>(
-      given,
-      {.action = row == step_rows().end() ? read_command(request) : row->read(request), .as_given = request});
+  Step step{.action = row == step_rows().end() ? read_command(request) : row->read(request)};
+  request.erase("expect");
+  step.as_given = request;
+  return read_fields<Step>(given, std::move(step));
 }
 
 void check_step(const Step& step, Rig& rig) {
   if (const auto* call = step.if_is<Call>())
     check_call(*call, rig.one_bus({.bus = call->bus}).settings().devices);
   if (const auto* limits = step.if_is<Limits>()) check_limits(*limits, rig);
-  if (const auto* until = step.if_is<Until>()) {
-    rig.one_device(until->target);
-    if (step.expect.patterns.empty()) throw InputError("'until' needs an 'expect' to wait for");
-  }
+  if (const auto* typing = step.if_is<Typing>(); typing != nullptr && typing->text.empty())
+    throw FieldError("text", "an empty 'text' types nothing");
+  if (const auto* printing = step.if_is<Printing>(); printing != nullptr && printing->contains.empty())
+    throw FieldError("contains", "an empty 'contains' checks nothing");
   // A step that expects to be refused may ask for what cannot be done.
-  if (const auto* command = step.if_is<Command>(); command != nullptr && !step.expect.allows_refusal())
+  const bool may_be_refused = step.expect.allows_refusal() && step.if_command<command::Until>() == nullptr;
+  if (const auto* command = step.if_is<Command>(); command != nullptr && !may_be_refused)
     check_command(*command, rig);
 }
 
@@ -114,7 +123,7 @@ std::string scenario_text(const Record& head, const std::vector<Step>& steps) {
   text += "  \"steps\": [\n";
   for (const Step& step : steps) {
     Record line = step.request();
-    if (!step.expect.patterns.empty()) line.add("expect", written(step.expect));
+    if (!step.expect.patterns.empty()) line.set("expect", written(step.expect));
     line.update(written_fields(step));
     text += "    " + json_text(line) + (&step == &steps.back() ? "\n" : ",\n");
   }

@@ -4,12 +4,16 @@
 #include "scenarios/report/result.hpp"
 #include "scenarios/runner/call.hpp"
 #include "scenarios/runner/conduct.hpp"
-#include "scenarios/runner/expectation.hpp"
+#include "emulator/control/expectation.hpp"
 
 namespace servosim {
 
-struct Until {
-  Target target;
+struct Typing {
+  std::string text;
+};
+
+struct Printing {
+  std::string contains;
   std::optional<Duration> timeout;
 
   Duration patience() const { return timeout.value_or(10s); }
@@ -22,7 +26,7 @@ struct Exit {
 };
 
 struct Step {
-  using Action = std::variant<Command, Until, Exit, Call, Limits>;
+  using Action = std::variant<Command, Exit, Call, Limits, Typing, Printing>;
 
   Action action;
   Expectation expect;
@@ -46,7 +50,7 @@ struct Step {
   std::string verb() const { return request().get_or<std::string>("do"); }
 };
 
-/// The control commands, and `until`, `exit`, `call` and `judge`.
+/// The control commands, and the steps that need a program.
 const Verbs& step_verbs();
 
 /// What any step may have beside its verb's fields.

@@ -7,6 +7,7 @@
 #include "emulator/rig/rig_file.hpp"
 #include "scenarios/runner/scenario.hpp"
 #include "scenarios/schema/text_patterns.hpp"
+#include "scenarios/runner/for_each.hpp"
 
 namespace servosim {
 namespace {
@@ -94,7 +95,7 @@ Json fault_rules(const Words& also_allowed) {
   Json rules = Json::array({{{"not", having({"hex", "length"})}}});
   for (std::size_t kind = 0; kind < Fault::kind_names.size(); ++kind) {
     Words keys = own_fields(static_cast<Fault::Kind>(kind));
-    keys.insert(keys.end(), {"do", "kind", "bus", "device", "skip", "times", "probability"});
+    keys.insert(keys.end(), {"do", "kind", "bus", "device", "skip", "times", "probability", "after"});
     keys.insert(keys.end(), also_allowed.begin(), also_allowed.end());
     rules.push_back(if_then(where("kind", Fault::kind_names.at(kind)), only_keys(keys)));
   }
@@ -105,6 +106,8 @@ Json fault_rules(const Words& also_allowed) {
 Json step_rules(std::string_view verb) {
   const Words common = names_of(step_fields());
   Json rules = Json::object();
+  if (verb == "input" || verb == "output")
+    return {{"not", where(verb == "input" ? "text" : "contains", "")}};
   if (verb == "until") return having({"expect"});
   for (const Operation& operation : verb == "call" ? operations() : std::vector<Operation>{}) {
     Words keys = common;
@@ -254,16 +257,17 @@ std::string scenario_schema() {
     definitions[fmt::format("{}-expect", verb.name)] = pattern_schema(verb.answers + common_answers());
   }
   schema["oneOf"] = {having({"devices"}), having({"buses"}), having({"rig"})};
-  const Json with_model{
-      {"type", "object"}, {"required", Words{"model"}}, {"properties", {{"model", {{"type", "string"}}}}}};
-  schema["properties"]["for_each"].update(list_of(any_of({{{"type", "string"}}, with_model})));
-  schema["properties"]["for_each"]["maxItems"] = 64;
+  const Json values{{"type", "object"}, {"minProperties", 1}, {"properties", {{"model", {{"type", "string"}}}}}};
+  Json listed = list_of(any_of({{{"type", "string"}}, values}));
+  listed["maxItems"] = most_listed_variants;
+  const Json swept{{"type", "object"}, {"minProperties", 1}, {"additionalProperties", list_of(Json::object())}};
+  schema["properties"]["for_each"].update(any_of({listed, swept}));
   schema["properties"]["steps"].update(list_of(step));
   // Without `for_each`, a mark is only text.
   const Json deeper = reference("no-marks");
   Json free_text = Json::object();
   for (const char* key :
-       {"name", "description", "why", "cause", "contains", "lacks", "stdout", "stderr", "error", "message",
+       {"name", "description", "why", "cause", "contains", "lacks", "stdout", "stderr", "text", "error", "message",
         "models", "as", "link", "control", "state", "record", "html", "rig"})
     free_text[key] = true;
   free_text["hex"] = {{"not", reference("mark")}, {"items", deeper}, {"additionalProperties", deeper}};

@@ -1,4 +1,4 @@
-#include "scenarios/runner/expectation.hpp"
+#include "emulator/control/expectation.hpp"
 
 #include <doctest/doctest.h>
 
@@ -18,7 +18,7 @@ bool holds(const char* expect, const char* answer) {
 }
 
 void parse_step(const std::string& step) {
-  parse_scenarios("{\"devices\": [\"rs305cr\"], \"steps\": [\n{\"do\": \"get\"},\n" + step + "]}", "f");
+  parse_cases("{\"devices\": [\"rs305cr\"], \"steps\": [\n{\"do\": \"get\"},\n" + step + "]}", "f");
 }
 
 }  // namespace

@@ -17,10 +17,10 @@ namespace {
 using conformance::Profile;
 using conformance::WrittenCase;
 
-void save(const std::vector<WrittenCase>& all, const std::vector<Scenario>& chosen,
+void save(const std::vector<WrittenCase>& all, const std::vector<Case>& chosen,
           const std::string& folder) {
   for (const WrittenCase& written : all) {
-    if (std::ranges::count(chosen, written.scenario.name, &Scenario::name) == 0) continue;
+    if (std::ranges::count(chosen, written.scenario.name, &Case::name) == 0) continue;
     const auto path = std::filesystem::path(folder) / written.scenario.file;
     std::error_code ignored;
     std::filesystem::create_directories(path.parent_path(), ignored);
@@ -29,12 +29,12 @@ void save(const std::vector<WrittenCase>& all, const std::vector<Scenario>& chos
   }
 }
 
-std::vector<std::string> known_failures(const Invocation& invocation, const std::vector<Scenario>& all) {
+std::vector<std::string> known_failures(const Invocation& invocation, const std::vector<Case>& all) {
   const auto path = invocation.options.get<std::string>("known");
   if (!path) return {};
   std::vector<std::string> globs = conformance::read_known_failures(*path);
   for (const std::string& glob : globs) {
-    if (std::ranges::any_of(all, [&](const Scenario& scenario) { return matches_glob(glob, scenario.name); }))
+    if (std::ranges::any_of(all, [&](const Case& each) { return matches_glob(glob, each.name); }))
       continue;
     say(fmt::format("{}: {} matches no case of this model", *path, in_quotes(glob)));
   }
@@ -59,7 +59,7 @@ void apply_known(CaseResult& result) {
 constexpr std::size_t fewest_judged = 10;
 
 int judge(const Invocation& invocation, const Model& model, const Profile& profile,
-          const std::vector<Scenario>& cases, const std::vector<std::string>& known) {
+          const std::vector<Case>& cases, const std::vector<std::string>& known) {
   const conformance::Family& family = conformance::family_for(*model.protocol);
   const auto adjust = [&](RunOptions& options) {
     options.explain = [&](CaseResult& result, const Observed& observed) {
@@ -131,16 +131,16 @@ int conform(const Invocation& invocation) {
   const Profile profile = profile_of(invocation, model);
   const std::vector<WrittenCase> written = conformance::cases_for(
       model, conformance::family_for(*model.protocol), bus_overrides(invocation), profile);
-  std::vector<Scenario> all;
+  std::vector<Case> all;
   all.reserve(written.size());
-  for (const WrittenCase& each : written) all.push_back(each.scenario);
+  for (const WrittenCase& each : written) all.push_back(case_of(each.scenario));
   const std::vector<std::string> known = known_failures(invocation, all);
-  const std::vector<Scenario> cases = select(std::move(all), selection_of(invocation));
+  const std::vector<Case> cases = select(std::move(all), selection_of(invocation));
   if (const auto folder = invocation.options.get<std::string>("save")) {
     save(written, cases, *folder);
   } else if (invocation.options.has("list")) {
-    for (const Scenario& scenario : cases)
-      print(fmt::format("{:<46} {}\n", scenario.name, scenario.description));
+    for (const Case& each : cases)
+      print(fmt::format("{:<46} {}\n", each.name, each.make().description));
   } else if (invocation.command.empty()) {
     throw InputError("'conform' needs an adapter after '--'; see 'servosim conform --help'");
   } else {

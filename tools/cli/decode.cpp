@@ -100,6 +100,7 @@ int decode(const Invocation& invocation) {
   std::size_t faulty = 0;
   for (const Source& source : sources) {
     if (sources.size() > 1 && !as_json) print(printable(source.name) + ":\n");
+    std::ranges::for_each(source.notes, say);
     for (const std::string& model : source.missing_models) {
       const std::string problem =
           fmt::format("{} was recorded with the model {}, which is not loaded. Give its file with --models",

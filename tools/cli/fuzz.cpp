@@ -51,7 +51,7 @@ void adopt_drivers_terms(const RunOptions& run, BusSettings& bus, Record& option
 }
 
 int fuzz_driver(const Invocation& invocation) {
-  for (const std::string_view option : {"rig", "for", "goal-margin"}) {
+  for (const std::string_view option : {"rig", "for", "goal-margin", "must-survive"}) {
     if (invocation.options.has(option)) throw InputError("--{} needs --program", option);
   }
   if (invocation.arguments.empty()) throw InputError("'fuzz' needs a DEVICE; see 'servosim fuzz --help'");
@@ -101,6 +101,7 @@ Subcommand fuzz_command() {
               field::number(
                   "goal-margin", 0, 100,
                   "with --program: how far a goal may leave the clean run's range, in % of the travel (10)"),
+              field::boolean("must-survive", "with --program: giving up is a finding too"),
               field::integer("runs", 1, 1e12, "how many runs, over all shards; 200 unless --time is given"),
               field::duration("time", "start no run after this much real time"),
               field::boolean("first", "stop at the first finding"),

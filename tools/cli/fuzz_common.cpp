@@ -3,13 +3,13 @@
 #include <atomic>
 #include <csignal>
 #include <filesystem>
+#include "emulator/io/os/signals.hpp"
 
 namespace servosim::cli {
 namespace {
 
 constexpr std::size_t default_runs = 200;
 
-std::atomic<bool> interrupted = false;
 
 std::filesystem::path folder_for_findings(const Invocation& invocation) {
   std::filesystem::path folder = invocation.options.get_or<std::string>("out", "fuzz-findings");
@@ -42,12 +42,12 @@ fuzz::Effort effort_of(const Invocation& invocation, Progress& progress) {
                       .jobs = jobs_of(invocation),
                       .stops_at_first = options.has("first"),
                       .out_of_time = [deadline] { return WallClock::now() >= deadline; },
-                      .interrupted = [] { return interrupted.load(); },
+                      .interrupted = has_forwarded_a_signal,
                       .show_progress = [&progress](std::string_view line) { progress.show(line); }};
   if (effort.runs < effort.shard)
     throw InputError("--shard {}/{} gets none of the {}", effort.shard, effort.shards,
                      counted(effort.runs, "run"));
-  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { interrupted = true; });
+  const Signals caught{SIGINT, SIGTERM};
   return effort;
 }
 
@@ -59,7 +59,7 @@ CaseResult save_and_run(const Invocation& invocation, const std::string& name, c
   std::filesystem::create_directories(folder, ignored);
   OutputFile(path).write(scenario);
   options.is_stopped = {};
-  CaseResult result = run_case(parse_scenarios(scenario, path).front(), options);
+  CaseResult result = run_case(parse_cases(scenario, path).front().make(), options);
   Invocation rerun = invocation;
   for (const Field& option : all_options()) rerun.options.erase(std::string(option.name));
   rerun.options.erase("models");

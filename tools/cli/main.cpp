@@ -115,6 +115,7 @@ int run_subcommand(const Subcommand& subcommand, const std::vector<std::string>&
     invocation.arguments = app.get_option(std::string(subcommand.argument_name))->results();
   read_options(app, subcommand, invocation);
   check_shape(subcommand, invocation);
+  if (const auto limit = invocation.options.get<Duration>("timeout")) set_time_limit(*limit, subcommand.name == "exec");
   if (subcommand.takes_models) Catalog::usual() = catalog_with(invocation.options.all_texts("models"));
   return subcommand.run(invocation);
 }
@@ -158,10 +159,14 @@ int main(int argc, char** argv) {
   // A write that fails is then an error that can be told, and not the end.
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
   cli::fill_standard_descriptors();
+  tidy_up_on_signals();
   try {
     return cli::dispatch({argv, argv + argc});
+  } catch (const std::bad_alloc&) {
+    say(errno_text(ENOMEM));
+    return cli::bad_input;
   } catch (const std::exception& error) {
-    say(error.what());
+    say(with_limit_named(error.what()));
     return cli::bad_input;
   }
 }

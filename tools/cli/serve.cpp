@@ -2,9 +2,18 @@
 
 #include "emulator/io/os/signals.hpp"
 #include "tools/cli/open_rig.hpp"
+#include <sys/syscall.h>
 
 namespace servosim::cli {
 namespace {
+
+/// Readable once the process of --owner has ended. Before Linux 5.3 there is no such descriptor.
+Fd watch_owner(const Invocation& invocation) {
+  const auto owner = invocation.options.get<int>("owner");
+  Fd watch(owner ? static_cast<int>(::syscall(SYS_pidfd_open, *owner, 0)) : -1);
+  if (owner && !watch && errno == ESRCH) throw InputError("--owner: process {}: {}", *owner, errno_text());
+  return watch;
+}
 
 int serve(const Invocation& invocation) {
   const Settings settings = settings_of(invocation);
@@ -26,6 +35,8 @@ int serve(const Invocation& invocation) {
 
   bool stopped = false;
   const auto watch = signals.watch(opened.session.loop(), [&](int, bool) { stopped = true; });
+  const Fd owner = watch_owner(invocation);
+  const auto owner_watch = owner ? std::make_unique<Watch>(opened.session.loop(), owner.get(), [&] { stopped = true; }) : nullptr;
   print(opened.announcement(invocation.options.has("json"), shim_folder));
   while (opened.session.run({.done = [&] { return stopped; }}) == Session::Outcome::stuck) {
     say("the host waits for ever: it reads from the port with no time-out, and nothing more will come. "
@@ -46,6 +57,7 @@ Subcommand serve_command() {
       .needs_argument = false,
       .options = with_rig_option(options_but({"no-shim"})) +
                  Fields{field::boolean("json", "say where the port is as one line of JSON"),
+                        field::integer("owner", 1, INT32_MAX, "stop when this process ends"),
                         field::integer(
                             "shim-for", 1, INT32_MAX,
                             "for the pytest plugin: the host is this process, which has loaded the shim")},

@@ -12,23 +12,14 @@ Fields passed_bus_options() {
       {"as", "usb", "initial-port", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
 }
 
-/// Cases that share a file, a socket or a port number must take turns.
-bool can_run_side_by_side(const std::vector<Scenario>& cases) {
-  return std::ranges::all_of(cases, [](const Scenario& scenario) {
-    const Settings& settings = scenario.settings;
-    const auto has_fixed_port = [](const BusSettings& bus) { return !bus.link.empty() || bus.tcp > 0; };
-    return std::ranges::none_of(settings.buses, has_fixed_port) && settings.control.empty() &&
-           settings.state.empty() && settings.web.value_or(0) == 0 && !settings.trace;
-  });
-}
-
 }  // namespace
 
 Fields driver_options() {
   return Fields{field::text("shard", "I/N: take every Nth case or run, starting with the Ith"),
                 field::integer("jobs", 1, 64, "how many run at once; by default, as many as there are cores"),
                 field::duration("call-timeout",
-                                "how long an adapter may take to answer, on the bus's clock (5s)")} +
+                                "how long an adapter may take to answer, on the bus's clock (5s)"),
+ field::duration("timeout", "give up after this much real time, with status 124")} +
          passed_bus_options();
 }
 
@@ -46,6 +37,7 @@ std::size_t jobs_of(const Invocation& invocation) {
 
 RunOptions run_options_of(const Invocation& invocation, Progress& progress) {
   RunOptions options{.driver = invocation.command,
+                     .strictness = read_strictness(invocation.options),
                      .keeps_timeline = invocation.options.has("html"),
                      .notify = [&progress](std::string_view message) { progress.say_once(message); }};
   options.offer_page = [&progress](Session& session) {
@@ -83,7 +75,10 @@ std::string repeated_options(const Invocation& invocation) {
   Record options = bus_overrides(invocation);
   if (const Value* timeout = invocation.options.find("call-timeout")) options.add("call-timeout", *timeout);
   if (const auto baud = invocation.options.get<int>("baud")) options.add("baud", std::to_string(*baud));
-  for (const std::string& path : invocation.options.all_texts("models")) options.add("models", path);
+  if (invocation.options.has("strict")) options.add("strict", true);
+  for (const std::string_view name : {"fail-on", "allow", "models"}) {
+    for (const std::string& value : invocation.options.all_texts(name)) options.add(name, value);
+  }
   std::string text;
   for (const auto& [name, value] : options) {
     text += " --" + name;
@@ -101,9 +96,9 @@ std::string badge(Verdict verdict) {
 }
 
 std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,
-                                       const std::vector<Scenario>& cases, const SuiteHooks& hooks) {
+                                       const std::vector<Case>& cases, const SuiteHooks& hooks) {
   Reports reports(invocation);
-  const std::size_t jobs = can_run_side_by_side(cases) ? jobs_of(invocation) : 1;
+  const std::size_t jobs = std::ranges::any_of(cases, &Case::must_run_alone) ? 1 : jobs_of(invocation);
   Progress progress;
   std::size_t done = 0;
   std::size_t failed = 0;

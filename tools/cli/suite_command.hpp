@@ -33,6 +33,6 @@ struct SuiteHooks {
 /// Runs the cases, shows progress on a terminal, and writes the reports that were asked for.
 /// `on_result` may change a result before it is reported; what it returns is printed.
 std::vector<CaseResult> run_and_report(const Invocation& invocation, const std::string& title,
-                                       const std::vector<Scenario>& cases, const SuiteHooks& hooks);
+                                       const std::vector<Case>& cases, const SuiteHooks& hooks);
 
 }  // namespace servosim::cli

@@ -20,6 +20,7 @@ BusLink::BusLink(const std::string& path) : socket_(reach_bus(path)) {
 
 Record BusLink::ask(const Record& request) {
   const std::string line = json_text(request) + "\n";
+  const Blocked blocked("get an answer from the bus");
   if (::write(fd(), line.data(), line.size()) != std::ssize(line)) throw BusGone();
   while (!answer_) take_input();
   return *std::exchange(answer_, std::nullopt);

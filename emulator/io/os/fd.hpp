@@ -32,7 +32,10 @@ class Fd {
   int fd_ = -1;
 };
 
-inline std::string errno_text(int error = errno) { return std::generic_category().message(error); }
+/// The system's words for it, and the limit behind it if there is one.
+std::string errno_text(int error = errno);
+/// For a message of a library, which ends with the system's words alone.
+std::string with_limit_named(const std::string& message);
 
 /// Passes on the result of a system call, or throws an InputError that says what could not be done.
 template <typename Result>

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "emulator/io/os/fd.hpp"
+#include "emulator/io/os/forced_exit.hpp"
 
 namespace servosim {
 
@@ -18,6 +19,8 @@ std::string link_target(const std::string& path);
 bool is_read_only(const std::string& path);
 /// As one file is given to a container.
 bool is_mounted_alone(const std::string& path);
+/// Whether `replace_file` cannot put a new file in the place of this one, which is no link.
+bool is_written_in_place(const std::string& target);
 /// Replaces the file in one step, so that it is whole whenever the process dies. Throws InputError.
 /// A file that cannot be replaced, since it is mounted or its folder is read-only, is written in place.
 void replace_file(const std::string& path, std::string_view text);
@@ -25,12 +28,12 @@ void replace_file(const std::string& path, std::string_view text);
 /// A file that is written as the work goes. It is opened at once, so that a bad path is found early.
 class OutputFile {
  public:
-  explicit OutputFile(std::string path);
+  explicit OutputFile(const std::string& path);
   /// Throws InputError, as on a full disk.
   void write(std::string_view text);
 
  private:
-  std::string path_;
+  std::string action_;
   Fd fd_;
 };
 
@@ -42,10 +45,10 @@ class PrivateFolder {
   PrivateFolder(const PrivateFolder&) = delete;
   PrivateFolder& operator=(const PrivateFolder&) = delete;
 
-  const std::string& path() const { return path_; }
+  const std::string& path() const { return folder_.path(); }
 
  private:
-  std::string path_;
+  Leftover folder_;
 };
 
 std::string absolute_path(const std::string& path);

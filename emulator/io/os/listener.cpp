@@ -45,17 +45,23 @@ void remove_dead_socket(const std::string& path) {
 Fd connect_to(const std::string& path) {
   const LocalEndpoint endpoint = local_endpoint(path);
   Fd socket = open_socket(AF_UNIX, 0);
+  const Blocked blocked("connect to " + in_quotes(path));
   if (::connect(socket.get(), endpoint.data(), endpoint.size()) == 0) return socket;
   return {};
 }
 
 Listener::Listener(EventLoop& loop, std::string path, OnAccept on_accept) : socket_(open_socket(AF_UNIX)) {
   const LocalEndpoint endpoint = local_endpoint(path);
+  // Otherwise two servers could both take the socket for dead, and the second remove that of the first.
+  claim_ = claim_path(path);
+  if (!claim_) throw InputError("{} is a running server's socket", in_quotes(path));
   remove_dead_socket(path);
   // Set before it has a name, so that it is never open to others.
   checked(::fchmod(socket_.get(), S_IRUSR | S_IWUSR), "make a socket private");
-  checked(::bind(socket_.get(), endpoint.data(), endpoint.size()), "make the socket " + in_quotes(path));
-  path_ = std::move(path);
+  file_.emplace(std::move(path), [&](std::string& name) {
+    const std::string action = "make the socket " + in_quotes(name);
+    checked(::bind(socket_.get(), endpoint.data(), endpoint.size()), action);
+  });
   start(loop, std::move(on_accept));
 }
 
@@ -76,7 +82,7 @@ Listener::Listener(EventLoop& loop, const std::string& address, int port, OnAcce
 }
 
 Listener::~Listener() {
-  if (!path_.empty()) ::unlink(path_.c_str());
+  if (file_) ::unlink(file_->path().c_str());
 }
 
 void Listener::start(EventLoop& loop, OnAccept on_accept) {

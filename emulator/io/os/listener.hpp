@@ -3,7 +3,7 @@
 #include <string>
 
 #include "emulator/io/os/event_loop.hpp"
-#include "emulator/io/os/fd.hpp"
+#include "emulator/io/os/claims.hpp"
 
 namespace servosim {
 
@@ -26,7 +26,8 @@ class Listener {
  private:
   void start(EventLoop& loop, OnAccept on_accept);
 
-  std::string path_;
+  Fd claim_;
+  std::optional<Leftover> file_;
   int port_ = 0;
   Fd socket_;
   OnAccept on_accept_;

@@ -10,10 +10,18 @@
 namespace servosim {
 namespace {
 
+/// A process that cannot be looked at for this reason must not be taken for one that has ended.
+void check_descriptors_are_left() {
+  if (errno == EMFILE || errno == ENFILE) checked(-1, "watch the host's threads");
+}
+
 std::vector<pid_t> numbered_entries(const std::string& folder) {
   std::vector<pid_t> numbers;
   DIR* entries = ::opendir(folder.c_str());
-  if (entries == nullptr) return numbers;
+  if (entries == nullptr) {
+    check_descriptors_are_left();
+    return numbers;
+  }
   while (const dirent* entry = ::readdir(entries)) {
     if (const auto number = parse_integer(entry->d_name)) numbers.push_back(static_cast<pid_t>(*number));
   }
@@ -36,7 +44,11 @@ pid_t parent_of(pid_t pid) {
 
 }  // namespace
 
-Fd open_proc(const std::string& path) { return Fd(::open(path.c_str(), O_RDONLY | O_CLOEXEC)); }
+Fd open_proc(const std::string& path) {
+  Fd file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file) check_descriptors_are_left();
+  return file;
+}
 
 std::string read_proc(const Fd& file) {
   std::string text;

@@ -1,39 +1,36 @@
 #include "emulator/io/os/signals.hpp"
 
-#include <sys/signalfd.h>
+#include <fcntl.h>
 
-#include <csignal>
+#include <array>
+
+#include "emulator/io/os/fd.hpp"
+#include "emulator/io/os/forced_exit.hpp"
 
 namespace servosim {
 namespace {
 
 /// Its number is 0 if none waits.
-signalfd_siginfo next_signal(int fd) {
-  signalfd_siginfo signal{};
-  return ::read(fd, &signal, sizeof signal) > 0 ? signal : signalfd_siginfo{};
+ForwardedSignal next_signal(int fd) {
+  ForwardedSignal signal;
+  return ::read(fd, &signal, sizeof signal) > 0 ? signal : ForwardedSignal{};
 }
 
 }  // namespace
 
 Signals::Signals(std::initializer_list<int> signals) {
-  sigset_t set;
-  sigemptyset(&set);
-  for (const int signal : signals) {
-    struct sigaction action {};
-    ::sigaction(signal, nullptr, &action);
-    const bool under_nohup = signal == SIGHUP && action.sa_handler == SIG_IGN;
-    if (!under_nohup) sigaddset(&set, signal);
-  }
-  ::sigprocmask(SIG_BLOCK, &set, nullptr);
-  fd_ = Fd(checked(::signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC), "watch for signals"));
+  std::array<int, 2> ends{};
+  checked(::pipe2(ends.data(), O_NONBLOCK | O_CLOEXEC), "watch for signals");
+  fd_ = ends[0];
+  for (const int signal : signals) forward_signal(signal, ends[1]);
 }
 
-int Signals::take() const { return static_cast<int>(next_signal(fd()).ssi_signo); }
+int Signals::take() const { return next_signal(fd_).number; }
 
 std::unique_ptr<Watch> Signals::watch(EventLoop& loop, Handler handler) const {
-  return std::make_unique<Watch>(loop, fd_.get(), [fd = fd_.get(), handler = std::move(handler)] {
-    const signalfd_siginfo signal = next_signal(fd);
-    if (signal.ssi_signo != 0) handler(static_cast<int>(signal.ssi_signo), signal.ssi_code == SI_KERNEL);
+  return std::make_unique<Watch>(loop, fd_, [fd = fd_, handler = std::move(handler)] {
+    const ForwardedSignal signal = next_signal(fd);
+    if (signal.number != 0) handler(signal.number, signal.is_from_terminal);
   });
 }
 

@@ -4,10 +4,12 @@
 #include <cstdlib>
 
 #include "emulator/io/os/fd.hpp"
+#include "emulator/io/os/forced_exit.hpp"
 
 namespace servosim {
 
 void print(std::string_view text) {
+  const Blocked blocked("write to stdout");
   const bool written =
       std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0;
   if (!written && errno != EPIPE) checked(-1, "write to stdout");

@@ -19,6 +19,8 @@ struct SleepingThread {
   std::array<std::uint64_t, 6> arguments{};
   std::string channel;  ///< otherwise the kernel function that it sleeps in; may be empty or "0"
   bool has_children = false;
+
+  bool operator==(const SleepingThread&) const = default;
 };
 
 /// Finds out whether all threads of a tree of processes sleep. It needs no privilege, and stops no thread.
@@ -31,6 +33,8 @@ class ThreadScanner {
   bool all_sleep();
   /// After `all_sleep` has returned true.
   const std::vector<const SleepingThread*>& sleepers() const { return sleepers_; }
+  /// Whether one of those still sleeps in the call that was seen, and nothing has run since the scan.
+  bool confirm(const SleepingThread& sleeper);
   /// Whether a thread is, or was until just now, in the tree. Ask before sending it a signal.
   bool contains(pid_t tid);
   /// What the tree has used so far, as far as the scans have seen.

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "emulator/io/os/fd.hpp"
+#include "emulator/io/os/claims.hpp"
 
 namespace servosim {
 
@@ -23,6 +23,7 @@ class Link {
   std::string path_;
   std::string target_;
   Fd claim_;
+  std::optional<Leftover> made_;
 };
 
 }  // namespace servosim

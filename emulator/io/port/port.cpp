@@ -16,6 +16,7 @@ Port::Port(EventLoop& loop, RigBus& bus, Pacer& pacer, SharedMemory& shared, Ove
       overlay_(overlay),
       on_foreign_open_(std::move(on_foreign_open)),
       on_input_(std::move(on_input)) {
+  bus.was_opened = false;
   plug_in();
   if (!bus.settings().link.empty()) link_.emplace(bus.settings().link, path());
 }
@@ -46,6 +47,11 @@ void Port::update() {
   }
   if (input_watch_) input_watch_->want_read(bus_.host_backlog() < adapter_backlog);
   shared_port_->room_at = (bus_.now() + until_room()).count();
+}
+
+void Port::note_read_after_flush(std::int32_t received, std::int32_t count) {
+  const std::int64_t since = std::int64_t{shared_port_->bytes_received} - received;
+  if (since >= 0 && count > 0) bus_.note_flushed_input(since + count, since);
 }
 
 Duration Port::until_drained() const { return std::max(bus_.host_done() - bus_.now(), Duration{}); }
@@ -110,7 +116,7 @@ void Port::take_input(int blocks) {
     visits.opens += pty_->take_visits().opens;
   }
   foreign_opens_ += visits.opens;
-  was_opened_ = was_opened_ || visits.opens > 0;
+  if (visits.opens > 0) bus_.was_opened = true;
   // Where a new host is already there, nothing tells whose the bytes are, and the new one is waiting.
   const bool replaced = visits.all_left && pty_->has_host();
   if (replaced) see_off_host();

@@ -39,7 +39,8 @@ class Port {
   Duration until_room() const;
   void note_shimmed_open() { --foreign_opens_; }
   bool has_host() const { return pty_ && pty_->has_host(); }
-  bool was_opened() const { return was_opened_; }
+  /// The host has flushed `count` bytes when it had been given `received`, and now looks for a reply.
+  void note_read_after_flush(std::int32_t received, std::int32_t count);
   /// Its hosts will have the shim. Throws InputError.
   void expect_shim();
 
@@ -75,7 +76,6 @@ class Port {
   bool needs_nudge_ = false;
   bool unseen_host_ = false;
   bool has_shim_ = false;
-  bool was_opened_ = false;
   int foreign_opens_ = 0;  ///< those that the shim has not told of
   std::vector<OverlayFile> files_;
   Time returns_at_ = never;

@@ -8,6 +8,7 @@ TcpPort::TcpPort(EventLoop& loop, RigBus& bus, Pacer& pacer, const std::string& 
       pacer_(pacer),
       listener_(loop, address, port, [this, &loop, on_client = std::move(on_client)](Fd socket) {
         on_client();
+        bus_.was_opened = true;
         auto& client = clients_.emplace_back();
         client = std::make_unique<Stream>(loop, std::move(socket), [this, &client] { take_input(*client); });
       }) {}

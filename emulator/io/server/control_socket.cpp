@@ -27,6 +27,7 @@ void ControlServer::serve(Clients::iterator client) {
 
 void ControlServer::answer(Client& client, std::string_view line, bool whole) {
   if (whole && trimmed(line).empty()) return;
+  if (client.waiting) return client.lines_behind.push_back({std::string(line), whole});
   Record answer;
   try {
     if (!whole) throw InputError("the line is longer than the limit of {} MiB", longest_control_line >> 20);
@@ -35,6 +36,11 @@ void ControlServer::answer(Client& client, std::string_view line, bool whole) {
       if (client.watches)
         client.stream->write(json_text(Record{{"event", "command"}, {"time", to_seconds(time)}}) + "\n");
     };
+    if (request.has("do", "until") && hooks_.time_runs()) {
+      client.waiting.emplace(std::get<command::Until>(read_command(request)), rig_);
+      ++waiting_count_;
+      return client.stream->pause(true);
+    }
     answer = request.has("do", "watch") && std::ranges::distance(request) == 1
                  ? start_watching(client)
                  : hooks_.execute(request, mark_begin);
@@ -42,6 +48,34 @@ void ControlServer::answer(Client& client, std::string_view line, bool whole) {
     answer = refusal_answer(error.what());
   }
   client.stream->write(json_text(answer) + "\n");
+}
+
+std::optional<Duration> ControlServer::look() {
+  Duration shortest = longest_duration;
+  for (auto client = clients_.begin(); waiting_count_ > 0 && client != clients_.end(); ++client) {
+    std::optional<Waiting>& waiting = client->waiting;
+    if (!waiting) continue;
+    if (const auto pause = waiting->look()) {
+      shortest = std::min(shortest, *pause);
+      continue;
+    }
+    client->stream->write(json_text(waiting->answer()) + "\n");
+    waiting.reset();
+    --waiting_count_;
+    client->stream->pause(false);
+    for (const auto& [line, whole] : std::exchange(client->lines_behind, {})) answer(*client, line, whole);
+    forget_if_done(client);
+    return std::nullopt;
+  }
+  return waiting_count_ > 0 ? shortest : never;
+}
+
+Time ControlServer::horizon() const {
+  Time first = never;
+  for (auto client = clients_.begin(); waiting_count_ > 0 && client != clients_.end(); ++client) {
+    if (const auto& waiting = client->waiting) first = std::min(first, waiting->horizon());
+  }
+  return first;
 }
 
 Record ControlServer::start_watching(Client& client) {
@@ -69,7 +103,7 @@ void ControlServer::broadcast(const TrafficEntry& entry) {
 }
 
 void ControlServer::forget_if_done(Clients::iterator client) {
-  if (client->stream->at_end() && client->stream->unsent() == 0) clients_.erase(client);
+  if (client->stream->at_end() && client->stream->unsent() == 0 && !client->waiting) clients_.erase(client);
 }
 
 Fd reach_bus(const std::string& path) {
@@ -82,6 +116,7 @@ Fd reach_bus(const std::string& path) {
 Record ask_control(const std::string& path, const Record& request) {
   const std::string action = reaching(path);
   const Fd socket = reach_bus(path);
+  const Blocked blocked(action);
   const std::string line = json_text(request) + "\n";
   checked(::write(socket.get(), line.data(), line.size()), action);
   std::string answer;

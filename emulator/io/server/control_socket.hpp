@@ -3,6 +3,7 @@
 #include <list>
 
 #include "emulator/control/answers.hpp"
+#include "emulator/control/waiting.hpp"
 #include "emulator/io/os/listener.hpp"
 #include "emulator/io/os/stream.hpp"
 
@@ -18,11 +19,19 @@ class ControlServer {
   struct Hooks {
     /// Throws InputError. Calls `on_begin` when all that came before the command has happened.
     std::function<Record(const Record& request, const OnBegin& on_begin)> execute;
+    /// Whether time passes by itself, so that an `until` must wait for it. It first brings the rig up to date.
+    std::function<bool()> time_runs;
     /// The answer to `watch`.
     std::function<Record()> describe;
   };
 
   ControlServer(EventLoop& loop, const std::string& path, Rig& rig, Hooks hooks);
+
+  /// Answers each `until` that is over. Gives the time that may pass before the next call, or nothing if it
+  /// has answered.
+  std::optional<Duration> look();
+  /// When the first `until` times out.
+  Time horizon() const;
 
  private:
   struct Client {
@@ -30,6 +39,8 @@ class ControlServer {
     LineSplitter lines{longest_control_line};
     bool watches = false;
     long long missed = 0;
+    std::optional<Waiting> waiting;
+    std::deque<std::pair<std::string, bool>> lines_behind;  ///< that came after the `until`, and whether whole
   };
   using Clients = std::list<Client>;
 
@@ -42,6 +53,7 @@ class ControlServer {
   Rig& rig_;
   Hooks hooks_;
   bool listens_ = false;
+  int waiting_count_ = 0;
   Clients clients_;
   Listener listener_;
 };

@@ -2,7 +2,6 @@
 
 #include "emulator/io/server/host_launch.hpp"
 #include "emulator/io/shim/preloading.hpp"
-#include "emulator/io/shim/reach.hpp"
 #include "emulator/rig/rig_file.hpp"
 
 namespace servosim {
@@ -47,6 +46,9 @@ Session::Session(Rig& rig, Notify notify)
                     [this](const Record& request, const auto& on_begin) {
                       return execute(read_command(request), &request, on_begin);
                     },
+                .time_runs = [this] {
+ drain();
+ return clock() != ClockKind::manual; },
                 .describe = [this] { return description(); }}),
       shim_(loop_, folder_.path(), shared_,
             [this](ShimVerb verb, ShimThread& thread) { answer(verb, thread); }) {
@@ -57,6 +59,7 @@ Child& Session::start(std::vector<std::string> command, std::array<int, 3> strea
   Environment environment;
   environment.set("SERVOSIM_CONTROL", control_path_);
   tell_of_ports(rig_, ports_, command, environment);
+  if (const auto refusal = refusal_to_start({command.front()}, shared_)) throw InputError("{}", *refusal);
   if (rig_.settings().shim) {
     preload_shim(folder_.path(), environment);
     ports_.expect_shim();
@@ -89,11 +92,30 @@ void Session::tell_of_missing_port() {
   for (std::size_t bus = 0; !command_.empty() && bus < rig_.buses().size(); ++bus) {
     const ShimPort& port = *shared_.port(bus);
     const std::string path = port.alias[0] != '\0' ? port.alias : port.node;
-    if (path.empty() || ports_.serial(bus).was_opened()) continue;
+    if (path.empty() || rig_.bus(bus).was_opened == true) continue;
     const auto explanation = explain_missing_port(command_, shared_, path);
     if (!explanation) return;
-    notify_(*explanation);
+    tell(*explanation);
     command_.clear();
+  }
+}
+
+void Session::tell(std::string_view notice) {
+  if (std::ranges::count(rig_.notices, notice) > 0) return;
+  rig_.notices.emplace_back(notice);
+  notify_(notice);
+}
+
+bool Session::may_start(const HostProgram& program) {
+  const auto refusal = refusal_to_start(program, shared_);
+  if (refusal) tell(*refusal);
+  return !refusal;
+}
+
+void Session::excuse_host() {
+  for (RigBus& bus : rig_.buses()) {
+    bus.report_stray_bytes();
+    bus.report(event::HostStopped{});
   }
 }
 
@@ -176,20 +198,20 @@ Record Session::description() {
 }
 
 Record Session::execute(const Command& command, const Record* as_given,
-                        const ControlServer::OnBegin& on_begin) {
+                        const ControlServer::OnBegin& on_begin, Speaker speaker) {
   drain();
   rig_.finish_host_bytes();
   const Time before = rig_.now();
   if (on_begin) on_begin(before);
-  Record answer = servosim::execute(command, rig_, as_given);
+  Record answer = servosim::execute(command, rig_, as_given, speaker);
   pacer_.skip(rig_.now() - before);
   publish();
   return answer;
 }
 
 Record Session::execute_step(const Command& command, const Record* as_given) {
-  return clock() == ClockKind::virtual_time ? servosim::execute(command, rig_, as_given)
-                                            : execute(command, as_given);
+  return clock() == ClockKind::virtual_time ? servosim::execute(command, rig_, as_given, Speaker::script)
+                                            : execute(command, as_given, {}, Speaker::script);
 }
 
 void Session::answer(ShimVerb verb, ShimThread& thread) {
@@ -205,6 +227,8 @@ void Session::answer(ShimVerb verb, ShimThread& thread) {
   // On any other clock, a pin that must fall within 100 µs would give verdicts by chance.
   if (verb == SHIM_SENDING || verb == SHIM_RECEIVING)
     rig_.bus(bus).set_sending(verb == SHIM_SENDING, clock() == ClockKind::virtual_time);
+  if (verb == SHIM_READS_AFTER_FLUSH) port.note_read_after_flush(thread.arguments[0], thread.arguments[1]);
+  thread.is_refused = static_cast<int>(verb == SHIM_STARTS_PROGRAM && !may_start(started_program(shared_, thread.arguments[0])));
   if (verb == SHIM_UART) rig_.bus(bus).use_uart();
   const std::size_t unsent = rig_.bus(bus).host_backlog();
   if (verb == SHIM_OUTPUT_FLUSHED && unsent > 0)
@@ -231,7 +255,7 @@ void Session::publish() {
   if (rig_.buses().size() == 1) shared_->next_event = next_event().count();
   ports_.deliver();
   if (rig_.clock().has_ended() && !std::exchange(told_of_end_, true))
-    notify_(
+    tell(
         "the bus's clock ends at a million hours, and has reached that end. No device will reply any more");
   shared_->next_event = next_event().count();
   if (rig_.settings().clock != ClockKind::virtual_time) return;
@@ -243,10 +267,12 @@ std::optional<Session::Outcome> Session::step_on_wall_clock(const Wait& wait) {
   const std::optional<Duration> pause = wait.look ? wait.look() : never;
   if (!pause) return Outcome::done;
   if (rig_.now() >= wait.horizon) return Outcome::out_of_time;
+  const std::optional<Duration> clients_pause = control_.look();
+  if (!clients_pause) return std::nullopt;
   // Timers that the host has set while time was still held.
   while (shim_.end_first_due(rig_.now())) continue;
   const Time next =
-      std::min({next_event(), shim_.next_deadline(), wait.horizon, wait.look ? rig_.now() + *pause : never});
+      std::min({next_event(), shim_.next_deadline(), wait.horizon, after(std::min(*pause, *clients_pause))});
   const bool timed = pacer_.follows_wall() && next != never;
   sleeper_.sleep_until(timed ? std::min(pacer_.wall_time_of(next), wait.wall_limit) : wait.wall_limit);
   return std::nullopt;
@@ -273,7 +299,11 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   if (snapshot.host.activity != timekeeper::Activity::running && has_late_input()) return std::nullopt;
   const bool is_deadlocked = snapshot.host.activity == timekeeper::Activity::waiting &&
                              snapshot.next_deadline == never && next_event() == never;
-  if (wait.ends_at_deadlock && is_deadlocked && child_ && !child_->status()) return Outcome::stuck;
+  const bool counts = wait.stuck == Wait::Stuck::anywhere ||
+                      (wait.stuck == Wait::Stuck::at_port && snapshot.host.waits_for_port);
+  if (counts && is_deadlocked && child_ && !child_->status()) return Outcome::stuck;
+  if (snapshot.host.activity != timekeeper::Activity::running) blocks_on_port_ = snapshot.host.blocks_on_port;
+
   const timekeeper::Action action = decide(snapshot, timekeeping_);
   switch (action.kind) {
     case Kind::look_again: sleeper_.pause(); return std::nullopt;
@@ -288,7 +318,7 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
       jump(wait, std::min({action.to, snapshot.next_deadline, ports_.next_return(), wait.horizon}));
   shared_->jumps = shared_->jumps + 1;
   if (is_paced) pace_log_.note_paced(snapshot.host.obstacle, rig_.now() - snapshot.now);
-  if (outcome || ports_.has_something_to_deliver()) return outcome;
+  if (outcome || ports_.has_something_to_deliver() || std::exchange(has_answered_client_, false)) return outcome;
   publish();
   const bool ends_all = is_paced || shim_.is_crowd_due(rig_.now());
   while (shim_.end_first_due(rig_.now()) && ends_all) continue;
@@ -296,14 +326,17 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   return std::nullopt;
 }
 
-bool Session::has_late_input() { return take_writes() || loop_.poll_one(); }
+bool Session::has_late_input() { return take_writes() || loop_.poll_one() || (take_output_ && take_output_()); }
 
 /// Moves time on towards `target`, but no further than the first thing that the host could notice.
 std::optional<Session::Outcome> Session::jump(const Wait& wait, Time target) {
   do {
     const std::optional<Duration> pause = wait.look ? wait.look() : never;
     if (!pause) return Outcome::done;
-    const Time next = std::min({target, rig_.clock().next_event(), wait.look ? rig_.now() + *pause : never});
+    const std::optional<Duration> clients_pause = control_.look();
+    has_answered_client_ = !clients_pause;
+    if (!clients_pause) return std::nullopt;
+    const Time next = std::min({target, rig_.clock().next_event(), after(std::min(*pause, *clients_pause))});
     if (next == never) break;
     rig_.clock().advance_to(next);
   } while (rig_.now() < target && !rig_.clock().has_ended() && !ports_.has_something_to_deliver());

@@ -9,6 +9,7 @@
 #include "emulator/io/server/state_file.hpp"
 #include "emulator/io/shim/pace_log.hpp"
 #include "emulator/io/shim/shim_server.hpp"
+#include "emulator/io/shim/reach.hpp"
 
 namespace servosim {
 
@@ -25,8 +26,9 @@ class Session {
     std::function<std::optional<Duration>()> look;
     Time horizon = never;
     WallClock::time_point wall_limit = WallClock::time_point::max();
-    /// Also ends, as stuck, if all threads of the host wait and nothing but the horizon is to come.
-    bool ends_at_deadlock = false;
+    /// It is stuck if all threads of the host wait, and nothing but the horizon is to come: never; if one of
+    /// them reads a port; or in any case. With no horizon, the second always holds.
+    enum class Stuck { not_before_horizon, at_port, anywhere } stuck = Stuck::not_before_horizon;
   };
   enum class Outcome { done, out_of_time, stuck };
 
@@ -47,12 +49,18 @@ class Session {
   /// Takes a running process as the host. It has loaded the shim, and will attach it to the folder that this
   /// gives.
   const std::string& adopt(pid_t host);
+  /// `take` is called when the host waits, before time moves. It says whether it found anything of the host's.
+  void take_before_time_moves(std::function<bool()> take) { take_output_ = std::move(take); }
+  /// Tells the monitor that the host is about to be ended from outside.
+  void excuse_host();
   /// Ends the host and all that it started, and lets its last bytes be heard.
   void stop_host();
   /// Says once that the virtual clock cannot be kept, and goes on at the wall clock's pace.
   void release_time(Obstacle obstacle);
   /// Grows whenever the host reads or polls a port.
   std::uint32_t looks_at_ports() const { return shared_->port_looks; }
+  /// Whether a thread of it last waited on a port with no time-out. Known only on the virtual clock.
+  bool blocks_on_port() const { return blocks_on_port_; }
   bool has_lost_patience() const { return pace_log_.has_paced_for(Obstacle::busy); }
   /// How much time was simulated, and what held the virtual clock back.
   std::string time_summary() const { return pace_log_.summary(rig_.now(), WallClock::now() - began_); }
@@ -65,13 +73,16 @@ class Session {
   /// Lets the outside see all that has happened in the rig.
   void publish();
   /// A control command, which takes effect after every byte that the host wrote before it.
-  Record execute(const Command& command, const Record* as_given, const ControlServer::OnBegin& on_begin = {});
+  Record execute(const Command& command, const Record* as_given, const ControlServer::OnBegin& on_begin = {}, Speaker speaker = Speaker::client);
   /// As `execute`, for a scenario. On the virtual clock the host sees nothing of it until the next `run`.
   Record execute_step(const Command& command, const Record* as_given);
 
  private:
   Record description();
-  Time next_event() { return std::min(rig_.clock().next_event(), ports_.next_return()); }
+  Time next_event() { return std::min({rig_.clock().next_event(), ports_.next_return(), control_.horizon()}); }
+  void tell(std::string_view notice);
+  bool may_start(const HostProgram& program);
+  Time after(Duration pause) const { return pause == never ? never : rig_.now() + pause; }
   void tell_of_missing_port();
   void go_on_in_real_time();
   bool take_writes();
@@ -96,12 +107,15 @@ class Session {
   Ports ports_;
   ControlServer control_;
   ShimServer shim_;
-  PaceLog pace_log_{notify_};
+  PaceLog pace_log_{[this](std::string_view notice) { tell(notice); }};
   WallClock::time_point began_ = WallClock::now();
   timekeeper::Memory timekeeping_;
   std::string command_;
   Timer missing_port_timer_{loop_, [this] { tell_of_missing_port(); }};
   bool told_of_end_ = false;
+  bool blocks_on_port_ = false;
+  bool has_answered_client_ = false;
+  std::function<bool()> take_output_;
   std::optional<Child> child_;
 };
 

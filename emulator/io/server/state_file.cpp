@@ -1,12 +1,11 @@
 #include "emulator/io/server/state_file.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
 
 #include <filesystem>
 
 #include "emulator/io/os/files.hpp"
 #include "protocol/text/text.hpp"
+#include "emulator/io/os/claims.hpp"
 
 namespace servosim {
 namespace {
@@ -73,8 +72,7 @@ StoredState StateFile::load() const {
 
 void StateFile::save() {
   // Read afresh under a lock, since another servosim may keep its devices in the same file.
-  const Fd folder(::open(folder_of(path_).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  ::flock(folder.get(), LOCK_EX);
+  const FileLock lock(path_);
   StoredState state = load();
   std::vector<unsigned> counts;
   for (std::size_t i = 0; i < devices_.size(); ++i) {

@@ -48,6 +48,7 @@ struct ShimPort {
   char terminal[64];        // empty while unplugged
   volatile uint64_t device_number;
   volatile uint64_t file_system;  // another devpts has terminals with the same numbers
+  uint64_t real_device;           // of the machine's own device at the path of `alias`, or 0
   int32_t starts_as_linux;
   int32_t bytes_received;
   volatile int64_t room_at;  // when a USB adapter would take more bytes
@@ -69,6 +70,8 @@ enum ShimVerb {
   SHIM_OPEN,    // as SHIM_SYNC, and one open is by a process that has the shim
   SHIM_CLOSED,  // as SHIM_SYNC, with nothing to drain unless it was the last close
   SHIM_OUTPUT_FLUSHED,
+  SHIM_READS_AFTER_FLUSH,  // the arguments are `bytes_received` at the flush, and how many it threw away
+  SHIM_STARTS_PROGRAM,     // the argument is its place in `programs`
   SHIM_UART,
   SHIM_SENDING,    // as SHIM_SYNC, and then the direction pin goes high
   SHIM_RECEIVING,  // or low
@@ -110,6 +113,8 @@ struct ShimThread {
 
   uint32_t verb;  // a futex; servosim clears it when it has answered
   uint32_t port;
+  int32_t arguments[2];
+  int32_t is_refused;
   int32_t unsent;
   int64_t until_drained;  // until the host's last byte is out
   int64_t until_room;     // until a USB adapter would take more bytes
@@ -140,7 +145,7 @@ struct ShimFolder {
 
 struct ShimProgram {
   int32_t loses_shim;
-  char path[252];
+  char path[508];
 };
 
 struct ShimShared {
@@ -161,6 +166,7 @@ struct ShimShared {
   volatile uint32_t jumps;
   volatile uint32_t deliveries;
   uint64_t inherited[SHIM_MOST_INHERITED];  // the inodes of pipes and sockets from beyond servosim
+  int32_t hides_real_device;
   int32_t merged_count;
   uint8_t overlay_names[SHIM_NAME_HASHES / 8];  // a bit for the hash of each name in the overlay
 

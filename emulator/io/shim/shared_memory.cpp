@@ -95,6 +95,10 @@ SharedMemory::SharedMemory(const std::string& folder, const Settings& settings) 
   for (std::size_t i = 0; i < aliases.size(); ++i) {
     aliases[i].copy(shared_->ports[i].alias, aliases[i].size());
     nodes[i].copy(shared_->ports[i].node, nodes[i].size());
+    if (struct stat real{}; ::stat(aliases[i].c_str(), &real) == 0 && S_ISCHR(real.st_mode)) {
+      shared_->ports[i].real_device = real.st_rdev;
+      shared_->hides_real_device = 1;
+    }
   }
   shared_->port_count = static_cast<std::int32_t>(aliases.size());
   shared_->server_pid = shared_->host_root = ::getpid();

@@ -103,7 +103,12 @@ HostState ShimServer::host_state() {
     const ShimThread* place = thread->state == 't' ? nullptr : waiting_place(thread->tid);
     if (place == nullptr && std::ranges::count(bystanders_, thread->tid) > 0) continue;
     HostState own = place != nullptr ? activity_in(place->wait) : activity_of(*thread, shared_);
+    // The thread may have woken since the scan, and the call that was seen may be one of the shim's own.
+    if (place == nullptr && own.activity < std::min(whole.activity, Activity::idle) &&
+        (!scanner_.confirm(*thread) || (thread->state != 't' && waiting_place(thread->tid) != nullptr)))
+      return {Activity::running};
     own.waits_for_port = whole.waits_for_port = whole.waits_for_port || own.waits_for_port;
+    own.blocks_on_port = whole.blocks_on_port = whole.blocks_on_port || own.blocks_on_port;
     if (own.activity < whole.activity) whole = own;
   }
   whole.has_threads =

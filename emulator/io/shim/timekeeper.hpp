@@ -23,6 +23,7 @@ struct HostState {
   Activity activity = Activity::waiting;
   Obstacle obstacle = Obstacle::busy;  ///< the reason for the first three activities
   bool waits_for_port = false;
+  bool blocks_on_port = false;  ///< with no time-out
   bool has_threads = true;
 };
 

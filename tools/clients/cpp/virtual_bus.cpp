@@ -98,7 +98,7 @@ VirtualBus::Status VirtualBus::get(const std::string& device) {
           number("current"),
           number("temperature"),
           number("voltage"),
-          number("effort")};
+          number("effort"), status.has("connected", true)};
 }
 
 std::string VirtualBus::command(const std::string& request) {

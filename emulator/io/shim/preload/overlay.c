@@ -1,5 +1,5 @@
 // Decides where a path leads: to a port, to one of the adapter's files in the rig's folder, or to itself.
-// An ordinary path must get through this with no system call.
+// An ordinary path must get through this with no system call, unless a real device has to be kept away.
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
@@ -109,8 +109,23 @@ static bool is_stand_in_for(const char* path, const char* device) {
   return starts_with(device, devices) && strcmp(path + strlen(terminals), device + strlen(devices)) == 0;
 }
 
+// A real device that a port stands in for can have other names, such as udev's links.
+static struct Bus* bus_in_place_of(int base, const char* path) {
+  struct Bus* found = NULL;
+  const int saved_errno = errno;
+  for (struct Bus* bus = shim_buses(); path != NULL && bus->rig != NULL; ++bus) {
+    struct stat status;
+    if (bus->port->real_device != 0 && REAL(fstatat)(base, path, &status, 0) == 0 && S_ISCHR(status.st_mode) &&
+        status.st_rdev == bus->port->real_device)
+      found = bus;
+  }
+  errno = saved_errno;
+  return found;
+}
+
 const char* shim_redirect(int base, const char* path, struct Path* buffer) {
   struct Bus* bus = shim_bus_named(base, path);
+  if (bus == NULL) bus = bus_in_place_of(base, path);
   for (struct Bus* each = shim_buses(); path != NULL && each->rig != NULL; ++each) {
     const char* first = each->port->first_terminal;
     if (first[0] != '\0' && strcmp(path, first) == 0) bus = each;

@@ -69,12 +69,20 @@ int shim_poll(struct pollfd* fds, nfds_t count, struct Wait wait, const sigset_t
   return wait_in(&(struct Call){run_poll, look_at_poll, fds, (long)count}, wait, mask);
 }
 
+static void note_poll(const struct pollfd* fds, nfds_t count) {
+  for (nfds_t i = 0; shim_flushed_port() >= 0 && i < count; ++i) {
+    if ((fds[i].events & POLLIN) != 0) shim_note_reading(fds[i].fd);
+  }
+}
+
 HOOK int ppoll(struct pollfd* fds, nfds_t count, const struct timespec* timeout, const sigset_t* mask) {
+  note_poll(fds, count);
   return is_virtual(timeout) ? shim_poll(fds, count, wait_of(timeout), mask)
                              : REAL(ppoll)(fds, count, timeout, mask);
 }
 
 HOOK int poll(struct pollfd* fds, nfds_t count, int timeout) {
+  note_poll(fds, count);
   return is_virtual(NULL) ? shim_poll(fds, count, wait_of_milliseconds(timeout), NULL)
                           : REAL(poll)(fds, count, timeout);
 }
@@ -124,14 +132,21 @@ static int wait_select(int limit, fd_set* reads, fd_set* writes, fd_set* errors,
   return wait_in(&call, wait, mask);
 }
 
+static void note_select(int limit, const fd_set* reads) {
+  const int fd = shim_flushed_port();
+  if (fd >= 0 && fd < limit && fd < FD_SETSIZE && reads != NULL && FD_ISSET(fd, reads)) shim_note_reading(fd);
+}
+
 HOOK int pselect(int limit, fd_set* restrict reads, fd_set* restrict writes, fd_set* restrict errors,
                  const struct timespec* restrict timeout, const sigset_t* restrict mask) {
+  note_select(limit, reads);
   if (!is_virtual(timeout) || limit < 0) return REAL(pselect)(limit, reads, writes, errors, timeout, mask);
   return wait_select(limit, reads, writes, errors, wait_of(timeout), mask);
 }
 
 HOOK int select(int limit, fd_set* restrict reads, fd_set* restrict writes, fd_set* restrict errors,
                 struct timeval* restrict timeout) {
+  note_select(limit, reads);
   if (!is_virtual(NULL) || limit < 0 || (timeout != NULL && (timeout->tv_sec < 0 || timeout->tv_usec < 0)))
     return REAL(select)(limit, reads, writes, errors, timeout);
   const struct Wait wait =

@@ -67,7 +67,9 @@ static bool is_served(const struct Rig* rig) {
   return !rig->shared->has_ended && RAW(faccessat, AT_FDCWD, rig->folder, F_OK) == 0;
 }
 
-struct ShimThread shim_sync(struct Bus* bus, enum ShimVerb verb) {
+struct ShimThread shim_sync(struct Bus* bus, enum ShimVerb verb) { return shim_ask(bus, verb, 0, 0); }
+
+struct ShimThread shim_ask(struct Bus* bus, enum ShimVerb verb, int32_t first, int32_t other) {
   struct ShimShared* shared = bus->rig->shared;
   const int saved_errno = errno;
   sigset_t all;
@@ -78,6 +80,8 @@ struct ShimThread shim_sync(struct Bus* bus, enum ShimVerb verb) {
   struct ShimThread* place = shared->has_ended ? NULL : shim_own_place(shared);
   if (place != NULL) {
     place->port = (uint32_t)(bus->port - shared->ports);
+    place->arguments[0] = first;
+    place->arguments[1] = other;
     STORE(place->verb, verb);
     shim_ring(bus->rig);
     const struct timespec patience = {0, 100 * millisecond};

@@ -96,6 +96,8 @@ struct ShimThread* shim_own_place(struct ShimShared* shared);
 void shim_ring(struct Rig* rig);
 /// Has the bus take all that was written so far, and gives the answer.
 struct ShimThread shim_sync(struct Bus* bus, enum ShimVerb verb);
+/// The same for a verb that takes arguments.
+struct ShimThread shim_ask(struct Bus* bus, enum ShimVerb verb, int32_t first, int32_t other);
 /// Tells why time cannot be held.
 void shim_report(enum ShimVerb obstacle);
 /// Makes every thread that waits on descriptors look at them again.
@@ -191,6 +193,15 @@ bool shim_is_any_timer_due(void);
 bool shim_update_timerfd(int fd);
 /// False if `fd` is no timerfd of the virtual clock. Otherwise `result` is that of the read.
 bool shim_read_timerfd(int fd, void* buffer, size_t size, ssize_t* result);
+
+// flushes.c: finding a reply that the host flushes away, and then looks for.
+/// Call before the input is flushed.
+void shim_note_flush(struct Bus* bus, int fd);
+void shim_forget_flush(void);
+/// The descriptor whose input this thread has thrown away since its last write, or -1.
+int shim_flushed_port(void);
+/// Call when the thread reads from `fd`, or waits to.
+void shim_note_reading(int fd);
 
 // transfers.c
 

@@ -59,6 +59,7 @@ HOOK int tcsetattr(int fd, int when, const struct termios* settings) {
   if (bus == NULL) return REAL(tcsetattr)(fd, when, settings);
   struct termios plain = *settings;
   plain.c_cflag = keep_framing(bus, plain.c_cflag, when != TCSANOW);
+  if (when == TCSAFLUSH) shim_note_flush(bus, fd);
   return REAL(tcsetattr)(fd, when, &plain);
 }
 
@@ -92,6 +93,7 @@ HOOK int tcdrain(int fd) {
 static int flush(struct Bus* bus, int fd, int queue) {
   // On the manual clock a reply is there as soon as the bus has the request. It would not be on hardware, so
   // it must not be thrown away with the old input.
+  if (queue != TCOFLUSH) shim_note_flush(bus, fd);
   const int result = queue == TCOFLUSH ? 0 : REAL(tcflush)(fd, queue == TCIOFLUSH ? TCIFLUSH : queue);
   if (queue == TCOFLUSH || queue == TCIOFLUSH) shim_sync(bus, SHIM_OUTPUT_FLUSHED);
   return result;
@@ -215,7 +217,10 @@ HOOK int ioctl(int fd, unsigned long request, ...) {
   va_start(arguments, request);
   void* argument = va_arg(arguments, void*);
   va_end(arguments);
-  if (request == FIONREAD) shim_tick();
+  if (request == FIONREAD) {
+    shim_note_reading(fd);
+    shim_tick();
+  }
   struct Bus* bus = touched_bus(fd);
   if (bus != NULL && request == FIONREAD) ++bus->rig->shared->port_looks;
   // The kernel reads 32 bits of a request, and some callers pass it sign-extended.

@@ -85,6 +85,7 @@ static ssize_t await_port(int fd, size_t size) {
 // Gives the size to read with. Otherwise the call is over, with `result`.
 static size_t before_read(int fd, size_t size, const struct iovec* first, ssize_t* result) {
   struct stat status;
+  shim_note_reading(fd);
   if (shim_clock_rig() == NULL || !shim_stat(fd, &status)) return size;
   if (S_ISSOCK(status.st_mode)) {
     *result = -1;
@@ -150,6 +151,7 @@ static struct Bus* before_write(int fd) {
 static ssize_t after_write(struct Bus* bus, ssize_t count) {
   if (bus == NULL) return count;
   has_written = true;
+  shim_forget_flush();
   if (count > 0) ADD(bus->port->bytes_sent, (int32_t)count);
   struct ShimShared* shared = bus->rig->shared;
   if (shared->holds_time) {
@@ -180,6 +182,7 @@ static int after_close(struct Bus* bus, int result) {
 }
 
 HOOK int close(int fd) {
+  if (fd == shim_flushed_port()) shim_forget_flush();
   struct Bus* bus = has_written ? shim_bus_of(fd) : NULL;
   return after_close(bus, REAL(close)(fd));
 }

@@ -11,6 +11,10 @@ class ServosimError(Exception):
     """A command was refused, or the bus could not be started or reached."""
 
 
+class ServosimWarning(UserWarning):
+    """What the user must know of a test that has passed."""
+
+
 @dataclass(frozen=True)
 class Status:
     """The physical truth, in degrees or mm, A, °C, V and seconds. A device with no motor has NaN for what it lacks."""
@@ -31,6 +35,7 @@ class Status:
     working_values: str | None = None
     bus: str | None = None
     effort: float = nan
+    connected: bool = True
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,17 @@ class Finding:
     bus: str | None = None
 
 
-Answer = TypeVar("Answer", Status, Finding)
+@dataclass(frozen=True)
+class Verdict:
+    """Whether the program has done its job. `message` has the reasons, and `notes` what else to know, a line each."""
+
+    verdict: Literal["pass", "warn", "fail"]
+    message: str
+    notes: str
+    time: float
+
+
+Answer = TypeVar("Answer", Status, Finding, Verdict)
 
 
 def read_answer(kind: type[Answer], answer: dict[str, Any]) -> Answer:

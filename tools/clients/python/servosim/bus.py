@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+import fcntl
 import json
 import os
+import secrets
 import shutil
 import subprocess
 import tempfile
-from pathlib import Path
 
 from .answers import ServosimError
 from .client import Client
@@ -40,17 +42,19 @@ class Bus(Client):
     def __init__(self, *devices: str, program: str | os.PathLike[str] | None = None, **options: object) -> None:
         options.setdefault("trace", True)
         words = [word for name, value in options.items() for word in option_words(name, value)]
-        command = [os.fspath(program or find_program()), "serve", *devices, "--json", *words]
-        self._folder = tempfile.TemporaryDirectory(prefix="servosim-")
-        self._log = Path(self._folder.name, "log")
+        command = [os.fspath(program or find_program()), "serve", *devices, "--json", f"--owner={os.getpid()}", *words]
+        # A link keeps its name when the port is unplugged and returns. The server removes it, and the log has no
+        # name, so nothing stays if this process is killed.
+        own_link = not options.get("link") and not options.get("rig")
+        self._link = os.path.join(tempfile.gettempdir(), f"servosim-{secrets.token_hex(6)}-port") if own_link else None
+        self._log = tempfile.TemporaryFile()
+        fcntl.fcntl(self._log, fcntl.F_SETFL, os.O_APPEND)
         self._last_traffic: str | None = None
-        # A link keeps its name when the port is unplugged and returns.
-        link = [] if options.get("link") or options.get("rig") else [f"--link={self._folder.name}/port"]
         try:
-            with self._log.open("wb") as log:
-                self._process = subprocess.Popen(command + link, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log)
+            link = [f"--link={self._link}"] if own_link else []
+            self._process = subprocess.Popen(command + link, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=self._log)
         except OSError as error:
-            self._folder.cleanup()
+            self._log.close()
             raise ServosimError(f"cannot run {command[0]!r}: {error}") from error
         assert self._process.stdout is not None
         with self._process.stdout as output:
@@ -64,6 +68,8 @@ class Bus(Client):
         self.ports: dict[str, str] = {**ready.get("ports", {}), **ready.get("links", {})}
         """The port of each bus of a rig, by its name."""
         self.shim_folder: str | None = ready.get("shim")
+        self.needs_shim_for: list[str] = ready.get("needs_shim_for", [])
+        """The paths and USB identities that lead to the bus only in a process with the shim."""
         self.tcp: int | None = ready.get("tcp")
         self.web: int | None = ready.get("web")
         super().__init__(ready["control"])
@@ -71,10 +77,16 @@ class Bus(Client):
     @property
     def traffic(self) -> str:
         """The decoded traffic and the findings so far, a line each."""
-        return self._log.read_text("utf-8", "replace") if self._last_traffic is None else self._last_traffic
+        if self._last_traffic is not None:
+            return self._last_traffic
+        return os.pread(self._log.fileno(), os.fstat(self._log.fileno()).st_size, 0).decode("utf-8", "replace")
+
+    @property
+    def is_closed(self) -> bool:
+        return self._last_traffic is not None
 
     def close(self) -> None:
-        if self._last_traffic is not None:
+        if self.is_closed:
             return
         super().close()
         if self._stop() != 0:
@@ -87,5 +99,7 @@ class Bus(Client):
         except subprocess.TimeoutExpired:
             self._process.kill()
         self._last_traffic = self.traffic
-        self._folder.cleanup()
+        self._log.close()
+        with contextlib.suppress(OSError):
+            os.unlink(self._link or "")
         return self._process.wait()

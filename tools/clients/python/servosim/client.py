@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, Literal, TypeVar, Union
 
-from .answers import Finding, ServosimError, Status, read_answer
+from .answers import Finding, ServosimError, Status, Verdict, read_answer
 
 Device = Union[int, str, None]
 Duration = Union[str, float, timedelta]
@@ -33,13 +33,22 @@ def hex_text(data: Hex | None) -> str | None:
     return data if data is None or isinstance(data, str) else data.hex()
 
 
+def rules_text(rules: Iterable[str]) -> str | None:
+    return (rules if isinstance(rules, str) else ",".join(rules)) or None
+
+
 class Client:
-    """Talks to a running bus: by default the one of `servosim exec`. A refused command raises ServosimError."""
+    """Talks to a running bus: by default the one of `servosim exec`. A refused command raises ServosimError.
+
+    With `after`, a command that changes something is checked now, and takes effect that much later.
+    """
 
     def __init__(self, control: str | os.PathLike[str] | None = None) -> None:
         self.control = os.fspath(control) if control else os.environ.get("SERVOSIM_CONTROL", "")
         if not self.control:
             raise ServosimError("which bus? Pass the path of its control socket, or set SERVOSIM_CONTROL")
+        self.rules_seen: frozenset[str] = frozenset()
+        """Those that `findings` has given."""
         self._lock = threading.Lock()
         self._socket = socket.socket(socket.AF_UNIX)
         try:
@@ -61,6 +70,12 @@ class Client:
 
     def command(self, verb: str, **fields: object) -> dict[str, Any]:
         """Any command. Fields that are None are left out."""
+        answer = self._ask(verb, fields)
+        if not answer["ok"]:
+            raise ServosimError(answer["error"])
+        return answer
+
+    def _ask(self, verb: str, fields: dict[str, object]) -> dict[str, Any]:
         request = {key: value for key, value in dict(fields, do=verb).items() if value is not None}
         try:
             with self._lock:
@@ -69,12 +84,26 @@ class Client:
         except OSError as error:
             raise ServosimError(f"the bus has ended: {error}") from error
         answer: dict[str, Any] = json.loads(line or '{"ok": false, "error": "the bus has ended"}')
-        if not answer["ok"]:
-            raise ServosimError(answer["error"])
         return answer
 
     def get(self, device: Device = None, *, bus: BusName = None) -> Status:
         return read_answer(Status, self.command("get", bus=bus, device=device))
+
+    def until(self, device: Device = None, timeout: Duration | None = None, *, bus: BusName = None, **expect: object) -> Status:
+        """Lets time pass until the device matches, as the step does: until(1, position={"min": 30}).
+
+        Raises AssertionError with the last state if it does not within `timeout`, which is 10 s by default.
+        """
+        __tracebackhide__ = True
+        # On a connection of its own, so that other threads can give commands meanwhile.
+        with Client(self.control) as own:
+            answer = own._ask("until", {"bus": bus, "device": device, "timeout": duration_text(timeout), "expect": expect or None})
+        if "model" not in answer:
+            raise ServosimError(answer["error"])
+        status = read_answer(Status, answer)
+        if not answer["ok"]:
+            raise AssertionError(f"{answer['error']}. Its last state: {status}")
+        return status
 
     def set(
         self,
@@ -93,10 +122,12 @@ class Client:
         friction: float | None = None,
         min_stop: Stop = "unchanged",
         max_stop: Stop = "unchanged",
+        connected: bool | None = None,
+        after: Duration | None = None,
     ) -> None:
         """Changes the world around a device, or around all. A stop of None takes that stop away."""
         mechanics: dict[str, object] = {"position": position, "jam": jam, "load": load, "inertia": inertia}
-        mechanics.update(gravity=gravity, spring=spring, friction=friction)
+        mechanics.update(gravity=gravity, spring=spring, friction=friction, connected=connected, after=duration_text(after))
         for name, stop in ("min_stop", min_stop), ("max_stop", max_stop):
             if stop != "unchanged":
                 mechanics[name] = "none" if stop is None else stop
@@ -106,22 +137,22 @@ class Client:
         """One byte by default, and all of the memory without an address."""
         return bytes.fromhex(self.command("peek", bus=bus, device=device, address=address, length=length)["hex"])
 
-    def poke(self, address: int, hex: Hex, *, device: Device = None, bus: BusName = None) -> None:
-        self.command("poke", bus=bus, device=device, address=address, hex=hex_text(hex))
+    def poke(self, address: int, hex: Hex, *, device: Device = None, bus: BusName = None, after: Duration | None = None) -> None:
+        self.command("poke", bus=bus, device=device, address=address, hex=hex_text(hex), after=duration_text(after))
 
-    def power(self, to: Literal["off", "on", "cycle"], *, device: Device = None, bus: BusName = None) -> None:
-        self.command("power", bus=bus, device=device, to=to)
+    def power(self, to: Literal["off", "on", "cycle"], *, device: Device = None, bus: BusName = None, after: Duration | None = None) -> None:
+        self.command("power", bus=bus, device=device, to=to, after=duration_text(after))
 
     def advance(self, by: Duration, *, bus: BusName = None) -> None:
         self.command("advance", bus=bus, by=duration_text(by))
 
-    def send(self, hex: Hex, *, bus: BusName = None) -> bytes:
+    def send(self, hex: Hex, *, bus: BusName = None, after: Duration | None = None) -> bytes:
         """Plays the host, and gives all that a host would hear."""
-        return bytes.fromhex(self.command("send", bus=bus, hex=hex_text(hex))["hex"])
+        return bytes.fromhex(self.command("send", bus=bus, hex=hex_text(hex), after=duration_text(after)).get("hex", ""))
 
-    def pulse(self, width: Duration, *, device: Device = None, bus: BusName = None) -> float | None:
+    def pulse(self, width: Duration, *, device: Device = None, bus: BusName = None, after: Duration | None = None) -> float | None:
         """Gives the width in µs of the pulse that comes back, if one does."""
-        return self.command("pulse", bus=bus, device=device, width=duration_text(width)).get("reply_us")
+        return self.command("pulse", bus=bus, device=device, width=duration_text(width), after=duration_text(after)).get("reply_us")
 
     def fault(
         self,
@@ -141,15 +172,23 @@ class Client:
         length: int | None = None,
         id: int | None = None,
         for_: Duration | None = None,
+        after: Duration | None = None,
     ) -> None:
         which = {"bus": bus, "device": device, "on": on, "skip": skip, "times": times, "probability": probability}
-        texts = {"by": duration_text(by), "for": duration_text(for_), "hex": hex_text(hex)}
+        texts = {"by": duration_text(by), "for": duration_text(for_), "hex": hex_text(hex), "after": duration_text(after)}
         self.command("fault", kind=kind, at=at, mask=mask, keep=keep, length=length, id=id, **which, **texts)
 
-    def clear(self, *, bus: BusName = None) -> None:
+    def clear(self, *, bus: BusName = None, after: Duration | None = None) -> None:
         """Disarms all faults."""
-        self.command("clear", bus=bus)
+        self.command("clear", bus=bus, after=duration_text(after))
 
     def findings(self, except_: Iterable[str] = (), *, bus: BusName = None) -> list[Finding]:
-        rules = except_ if isinstance(except_, str) else ",".join(except_)
-        return [read_answer(Finding, finding) for finding in self.command("findings", bus=bus, **{"except": rules})["findings"]]
+        answer = self.command("findings", bus=bus, **{"except": rules_text(except_)})
+        findings = [read_answer(Finding, finding) for finding in answer["findings"]]
+        self.rules_seen |= {finding.rule for finding in findings}
+        return findings
+
+    def verdict(self, *, strict: bool = False, fail_on: Iterable[str] = (), allow: Iterable[str] = (), since: Duration | None = None) -> Verdict:
+        """As `servosim exec` would judge the run so far, with these options."""
+        rules = {"fail_on": rules_text(fail_on), "allow": rules_text(allow)}
+        return read_answer(Verdict, self.command("verdict", strict=bool(strict), since=duration_text(since), **rules))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator
 from typing import Any
 
 import pytest
@@ -13,10 +13,10 @@ import pytest
 from . import shim
 from .answers import ServosimError
 from .bus import Bus, find_program
+from .pytest_buses import BUS, Buses, hook
 
 LINES_SHOWN = 200
-Hook = Callable[[pytest.Item], Generator[None, Any, None]]
-BUS = pytest.StashKey[Bus]()
+BUSES = pytest.StashKey[Buses]()
 PHASE_BEGAN = pytest.StashKey[float]()
 
 
@@ -34,7 +34,14 @@ def wants_shim(config: pytest.Config) -> bool:
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "servosim(*devices, **options): what the `bus` fixture holds, and its options")
     if not wants_shim(config) or shim.is_loaded():
+        config.stash[BUSES] = Buses(wants_shim(config))
+        config.pluginmanager.register(config.stash[BUSES], "servosim-buses")
         return
+    if not shim.can_restart():
+        raise pytest.UsageError(
+            "--servosim-shim starts this process again, and it cannot do that for code that came from stdin or a prompt. "
+            "Run 'python3 -m pytest', or put the code into a file"
+        )
     # The new process must get the real stdin, stdout and stderr.
     if capture := config.pluginmanager.get_plugin("capturemanager"):
         capture.stop_global_capturing()
@@ -45,56 +52,13 @@ def pytest_configure(config: pytest.Config) -> None:
         raise pytest.UsageError(f"--servosim-shim: {error}") from error
 
 
-def refuse_without_shim(options: dict[str, Any]) -> None:
-    for name, value in options.items():
-        if (name in ("as_", "usb") and value) or (name, value) == ("clock", "virtual"):
-            advice = "run pytest with --servosim-shim, or set servosim_shim = true in its configuration"
-            pytest.fail(f"{name}={value!r} needs the shim: {advice}", pytrace=False)
-
-
-@contextlib.contextmanager
-def attached(bus: Bus) -> Iterator[None]:
-    if bus.shim_folder is None:
-        yield
-        return
-    ports = {"SERVOSIM_PORT_" + name.upper().replace("-", "_"): port for name, port in bus.ports.items()}
-    shim.attach(bus.shim_folder, {"SERVOSIM_PORT": bus.port, "SERVOSIM_CONTROL": bus.control, **ports})
-    try:
-        yield
-    finally:
-        shim.detach()
-
-
 @pytest.fixture
-def bus(request: pytest.FixtureRequest) -> Iterator[Bus]:
+def bus(request: pytest.FixtureRequest) -> Bus:
     """A fresh bus. Its devices come from an indirect parameter, the nearest servosim mark, or servosim_devices."""
-    devices = request.config.getini("servosim_devices")
-    options: dict[str, Any] = {}
-    for mark in reversed(list(request.node.iter_markers("servosim"))):
-        devices = mark.args or devices
-        if mark.args:
-            options.pop("rig", None)
-        options.update(mark.kwargs)
-        if mark.kwargs.get("rig"):
-            devices = mark.args
-    devices = getattr(request, "param", devices)
-    for name in "rig", "models":
-        paths = options.get(name) or []
-        beside_test = {path: request.path.parent / path for path in (paths if isinstance(paths, (list, tuple)) else [paths])}
-        options[name] = [beside if beside.exists() else path for path, beside in beside_test.items()]
-    if wants_shim(request.config):
-        options["shim_for"] = os.getpid()
-    else:
-        refuse_without_shim(options)
-    with Bus(*(devices if isinstance(devices, str) else " ".join(devices)).split(), **options) as started, attached(started):
-        request.node.stash[BUS] = started
-        yield started
+    return request.config.stash[BUSES].bus_for(request.node, getattr(request, "param", None))
 
 
-wraps_hook: Callable[[Hook], Hook] = pytest.hookimpl(hookwrapper=True)
-
-
-@wraps_hook
+@hook(hookwrapper=True)
 def pytest_runtest_setup(item: pytest.Item) -> Generator[None, Any, None]:
     if wants_shim(item.config):
         item.stash[PHASE_BEGAN] = shim.real_seconds(time.CLOCK_MONOTONIC)
@@ -110,7 +74,7 @@ def show_real_time(report: pytest.TestReport, began: float) -> None:
     vars(report).update(start=stop - report.duration, stop=stop)
 
 
-@wraps_hook
+@hook(hookwrapper=True)
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     report = (yield).get_result()
     if PHASE_BEGAN in item.stash:

@@ -20,6 +20,13 @@ def is_loaded() -> bool:
     return hasattr(_loaded, "servosim_attach")
 
 
+def can_restart() -> bool:
+    """Whether the command line would run the same code again."""
+    script = sys.argv[0] if sys.argv else ""
+    is_stream = script in ("", "-") or script.startswith(("/dev/", "/proc/"))
+    return not is_stream and not hasattr(sys, "ps1") and "ipykernel" not in sys.modules
+
+
 def restart_with_shim(program: str) -> NoReturn:
     """A library can stand in front of libc only from the start of a process. `program` is servosim."""
     folder = Path(program).resolve().parent

@@ -26,6 +26,7 @@ class VirtualBus {
     double temperature;
     double voltage;
     double effort = 0;
+    bool connected = true;
   };
 
   /// A rule that the host has broken.

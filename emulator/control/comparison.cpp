@@ -1,4 +1,4 @@
-#include "scenarios/runner/comparison.hpp"
+#include "emulator/control/comparison.hpp"
 
 #include <fmt/ranges.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scenarios/runner/expectation.hpp"
+#include "emulator/control/expectation.hpp"
 
 namespace servosim {
 

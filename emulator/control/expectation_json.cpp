@@ -1,6 +1,6 @@
 #include "emulator/control/answers.hpp"
 #include "emulator/fields/json.hpp"
-#include "scenarios/runner/expectation.hpp"
+#include "emulator/control/expectation.hpp"
 
 namespace servosim {
 namespace {

@@ -1,5 +1,5 @@
 // Matching. Reading and writing are in expectation_json.cpp.
-#include "scenarios/runner/expectation.hpp"
+#include "emulator/control/expectation.hpp"
 
 #include <fmt/ranges.h>
 
