@@ -35,7 +35,8 @@ void check_can_share_a_bus(const std::vector<DeviceSpec>& specs) {
         specs.front().model->name, protocol.name, spec.model->name, spec.protocol().name);
   }
   if (std::ssize(specs) > protocol.most_devices()) {
-    throw InputError("{} devices are too many: one {} bus takes {}", specs.size(), protocol.name, protocol.most_devices());
+    throw InputError("{} devices are too many: one {} bus takes {}", specs.size(), protocol.name,
+                     protocol.most_devices());
   }
 }
 

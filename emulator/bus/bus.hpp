@@ -12,7 +12,8 @@ struct HostEnd {
   InputBuffer input;
   HostLine line;
   Transceiver transceiver;
-  std::optional<std::size_t> reply_at;  ///< how many bytes it had heard when the reply to its last packet began
+  std::optional<std::size_t>
+      reply_at;  ///< how many bytes it had heard when the reply to its last packet began
 };
 
 /// Throws InputError if there are none, too many, or they speak different protocols.

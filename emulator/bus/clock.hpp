@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "emulator/bus/bus.hpp"
 #include <map>
+#include "emulator/bus/bus.hpp"
 
 namespace servosim {
 

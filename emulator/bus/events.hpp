@@ -3,9 +3,9 @@
 #include <string_view>
 #include <variant>
 
+#include <tuple>
 #include "emulator/bus/options.hpp"
 #include "emulator/devices/device.hpp"
-#include <tuple>
 
 /// What happens on a bus. The views in an event last only for the call that reports it.
 namespace servosim::event {
@@ -108,7 +108,8 @@ struct DeviceView {
   bool powered;
   bool has_torque;
   Time busy_until;
-  std::tuple<int, int, std::optional<int>> address;  ///< its ID, its rate, and the rate that waits for a reboot
+  std::tuple<int, int, std::optional<int>>
+      address;  ///< its ID, its rate, and the rate that waits for a reboot
 };
 
 /// Something other than the line has changed a device.
@@ -123,10 +124,10 @@ struct Disturbed {
 
 namespace servosim {
 
-using Event =
-    std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
-                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured,
-                 event::HostEnded, event::OutputFlushed, event::ReplyFlushed, event::HostStopped, event::WorldChanged, event::Disturbed>;
+using Event = std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied,
+                           event::Collided, event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw,
+                           event::PortNotConfigured, event::HostEnded, event::OutputFlushed,
+                           event::ReplyFlushed, event::HostStopped, event::WorldChanged, event::Disturbed>;
 
 class Observer {
  public:

@@ -56,7 +56,10 @@ Record status_of(const DeviceRef& device) {
   const Device& current = device.current();
   Record status{{"time", to_seconds(device.bus->now())}};
   if (!device.bus->name().empty()) status.add("bus", device.bus->name());
-  status.update({{"model", current.model().name}, {"id", current.id()}, {"powered", current.powered()}, {"connected", current.connected()}});
+  status.update({{"model", current.model().name},
+                 {"id", current.id()},
+                 {"powered", current.powered()},
+                 {"connected", current.connected()}});
   if (const auto servo = current.status()) status.update(motion_of(*servo));
   status.add("voltage", current.voltage());
   if (const Bytes working = current.working_values(); !working.empty()) status.add("working_values", working);

@@ -66,7 +66,7 @@ void declare(Binder& bind, Until& until) {
 }
 
 void declare(Binder& bind, JudgeProgram& judge) {
-  bind(field::boolean("strict", "fail if the program was never heard, or drew an error"), judge.strict);
+  bind(field::boolean("strict", "fail if the program drew an error"), judge.strict);
   bind(field::text("fail_on", "rules that fail, separated by commas; also error or warning"), judge.fail_on);
   bind(field::text("allow", "rules that never fail"), judge.allow);
   bind(field::duration("since", "leave out the findings before this time"), judge.since);
@@ -117,7 +117,7 @@ const std::vector<Row>& rows() {
                         {field::choice("verdict", {"fail", "warn", "pass"}, "the worst of the reasons"),
                          field::text("message", "the reasons, a line each"),
                          field::text("notes", "what else the user must know, a line each"),
- field::number("time", 0, 1e12, "seconds on the bus's clock")}),
+                         field::number("time", 0, 1e12, "seconds on the bus's clock")}),
   };
   assert(table.size() == std::variant_size_v<Command>);
   return table;

@@ -99,9 +99,9 @@ Action prepare(const JudgeProgram& judge, Rig& rig);
 
 }  // namespace command
 
-using Command =
-    std::variant<command::Get, command::Set, command::Peek, command::Poke, command::Power, command::Advance,
-                 command::Send, command::Pulse, FaultRequest, command::Clear, command::ListFindings, command::Until, command::JudgeProgram>;
+using Command = std::variant<command::Get, command::Set, command::Peek, command::Poke, command::Power,
+                             command::Advance, command::Send, command::Pulse, FaultRequest, command::Clear,
+                             command::ListFindings, command::Until, command::JudgeProgram>;
 
 inline Target& target_of(Command& command) {
   return std::visit([](auto& each) -> Target& { return each.target; }, command);
@@ -139,6 +139,7 @@ void check_command(const Command& command, Rig& rig);
 
 /// Carries out a command, after the bytes that the host has written. The answer has "ok", and "error" if that
 /// is false; a refused command changes nothing. The traffic shows `as_given`, if there is one.
-Record execute(const Command& command, Rig& rig, const Record* as_given = nullptr, Speaker speaker = Speaker::client);
+Record execute(const Command& command, Rig& rig, const Record* as_given = nullptr,
+               Speaker speaker = Speaker::client);
 
 }  // namespace servosim

@@ -1,6 +1,6 @@
 #include "emulator/control/answers.hpp"
-#include "emulator/fields/json.hpp"
 #include "emulator/control/expectation.hpp"
+#include "emulator/fields/json.hpp"
 
 namespace servosim {
 namespace {

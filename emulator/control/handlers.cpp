@@ -34,7 +34,9 @@ Action prepare(const Set& set, Rig& rig) {
   const bool any_servo =
       std::ranges::any_of(devices, [](const DeviceRef& device) { return device.model().has_motor(); });
   const auto change_of = [&set, any_servo](const DeviceRef& device) {
-    return any_servo && !device.model().has_motor() ? WorldChange{.voltage = set.change.voltage, .connected = set.change.connected} : set.change;
+    return any_servo && !device.model().has_motor()
+               ? WorldChange{.voltage = set.change.voltage, .connected = set.change.connected}
+               : set.change;
   };
   for (const DeviceRef& device : devices) check_world_change(change_of(device), device.model());
   const auto run = [=](Record&) {
@@ -74,8 +76,10 @@ Action prepare(const Power& power, Rig& rig) {
   const std::vector<DeviceRef> devices = rig.devices_of(power.target);
   const auto run = [to = power.to, devices](Record&) {
     for (const DeviceRef& device : devices) {
-      if (to != Power::To::on) device.bus->disturb(device.index, [](Device& each) { each.switch_power(false); });
-      if (to != Power::To::off) device.bus->disturb(device.index, [](Device& each) { each.switch_power(true); });
+      if (to != Power::To::on)
+        device.bus->disturb(device.index, [](Device& each) { each.switch_power(false); });
+      if (to != Power::To::off)
+        device.bus->disturb(device.index, [](Device& each) { each.switch_power(true); });
     }
   };
   return {run, buses_of(devices)};
@@ -153,14 +157,14 @@ Action prepare(const JudgeProgram& judge, Rig& rig) {
   if (judge.fail_on) options.add("fail-on", *judge.fail_on);
   if (judge.allow) options.add("allow", *judge.allow);
   return {[&judge, &rig, strictness = read_strictness(options)](Record& answer) {
-    Demands demands = Demands::without_scenario(rig, strictness);
+    Demands demands = Demands::without_scenario(strictness);
     demands.since = judge.since.value_or(0s);
     const Judgement judgement = judge_program(rig, demands, Ending{});
     Words reasons;
     for (const Objection& objection : judgement.objections) reasons.push_back(objection.text);
     answer.update({{"verdict", verdict_name(judgement.verdict())},
                    {"time", to_seconds(rig.now())},
- {"message", joined(reasons, "\n")},
+                   {"message", joined(reasons, "\n")},
                    {"notes", joined({judgement.notes.begin(), judgement.notes.end()}, "\n")}});
   }};
 }

@@ -40,9 +40,9 @@ Record Waiting::answer() const {
   Record answer{{"ok", true}};
   answer.update(status_);
   if (expect_.is_met_by(status_)) return answer;
-  answer.update(refusal_answer(
-      fmt::format("the device did not match within {}. {}", format_duration(patience_),
-                  compare_in_words(expect_, status_, device_.model().motor.is_linear()))));
+  answer.update(
+      refusal_answer(fmt::format("the device did not match within {}. {}", format_duration(patience_),
+                                 compare_in_words(expect_, status_, device_.model().motor.is_linear()))));
   return answer;
 }
 

@@ -43,7 +43,8 @@ class JsonFile {
   JsonFile(std::string_view text, std::string name)
       : name_(std::move(name)), root(parse_json(text, name_, lines_.get())) {}
   /// Another document, whose parts have the places that they have in `file`.
-  JsonFile(const JsonFile& file, Json other) : name_(file.name_), lines_(file.lines_), root(std::move(other)) {}
+  JsonFile(const JsonFile& file, Json other)
+      : name_(file.name_), lines_(file.lines_), root(std::move(other)) {}
 
   const std::string& name() const { return name_; }
   int line_of(const std::string& pointer) const { return lines_->of(pointer); }

@@ -165,7 +165,8 @@ void judge_request(const Hearing& hearing) {
     });
   }
   if (const auto range = request.read_range();
-      range && !unanswered && (reg::torque.overlaps(range->address, range->length) || servo.reports_trouble()))
+      range && !unanswered &&
+      (reg::torque.overlaps(range->address, range->length) || servo.reports_trouble()))
     hearing.show_torque();
   if (request.is_long()) judge_listed_ids(hearing, request);
   judge_action(hearing, request);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "emulator/monitor/findings.hpp"
 #include <algorithm>
+#include "emulator/monitor/findings.hpp"
 
 namespace servosim {
 
@@ -14,6 +14,7 @@ class FailurePolicy {
 
   bool is_allowed(const Rule& rule) const;
   bool is_allowed_by_name(const Rule& rule) const { return std::ranges::count(allowed_, rule.name) > 0; }
+  bool fails_by_name(const Rule& rule) const { return std::ranges::count(failing_, rule.name) > 0; }
   bool fails(const Rule& rule) const;
 
  private:

@@ -17,7 +17,8 @@ std::span<const Rule* const> rule::all() {
                                     &port_not_configured, &unsaved_settings,    &flash_wear,
                                     &reply_lost,          &wrong_input,         &pulse_out_of_range,
                                     &port_unused,         &output_discarded,    &short_wait,
-                                    &nonstandard_packet,  &supply_out_of_range, &load_above_rating, &reply_discarded};
+                                    &nonstandard_packet,  &supply_out_of_range, &load_above_rating,
+                                    &reply_discarded,     &never_heard};
   return rules;
 }
 

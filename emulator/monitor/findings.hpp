@@ -57,6 +57,9 @@ inline constexpr Rule nonstandard_packet{"nonstandard-packet", Severity::warning
 inline constexpr Rule supply_out_of_range{"supply-out-of-range", Severity::warning, false};
 inline constexpr Rule load_above_rating{"load-above-rating", Severity::warning, false};
 
+/// Only a verdict can tell this, so the monitor never reports it.
+inline constexpr Rule never_heard{"never-heard", Severity::warning};
+
 /// Every rule above.
 std::span<const Rule* const> all();
 std::vector<std::string_view> names();

@@ -48,7 +48,8 @@ std::string Hearing::sent() const { return host_sent(device, request); }
 void Hearing::show_torque() const {
   // The host needs a moment to read the reply, and may have sent more by then.
   if (calm && bus.speaker() == Speaker::port)
-    history.torque_loss_hidden_until = std::min(history.torque_loss_hidden_until, bus.now() + fault_aftermath);
+    history.torque_loss_hidden_until =
+        std::min(history.torque_loss_hidden_until, bus.now() + fault_aftermath);
 }
 
 Finding unused_port(const Bus& bus, std::string_view name) {
@@ -178,7 +179,8 @@ void Monitor::judge_wait(const Hearing& hearing) {
                                                             : 0s;
   // The host starts its wait when it has written, which is a little before the device has heard it.
   const Duration waited = bus_.now() - busy.from;
-  if (waited >= asked * 97 / 100 || hearing.history.settings_in_doubt || is_boot_hidden(hearing.device)) return;
+  if (waited >= asked * 97 / 100 || hearing.history.settings_in_doubt || is_boot_hidden(hearing.device))
+    return;
   findings_.add(rule::short_wait, [&] {
     return fmt::format(
         "{}, {} after ID {} began {}. That is long enough here, but a real servo can take longer. {}.",

@@ -38,7 +38,9 @@ void check_bus_has_target(const Fault& fault, const Bus& bus) {
 
 Field bus_field() { return field::text("bus", "in a rig: the name of the bus"); }
 
-Field after_field() { return field::duration("after", "it is checked now, and takes effect this much later"); }
+Field after_field() {
+  return field::duration("after", "it is checked now, and takes effect this much later");
+}
 
 void declare(Binder& bind, Target& target) {
   bind({"device", Field::Type::device, "the ID that the device started with, or its name"}, target.device);

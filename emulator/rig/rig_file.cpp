@@ -33,7 +33,8 @@ BusSettings read_devices(const JsonFile& file, const std::string& owner, std::st
   const auto texts = devices.get<std::vector<std::string>>();
   // Each is read by itself first, so that an error has its line.
   for (std::size_t i = 0, count = 0; i < texts.size(); ++i) {
-    const auto specs = file.at(fmt::format("{}/{}", place, i), [&] { return parse_device(texts[i], catalog); });
+    const auto specs =
+        file.at(fmt::format("{}/{}", place, i), [&] { return parse_device(texts[i], catalog); });
     count += specs.size();
     if (std::cmp_greater(count, specs.front().protocol().most_devices())) break;
   }

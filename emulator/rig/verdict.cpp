@@ -6,10 +6,10 @@ namespace servosim {
 namespace {
 
 /// The rules that say why no device took what was sent, with the most telling first.
-constexpr std::array causes_of_silence{&rule::baud_mismatch,    &rule::parity_mismatch,    &rule::bad_checksum,
-                                       &rule::packet_cut_short, &rule::value_out_of_range, &rule::wrong_input,
-                                       &rule::pulse_out_of_range, &rule::malformed_packet, &rule::no_such_id,
-                                       &rule::stray_bytes};
+constexpr std::array causes_of_silence{
+    &rule::baud_mismatch,      &rule::parity_mismatch, &rule::bad_checksum,       &rule::packet_cut_short,
+    &rule::value_out_of_range, &rule::wrong_input,     &rule::pulse_out_of_range, &rule::malformed_packet,
+    &rule::no_such_id,         &rule::stray_bytes};
 
 std::vector<Finding> findings_of_program(Rig& rig) {
   std::vector<Finding> all;
@@ -42,8 +42,9 @@ std::string explain_silence(Rig& rig, const std::vector<Finding>& findings, cons
   if (std::ranges::any_of(rig.buses(), [](const RigBus& bus) { return bus.was_opened != false; }))
     return "it sent no request " + span;
   const std::string& alias = rig.bus().settings().alias;
-  return fmt::format("it sent no request, and did not open {} {}. Give it {{port}}, or name its path with --as",
-                     alias.empty() || rig.buses().size() > 1 ? "the port" : printable(alias), span);
+  return fmt::format(
+      "it sent no request, and did not open {} {}. Give it {{port}}, or name its path with --as",
+      alias.empty() || rig.buses().size() > 1 ? "the port" : printable(alias), span);
 }
 
 void judge_findings(const std::vector<Finding>& findings, const Demands& demands, Judgement& judgement) {
@@ -52,7 +53,8 @@ void judge_findings(const std::vector<Finding>& findings, const Demands& demands
     if (finding.last_time < demands.since || std::ranges::count(demands.expected, finding.rule) > 0) continue;
     const bool is_error = finding.rule->severity == Severity::error;
     if (is_error && demands.expects_any_error) continue;
-    if (policy.fails(*finding.rule) || (is_error && demands.errors_warn && !policy.is_allowed(*finding.rule))) {
+    if (policy.fails(*finding.rule) ||
+        (is_error && demands.errors_warn && !policy.is_allowed(*finding.rule))) {
       judgement.objections.push_back({policy.fails(*finding.rule) ? Verdict::fail : Verdict::warn,
                                       Objection::Kind::finding, describe_finding(finding), finding.rule});
     } else if (is_error) {
@@ -65,11 +67,14 @@ void judge_conduct(Rig& rig, const Demands& demands, const Ending& ending, Judge
   using Silence = Demands::Silence;
   const bool is_strict = demands.strictness.is_strict;
   const std::vector<Finding> findings = findings_of_program(rig);
-  const bool must_be_heard =
-      demands.silence == Silence::fails || (is_strict && demands.silence == Silence::fails_if_strict);
+  const FailurePolicy& policy = demands.strictness.policy;
+  const bool must_be_heard = !policy.is_allowed_by_name(rule::never_heard) &&
+                             (policy.fails_by_name(rule::never_heard) || demands.silence == Silence::fails ||
+                              (is_strict && demands.silence == Silence::fails_if_strict));
   if (must_be_heard && std::ranges::none_of(rig.buses(), &Bus::has_heard_program))
-    judgement.objections.push_back({Verdict::fail, Objection::Kind::unheard,
-                                    "the program was never heard: " + explain_silence(rig, findings, ending)});
+    judgement.objections.push_back(
+        {Verdict::fail, Objection::Kind::unheard,
+         "the program was never heard: " + explain_silence(rig, findings, ending)});
   if (ending.status.value_or(0) != 0 && !demands.expects_status)
     judgement.objections.push_back({is_strict || ending.signal != 0 ? Verdict::fail : Verdict::warn,
                                     Objection::Kind::ending, "the program " + ending.text()});
@@ -84,9 +89,10 @@ std::string_view verdict_name(Verdict verdict) {
 }
 
 Fields strictness_fields() {
-  return {field::boolean("strict", "fail if the program is never heard, ends badly, or draws an error"),
-          field::any("fail-on", "RULE,...: fail on these findings; also 'error', or 'warning' for all"),
-          field::any("allow", "RULE,...: never fail on these findings")};
+  return {
+      field::boolean("strict", "fail on any error of the monitor; under 'run', also on a bad exit status"),
+      field::any("fail-on", "RULE,...: fail on these findings; also 'error', or 'warning' for all"),
+      field::any("allow", "RULE,...: never fail on these findings")};
 }
 
 Strictness read_strictness(const Record& options) {
@@ -101,12 +107,6 @@ Strictness read_strictness(const Record& options) {
     }
   }
   return strictness;
-}
-
-Demands Demands::without_scenario(Rig& rig, const Strictness& strictness) {
-  const auto cause = cause_of_silence(findings_of_program(rig));
-  const bool is_allowed = strictness.policy.is_allowed_by_name(cause ? *cause->rule : rule::port_unused);
-  return {strictness, is_allowed ? Silence::is_allowed : Silence::fails_if_strict};
 }
 
 std::string Ending::text() const {
@@ -125,10 +125,9 @@ Judgement judge_program(Rig& rig, const Demands& demands, const std::optional<En
     judge_findings(rig.findings(), demands, judgement);
   }
   if (const std::size_t waiting = rig.clock().scheduled_count())
-    judgement.objections.push_back(
-        {Verdict::warn, Objection::Kind::late_command,
-         fmt::format("{} with 'after' had not taken effect by the end, at {}", counted(waiting, "command"),
-                     format_duration(rig.now()))});
+    judgement.objections.push_back({Verdict::warn, Objection::Kind::late_command,
+                                    fmt::format("{} with 'after' had not taken effect by the end, at {}",
+                                                counted(waiting, "command"), format_duration(rig.now()))});
   std::ranges::stable_sort(judgement.objections, {}, &Objection::verdict);
   return judgement;
 }

@@ -33,8 +33,9 @@ struct Demands {
   std::vector<const Rule*> expected;
   Time since{};  ///< findings that have not come since then are left out
 
-  /// For a program that no scenario describes. It need not be heard, if the user allows what prevents that.
-  static Demands without_scenario(Rig& rig, const Strictness& strictness);
+  /// For a program that no scenario describes. It may be there for the virtual clock alone, so it must be
+  /// heard only if the user says so.
+  static Demands without_scenario(const Strictness& strictness) { return {strictness, Silence::is_allowed}; }
 };
 
 struct Ending {

@@ -22,7 +22,8 @@ void disturb(Input& input, Device& device) {
 }  // namespace
 
 void change_world(Input& input, Bus& bus) {
-  bus.disturb(input.between(0, static_cast<int>(bus.size()) - 1), [&](Device& device) { disturb(input, device); });
+  bus.disturb(input.between(0, static_cast<int>(bus.size()) - 1),
+              [&](Device& device) { disturb(input, device); });
 }
 
 void arm_fault(Input& input, Bus& bus) {

@@ -30,8 +30,10 @@ std::optional<Duration> goes_on_until(const std::vector<Outcome>& runs, std::siz
   return until > 0s ? std::optional(until) : std::nullopt;
 }
 
-std::optional<Limits::Work> shared_work(const std::vector<Outcome>& runs, std::size_t index, Duration length) {
-  Limits::Work work{runs.front().devices[index].target, goes_on_until(runs, index, length, &DeviceFacts::requests),
+std::optional<Limits::Work> shared_work(const std::vector<Outcome>& runs, std::size_t index,
+                                        Duration length) {
+  Limits::Work work{runs.front().devices[index].target,
+                    goes_on_until(runs, index, length, &DeviceFacts::requests),
                     goes_on_until(runs, index, length, &DeviceFacts::goal_packets)};
   if (std::ranges::all_of(runs, [&](const Outcome& run) {
         return run.devices[index].goals && !run.devices[index].has_ignored_goals;
@@ -41,7 +43,8 @@ std::optional<Limits::Work> shared_work(const std::vector<Outcome>& runs, std::s
 }
 
 std::optional<Limits::End> shared_end(const std::vector<Outcome>& runs) {
-  if (std::ranges::all_of(runs, [](const Outcome& run) { return run.status.has_value(); })) return Limits::End::exit;
+  if (std::ranges::all_of(runs, [](const Outcome& run) { return run.status.has_value(); }))
+    return Limits::End::exit;
   if (std::ranges::none_of(runs, [](const Outcome& run) { return run.status || run.blocks_on_port; }))
     return Limits::End::rest;
   return std::nullopt;

@@ -53,7 +53,8 @@ class Follower final : public Observer {
          requests_++,
          replies_,
          fmt::format("{} {}", shape, bus_.protocol().sole_target(request).value_or(-1)),
-         shape});
+         shape,
+         bus_.is_uart()});
     evidence_.requests = {outcome_.exchanges.back().request};
     // An echo comes before its request is whole, and may already be among these bytes.
     Bytes& delivered = evidence_.delivered;
@@ -117,7 +118,8 @@ DeviceFacts facts_of(const DeviceRef& device, const ConductLog::DeviceLog& log) 
 }
 
 bool may_come_of_bad_data(const Misconduct& misconduct) {
-  return misconduct.kind == Misconduct::Kind::goal || misconduct.kind == Misconduct::Kind::setting || misconduct.kind == Misconduct::Kind::stop || misconduct.kind == Misconduct::Kind::surrender ||
+  return misconduct.kind == Misconduct::Kind::goal || misconduct.kind == Misconduct::Kind::setting ||
+         misconduct.kind == Misconduct::Kind::stop || misconduct.kind == Misconduct::Kind::surrender ||
          std::ranges::count(conformance::policy::bad_data_rules, misconduct.rule) > 0;
 }
 

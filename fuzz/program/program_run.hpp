@@ -19,8 +19,9 @@ struct Exchange {
   Bytes reply;
   long long requests_before = 0;  ///< on its bus
   long long replies_before = 0;
-  std::string kind;   ///< the same for all that ask one servo the same thing
-  std::string shape;  ///< the same for all that ask any servo that
+  std::string kind;         ///< the same for all that ask one servo the same thing
+  std::string shape;        ///< the same for all that ask any servo that
+  bool is_on_uart = false;  ///< of a board, which has no USB adapter to pull out
 };
 
 /// One thing that goes wrong: faults that are armed at the start, or commands at their times.

@@ -82,7 +82,7 @@ std::vector<Strike> strikes_on(const Exchange& exchange, const Settings& setting
   Aimed aimed(exchange, settings);
   if (!exchange.reply.empty()) add_reply_faults(aimed, exchange, bus, family);
   aimed.add({{.kind = Kind::drop, .on = On::request}});
-  aimed.add({{.kind = Kind::unplug, .on = On::request, .lasts = 1s}});
+  if (!exchange.is_on_uart) aimed.add({{.kind = Kind::unplug, .on = On::request, .lasts = 1s}});
   if (bus.line.echo.value_or(usually_echo(bus.devices))) {
     aimed.add({{.kind = Kind::drop, .on = On::echo}});
     aimed.add({{.kind = Kind::noise, .on = On::echo, .hex = Bytes{0x00}}});

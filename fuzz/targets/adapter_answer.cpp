@@ -1,7 +1,7 @@
 // Whatever an adapter may print, and whatever its answer may hold.
+#include "emulator/control/expectation.hpp"
 #include "scenarios/runner/answer_finder.hpp"
 #include "scenarios/runner/call.hpp"
-#include "emulator/control/expectation.hpp"
 #include "target.hpp"
 
 using namespace servosim;

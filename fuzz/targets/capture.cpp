@@ -49,5 +49,6 @@ void fuzz_one(ByteView bytes) {
   } catch (const InputError& error) {
     return require(printable(error.what()) == error.what(), "an error is one line of text");
   }
-  require(!parse_cases(scenario, "scenario").front().make().steps.empty(), "a capture makes a valid scenario");
+  require(!parse_cases(scenario, "scenario").front().make().steps.empty(),
+          "a capture makes a valid scenario");
 }

@@ -1,7 +1,7 @@
 #include "scenarios/runner/scenario.hpp"
 
-#include "protocol/text/text_encoding.hpp"
 #include "emulator/control/expectation.hpp"
+#include "protocol/text/text_encoding.hpp"
 #include "target.hpp"
 
 using namespace servosim;
@@ -21,8 +21,9 @@ void fuzz_one(ByteView bytes) {
   Rig rig(scenario.settings);
   for (const Step& step : scenario.steps) {
     require(step.line >= 1, "a step has its line");
-    const bool is_quick = step.if_is<Command>() && !step.if_command<command::Advance>() && !step.if_command<command::Until>() &&
-                          !step.if_command<FaultRequest>() && scenario.settings.faults.empty();
+    const bool is_quick = step.if_is<Command>() && !step.if_command<command::Advance>() &&
+                          !step.if_command<command::Until>() && !step.if_command<FaultRequest>() &&
+                          scenario.settings.faults.empty();
     const Record answer = is_quick ? execute(*step.if_is<Command>(), rig) : Record{{"ok", true}};
     if (!step.expect.is_met_by(answer))
       require(is_utf8(describe_expected(step.expect) + describe_actual(step.expect, answer)),

@@ -1,8 +1,8 @@
 // What a driver may and may not do. `conform` builds its cases from these rules, and `fuzz` judges by them.
 #pragma once
 
-#include "emulator/monitor/findings.hpp"
 #include "emulator/control/expectation.hpp"
+#include "emulator/monitor/findings.hpp"
 
 namespace servosim::conformance {
 

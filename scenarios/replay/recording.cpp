@@ -108,8 +108,9 @@ void read_recording(std::string_view text, Source& source) {
       ++number;
       if (holds_nothing(line)) continue;
       if (number > 1 && line.end() == text.end() && is_cut_short(line)) {
-        source.notes.push_back(fmt::format("{}:{}: the last line is cut short, as by a full disk, and is left out",
-                                           printable(source.name), number));
+        source.notes.push_back(
+            fmt::format("{}:{}: the last line is cut short, as by a full disk, and is left out",
+                        printable(source.name), number));
       } else {
         read_line(parse_record(line), number, source);
       }

@@ -35,7 +35,7 @@ struct RecordedCommand {
 struct Source {
   std::string name;
   std::set<std::string> missing_models;  ///< that a recording names, and that are not loaded
-  std::vector<std::string> notes;         ///< on what was left out
+  std::vector<std::string> notes;        ///< on what was left out
   std::vector<Track> tracks;
   std::vector<RecordedCommand> commands;
 

@@ -95,7 +95,8 @@ std::string case_section(const CaseResult& result, bool open) {
   } else {
     story = failure_story(result);
   }
-  for (const std::string& note : result.notes) story += fmt::format(R"(<p class="warn">{}</p>)", escape_html(note));
+  for (const std::string& note : result.notes)
+    story += fmt::format(R"(<p class="warn">{}</p>)", escape_html(note));
   return fmt::format(
       "<details{0}><summary><b class=\"{1}\">{1}</b> {2}<small>{3} "
       "simulated</small></summary>{4}{5}</details>\n",

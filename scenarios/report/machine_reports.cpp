@@ -29,7 +29,9 @@ void add_case(pugi::xml_node suite_node, std::string_view suite, const CaseResul
     set(failure, "type", "fail");
     set_text(failure, result.details());
   }
-  const std::string output = result.verdict == Verdict::warn ? "warning: " + result.details() : result.verdict == Verdict::fail ? result.log : result.notes_text() + result.log;
+  const std::string output = result.verdict == Verdict::warn   ? "warning: " + result.details()
+                             : result.verdict == Verdict::fail ? result.log
+                                                               : result.notes_text() + result.log;
   if (!output.empty()) set_text(node.append_child("system-out"), output);
 }
 

@@ -1,13 +1,9 @@
 #pragma once
 
-#include "scenarios/report/timeline.hpp"
 #include "emulator/rig/verdict.hpp"
+#include "scenarios/report/timeline.hpp"
 
 namespace servosim {
-
-
-
-
 
 /// What one failing case shows of a driver, before it is compared with the others.
 struct Symptom {

@@ -1,7 +1,7 @@
 #include "scenarios/runner/case_run.hpp"
 
-#include "scenarios/report/recorder.hpp"
 #include "emulator/control/comparison.hpp"
+#include "scenarios/report/recorder.hpp"
 #include "scenarios/runner/demands.hpp"
 
 namespace servosim {
@@ -11,7 +11,8 @@ constexpr std::size_t traffic_lines_shown = 14;
 
 std::string problem_of(const Step& step, const Record& answer) {
   if (step.why && !step.why->empty()) return *step.why;
-  if (step.if_is<Command>() == nullptr && step.if_is<Call>() == nullptr && answer.has("error")) return answer.get_or<std::string>("error");
+  if (step.if_is<Command>() == nullptr && step.if_is<Call>() == nullptr && answer.has("error"))
+    return answer.get_or<std::string>("error");
   if (const auto* until = step.if_command<command::Until>())
     return "the device did not match within " + format_duration(until->patience());
   return fmt::format("'{}' did not answer as expected", step.verb());
@@ -26,7 +27,9 @@ class CaseRun {
         demands_(demands_of(scenario, options.strictness, !is_adapter_ && !options.driver.empty())),
         rig_(scenario.settings),
         recorder_(rig_, options.keeps_timeline),
-        stage_(rig_, options, {is_adapter_, scenario.first_step<Typing>() != nullptr, scenario.first_step<Printing>() != nullptr}) {
+        stage_(rig_, options,
+               {is_adapter_, scenario.first_step<Typing>() != nullptr,
+                scenario.first_step<Printing>() != nullptr}) {
     rig_.listen([this](const TrafficEntry& entry) { remember(entry); });
     if (scenario.first_step<Limits>() != nullptr) stage_.keep_conduct();
   }
@@ -44,7 +47,8 @@ class CaseRun {
     finish();
     const bool is_state_saved = stage_.session() == nullptr || stage_.session()->state_is_saved();
     if (!recorder_.finish(scenario_.name) || !is_state_saved) {
-      conclude_whole(Verdict::fail, is_state_saved ? "the recording could not be written" : "the state file could not be written");
+      conclude_whole(Verdict::fail, is_state_saved ? "the recording could not be written"
+                                                   : "the state file could not be written");
       result_.has_unwritten_file = true;
     }
     result_.timeline = recorder_.take_timeline();
@@ -140,14 +144,16 @@ class CaseRun {
                .step = brief(json_text(step.request())),
                .log = result_.log,
                .simulated = result_.simulated,
- .notes = result_.notes};
+               .notes = result_.notes};
     for (const TrafficEntry& entry : recent_) result_.traffic.push_back(entry.line());
     return true;
   }
 
   /// For what no single step has decided.
   bool conclude_whole(Verdict verdict, std::string problem) {
-    if (!conclude({.cause = scenario_.steps.back().cause, .line = scenario_.steps.back().line, .as_given = Record{}},
+    if (!conclude({.cause = scenario_.steps.back().cause,
+                   .line = scenario_.steps.back().line,
+                   .as_given = Record{}},
                   verdict, std::move(problem)))
       return false;
     result_.step.clear();
@@ -179,7 +185,8 @@ class CaseRun {
   /// The step that failed is often only a result of this.
   void add_reason(const Objection& objection, const Ending& ending) {
     if (objection.kind == Objection::Kind::ending) {
-      if (result_.problem.find(ending.text()) == std::string::npos) result_.problem += "; the program had " + ending.text();
+      if (result_.problem.find(ending.text()) == std::string::npos)
+        result_.problem += "; the program had " + ending.text();
     } else if (objection.verdict == Verdict::fail && rig_.now() > Time{}) {
       result_.problem += "; " + objection.text;
     }

@@ -10,7 +10,6 @@ using Kind = Misconduct::Kind;
 constexpr std::string_view wild_goal = "sends a goal far from those of the clean run";
 constexpr std::string_view wrong_setting = "stores a wrong setting";
 
-
 std::optional<Misconduct> goal_breach(const Limits::Goals& limit, const DeviceRef& device,
                                       const ConductLog::DeviceLog& log) {
   for (const auto& [time, goal] : log.extreme_goals) {
@@ -73,7 +72,8 @@ void declare(Binder& bind, Limits& limits) {
        limits.stored);
   bind(field::boolean("may_idle", "it may watch a silent port for ever"), limits.may_idle);
   bind(field::any("work", "a list of device, requests_until, goals_until and holds_torque"), limits.work);
-  bind(field::choice("end", {"exit", "rest"}, "once it sends no more, it must exit; or must not wait for the port"),
+  bind(field::choice("end", {"exit", "rest"},
+                     "once it sends no more, it must exit; or must not wait for the port"),
        limits.end);
   bind(field::boolean("must_survive", "it must not give up"), limits.must_survive);
 }
@@ -81,7 +81,8 @@ void declare(Binder& bind, Limits& limits) {
 void check_limits(const Limits& limits, Rig& rig) {
   for (const Limits::Goals& goals : limits.goals.value_or(std::vector<Limits::Goals>{}))
     rig.one_device(goals.target);
-  for (const Limits::Work& work : limits.work.value_or(std::vector<Limits::Work>{})) rig.one_device(work.target);
+  for (const Limits::Work& work : limits.work.value_or(std::vector<Limits::Work>{}))
+    rig.one_device(work.target);
   for (const Limits::Stored& stored : limits.stored.value_or(std::vector<Limits::Stored>{})) {
     const std::size_t size = rig.one_device(stored.target).current().stored().size();
     if (parse_hex_pattern(stored.pattern).size() != size)
@@ -108,7 +109,8 @@ void ConductLog::observe(const Bus& bus, Time time, const Event& event) {
     note_store(*heard->device);
     note_torque(*heard);
     if (!heard->injected) note_goal(*heard->device, heard->request);
-    if (heard->injected && heard->device->would_store(heard->request)) devices_.at(heard->device).is_spoilt = true;
+    if (heard->injected && heard->device->would_store(heard->request))
+      devices_.at(heard->device).is_spoilt = true;
   }
   if (const auto* changed = std::get_if<event::WorldChanged>(&event))
     has_seen_heating_ = has_seen_heating_ || changed->change->temperature;
@@ -117,7 +119,8 @@ void ConductLog::observe(const Bus& bus, Time time, const Event& event) {
     first_trouble_ = std::min(first_trouble_, time);
   if (disturbed == nullptr) return;
   DeviceLog& log = devices_.at(disturbed->device);
-  if (disturbed->before.has_torque && !event::DeviceView(*disturbed->device).has_torque) log.has_lost_torque = true;
+  if (disturbed->before.has_torque && !event::DeviceView(*disturbed->device).has_torque)
+    log.has_lost_torque = true;
   log.is_spoilt = log.is_spoilt || (disturbed->has_lost_power() && disturbed->before.busy_until > time);
 }
 
@@ -168,7 +171,8 @@ void ConductLog::note_stores() {
 
 void ConductLog::note_error(const Finding& finding) {
   if (finding.rule->severity != Severity::error || policy_.is_allowed(*finding.rule) ||
-      rig_.bus().speaker() == Speaker::script || std::ranges::count(errors_, finding.rule, &Misconduct::rule) > 0)
+      rig_.bus().speaker() == Speaker::script ||
+      std::ranges::count(errors_, finding.rule, &Misconduct::rule) > 0)
     return;
   const bool is_setting = finding.rule == &rule::calibration_changed;
   errors_.push_back(

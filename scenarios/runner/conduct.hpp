@@ -82,14 +82,14 @@ class ConductLog {
     Series requests;
     Series goals;
     bool has_had_torque = false;
-    bool has_lost_torque = false;  ///< by no request, and has not had it since
-    Time limp_since = never;       ///< the first of the goals that it has ignored, up to now
+    bool has_lost_torque = false;   ///< by no request, and has not had it since
+    Time limp_since = never;        ///< the first of the goals that it has ignored, up to now
     History<double> extreme_goals;  ///< each is the highest or the lowest so far
     double lowest = 0;
     double highest = 0;
     History<Bytes> images;  ///< of its flash, from the first
     unsigned store_count = 0;
-    bool is_spoilt = false;       ///< by a fault, so its flash is not the program's doing
+    bool is_spoilt = false;  ///< by a fault, so its flash is not the program's doing
   };
 
   /// The rig must not be used after the log has gone.

@@ -4,7 +4,8 @@ namespace servosim {
 namespace {
 
 const Rule* rule_of(const Record& finding) {
-  return rule::with_label(finding.get_or<std::string>("severity") + " " + finding.get_or<std::string>("rule"));
+  return rule::with_label(finding.get_or<std::string>("severity") + " " +
+                          finding.get_or<std::string>("rule"));
 }
 
 bool is_met_without(const Step& step, Record answer, const std::function<bool(const Rule*)>& is_left_out) {

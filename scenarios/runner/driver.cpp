@@ -2,9 +2,9 @@
 
 #include <fcntl.h>
 
-#include <cstring>
 #include <sys/ioctl.h>
 #include <termios.h>
+#include <cstring>
 #include "emulator/control/answers.hpp"
 
 namespace servosim {
@@ -68,7 +68,8 @@ Driver::Driver(Session& session, const std::vector<std::string>& command, Wiring
   Pipe output = wiring.is_listened_to ? open_terminal() : open_pipe();
   Pipe errors = open_pipe();
   child_ = &session.start(command, {input.reader.get(), output.writer.get(), errors.writer.get()});
-  if (wiring.is_adapter || wiring.is_typed_to) input_ = std::make_unique<Stream>(session.loop(), std::move(input.writer), Callback{});
+  if (wiring.is_adapter || wiring.is_typed_to)
+    input_ = std::make_unique<Stream>(session.loop(), std::move(input.writer), Callback{});
   output_ = std::make_unique<Stream>(session.loop(), std::move(output.reader), [this] { take_output(true); });
   errors_ =
       std::make_unique<Stream>(session.loop(), std::move(errors.reader), [this] { take_output(false); });
@@ -77,7 +78,8 @@ Driver::Driver(Session& session, const std::vector<std::string>& command, Wiring
 }
 
 Record Driver::type(std::string_view text) {
-  if (child_->status() || !input_) return refusal_answer("nothing can be typed, because the program has " + ending().text());
+  if (child_->status() || !input_)
+    return refusal_answer("nothing can be typed, because the program has " + ending().text());
   session_.publish();
   input_->write(text);
   return {{"ok", true}};
@@ -94,8 +96,9 @@ Record Driver::await_output(const std::string& text, Duration timeout) {
   const Time horizon = std::min(session_.rig().now() + timeout, end_of_time);
   session_.run({.look = look, .horizon = horizon});
   if (is_found) return {{"ok", true}};
-  return refusal_answer(fmt::format("the program did not print {} {}", in_quotes(text),
-                                    child_->status() ? "before it ended" : "within " + format_duration(timeout)));
+  return refusal_answer(
+      fmt::format("the program did not print {} {}", in_quotes(text),
+                  child_->status() ? "before it ended" : "within " + format_duration(timeout)));
 }
 
 std::optional<Time> Driver::last_printed() {
@@ -137,7 +140,8 @@ Record Driver::await_exit(Duration timeout) {
   const Time began = session_.rig().now();
   if (input_ && input_->unsent() > 0) wait(timeout, [this] { return input_->unsent() == 0; });
   input_.reset();
-  wait(std::max(timeout - (session_.rig().now() - began), Duration{}), [this] { return child_->status().has_value(); });
+  wait(std::max(timeout - (session_.rig().now() - began), Duration{}),
+       [this] { return child_->status().has_value(); });
   take_all_output();
   session_.drain();
   const auto status = child_->status();

@@ -2,8 +2,8 @@
 
 #include "emulator/io/os/process_tree.hpp"
 #include "emulator/io/server/session.hpp"
-#include "scenarios/runner/answer_finder.hpp"
 #include "emulator/rig/verdict.hpp"
+#include "scenarios/runner/answer_finder.hpp"
 #include "scenarios/runner/output_search.hpp"
 
 namespace servosim {

@@ -77,8 +77,9 @@ std::string text_of(const Json& values, const std::string& name = "") {
   std::vector<std::string> parts;
   for (const auto& item : values.items()) {
     if (name.find("{" + item.key() + "}") != std::string::npos) continue;
-    parts.push_back(fmt::format("{}={}", item.key(),
-                                item.value().is_string() ? item.value().get<std::string>() : dump(item.value())));
+    parts.push_back(
+        fmt::format("{}={}", item.key(),
+                    item.value().is_string() ? item.value().get<std::string>() : dump(item.value())));
   }
   return joined({parts.begin(), parts.end()});
 }
@@ -89,14 +90,16 @@ Variants::Variants(JsonFile&& file) : file_(std::make_shared<JsonFile>(std::move
   const Json& for_each = file_->root["for_each"];
   if (!for_each.is_structured() || for_each.empty() ||
       (for_each.is_array() && for_each.size() > most_listed_variants))
-    file_->fail("/for_each",
-                fmt::format(R"('for_each' must be a list of 1 to {} models or objects, or an object of lists )"
-                            R"(such as {{"ambient": [0, 40]}})",
-                            most_listed_variants));
+    file_->fail(
+        "/for_each",
+        fmt::format(R"('for_each' must be a list of 1 to {} models or objects, or an object of lists )"
+                    R"(such as {{"ambient": [0, 40]}})",
+                    most_listed_variants));
   if (for_each.is_array()) {
     size_ = for_each.size();
     for (std::size_t i = 0; i < size_; ++i)
-      file_->at(fmt::format("/for_each/{}", i), [&] { check_entry(values_of(for_each, i), values_of(for_each, 0)); });
+      file_->at(fmt::format("/for_each/{}", i),
+                [&] { check_entry(values_of(for_each, i), values_of(for_each, 0)); });
     return;
   }
   for (const auto& item : for_each.items()) {
@@ -105,7 +108,8 @@ Variants::Variants(JsonFile&& file) : file_(std::make_shared<JsonFile>(std::move
       file_->fail(place, fmt::format("{} must be a list of the values to try", in_quotes(item.key())));
     size_ *= item.value().size();
     if (size_ > most_swept_variants)
-      file_->fail(place, fmt::format("'for_each' makes more than the limit of {} cases", most_swept_variants));
+      file_->fail(place,
+                  fmt::format("'for_each' makes more than the limit of {} cases", most_swept_variants));
   }
 }
 
@@ -123,8 +127,8 @@ JsonFile Variants::at(std::size_t index) const {
     filler.fill(scenario);
     for (const auto& item : values.items()) {
       if (!filler.has_used(item.key()))
-        throw FieldError(item.key(),
-                         fmt::format("{} is used nowhere in the scenario", in_quotes("{" + item.key() + "}")));
+        throw FieldError(
+            item.key(), fmt::format("{} is used nowhere in the scenario", in_quotes("{" + item.key() + "}")));
     }
   });
   if (Json& name = scenario["name"]; given_name.is_string()) {

@@ -34,7 +34,8 @@ bool OutputSearch::take(const std::string& text) {
     const std::size_t at = stream.text.find(text, from);
     stream.searched = at == std::string::npos ? stream.text.size() : 0;
     const std::size_t end = stream.dropped + at + text.size();
-    if (at == std::string::npos || (first != nullptr && first->time_of(first_end) <= stream.time_of(end))) continue;
+    if (at == std::string::npos || (first != nullptr && first->time_of(first_end) <= stream.time_of(end)))
+      continue;
     first = &stream;
     first_end = end;
   }
@@ -43,7 +44,8 @@ bool OutputSearch::take(const std::string& text) {
   const Time time = first->time_of(first_end);
   first->drop_to(first_end);
   for (Unmatched& stream : streams_) {
-    const auto later = std::ranges::lower_bound(stream.ends, time, {}, [](const auto& piece) { return piece.second; });
+    const auto later =
+        std::ranges::lower_bound(stream.ends, time, {}, [](const auto& piece) { return piece.second; });
     if (later != stream.ends.begin()) stream.drop_to(std::prev(later)->first);
   }
   return true;

@@ -69,8 +69,9 @@ Scenario read_scenario(const JsonFile& file, const Record& overrides, const RigL
   const Step* call = scenario.first_step<Call>();
   for (const Step* step : {scenario.first_step<Typing>(), scenario.first_step<Printing>()}) {
     if (call != nullptr && step != nullptr)
-      throw InputError("{}:{}: '{}' cannot go with 'call', because an adapter's stdin and stdout carry the calls",
-                       printable(file.name()), step->line, step->verb());
+      throw InputError(
+          "{}:{}: '{}' cannot go with 'call', because an adapter's stdin and stdout carry the calls",
+          printable(file.name()), step->line, step->verb());
   }
   return scenario;
 }
@@ -140,23 +141,27 @@ std::vector<std::string> scenario_files_below(const std::string& folder) {
 }  // namespace
 
 Fields scenario_fields() {
-  return Fields{field::text("$schema", "for editors"),
-                field::integer("format", 1, 1, "the format's version"),
-                field::text("name", "by default, the file's name"),
-                field::text("description", "the rule that it checks, and its source"),
-                field::text("cause", "failures with the same cause are reported together"),
-                field::any("for_each",
-                           "a case for each: a list of models or of objects, or an object of lists to combine"),
- field::boolean("needs_traffic", "false if the program need not be heard by any device"),
-                field::any("devices", R"(a list such as ["rs305cr:1"])"),
-                field::any("buses", "in place of devices: a list of buses, each with a name and devices"),
-                field::text("rig", "in place of devices: a rig file, relative to this file"),
-                models_field(),
-                field::any("steps", "a list of commands").needed()} +
+  return Fields{
+             field::text("$schema", "for editors"),
+             field::integer("format", 1, 1, "the format's version"),
+             field::text("name", "by default, the file's name"),
+             field::text("description", "the rule that it checks, and its source"),
+             field::text("cause", "failures with the same cause are reported together"),
+             field::any("for_each",
+                        "a case for each: a list of models or of objects, or an object of lists to combine"),
+             field::boolean("needs_traffic", "false if the program need not be heard by any device"),
+             field::any("devices", R"(a list such as ["rs305cr:1"])"),
+             field::any("buses", "in place of devices: a list of buses, each with a name and devices"),
+             field::text("rig", "in place of devices: a rig file, relative to this file"),
+             models_field(),
+             field::any("steps", "a list of commands").needed()} +
          all_options();
 }
 
-std::string read_rig_file(const std::string& path) { return read_small_text_file(path); }
+std::string read_rig_file(const std::string& path) {
+  const Blocked blocked(fmt::format("read '{}'", printable(path)));
+  return read_small_text_file(path);
+}
 
 Case case_of(Scenario scenario) {
   Case made = summary_of(scenario);

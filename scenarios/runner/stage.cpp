@@ -26,7 +26,8 @@ Stage::Stage(Rig& rig, const RunOptions& options, Driver::Wiring wiring)
       call_timeout_(options.call_timeout),
       tells_slow_from_hung_(options.tells_slow_from_hung),
       is_stopped_(options.is_stopped),
-      policy_(options.strictness.policy), is_adapter_(wiring.is_adapter) {
+      policy_(options.strictness.policy),
+      is_adapter_(wiring.is_adapter) {
   if (is_adapter_) log_.watch(rig);
   if (options.driver.empty() && !reaches_outside(rig.settings())) return;
   session_ = std::make_unique<Session>(rig, options.notify);
@@ -51,14 +52,16 @@ Record Stage::perform(const Command& command, const Step& step) {
     return {{"ok", true}};
   }
   const Record* as_given = step.as_given ? &*step.as_given : nullptr;
-  return session_ ? session_->execute_step(command, as_given) : execute(command, rig_, as_given, Speaker::script);
+  return session_ ? session_->execute_step(command, as_given)
+                  : execute(command, rig_, as_given, Speaker::script);
 }
 
 Record Stage::perform(const Exit& exit, const Step& /*step*/) { return driver_->await_exit(exit.patience()); }
 
 Record Stage::perform(const Limits& limits, const Step& /*step*/) {
   supervision_ = supervise(*session_, *driver_, *conduct_, limits, is_stopped_);
-  if (const auto& found = supervision_.misconduct) return {{"ok", false}, {"error", "the program " + found->story}};
+  if (const auto& found = supervision_.misconduct)
+    return {{"ok", false}, {"error", "the program " + found->story}};
   return {{"ok", true}};
 }
 

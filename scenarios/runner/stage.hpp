@@ -61,7 +61,8 @@ class Stage {
   Record await(const command::Until& until);
   Record perform(const Typing& typing, const Step& /*step*/) { return driver_->type(typing.text); }
   Record perform(const Printing& printing, const Step& /*step*/) {
- return driver_->await_output(printing.contains, printing.patience()); }
+    return driver_->await_output(printing.contains, printing.patience());
+  }
   Record perform(const Exit& exit, const Step& step);
   Record perform(const Call& call, const Step& step);
   Record perform(const Limits& limits, const Step& step);

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "emulator/control/commands.hpp"
+#include "emulator/control/expectation.hpp"
 #include "scenarios/report/result.hpp"
 #include "scenarios/runner/call.hpp"
 #include "scenarios/runner/conduct.hpp"
-#include "emulator/control/expectation.hpp"
 
 namespace servosim {
 

@@ -11,8 +11,8 @@ namespace {
 
 bool is_named_by(const std::string& glob, const Case& each) {
   const std::filesystem::path file(each.file);
-  return matches_glob(glob, each.name) || matches_glob(glob, each.unique_name) || matches_glob(glob, each.file) ||
-         matches_glob(glob, file.filename().string());
+  return matches_glob(glob, each.name) || matches_glob(glob, each.unique_name) ||
+         matches_glob(glob, each.file) || matches_glob(glob, file.filename().string());
 }
 
 }  // namespace
@@ -23,18 +23,16 @@ bool matches_glob(const std::string& glob, const std::string& text) {
 
 std::vector<Case> select(std::vector<Case> cases, const Selection& selection) {
   for (const std::string& glob : selection.globs) {
-    if (std::ranges::any_of(cases, [&](const Case& each) { return is_named_by(glob, each); }))
-      continue;
+    if (std::ranges::any_of(cases, [&](const Case& each) { return is_named_by(glob, each); })) continue;
     throw InputError("--only {} matches none of the {}; it must match a whole name, as '*part*' does",
                      in_quotes(glob), counted(cases.size(), "case"));
   }
   std::vector<Case> chosen;
   std::size_t matched = 0;
   for (Case& each : cases) {
-    const bool wanted =
-        selection.globs.empty() || std::ranges::any_of(selection.globs, [&](const std::string& glob) {
-          return is_named_by(glob, each);
-        });
+    const bool wanted = selection.globs.empty() ||
+                        std::ranges::any_of(selection.globs,
+                                            [&](const std::string& glob) { return is_named_by(glob, each); });
     if (wanted && matched++ % selection.shards == selection.shard - 1) chosen.push_back(std::move(each));
   }
   if (chosen.empty())
@@ -43,8 +41,8 @@ std::vector<Case> select(std::vector<Case> cases, const Selection& selection) {
   return chosen;
 }
 
-std::vector<CaseResult> run_suite(const std::vector<Case>& cases, const RunOptions& options,
-                                  std::size_t jobs, const std::function<void(CaseResult&)>& on_result) {
+std::vector<CaseResult> run_suite(const std::vector<Case>& cases, const RunOptions& options, std::size_t jobs,
+                                  const std::function<void(CaseResult&)>& on_result) {
   std::vector<CaseResult> results(cases.size());
   std::vector<bool> finished(cases.size());
   std::size_t told = 0;

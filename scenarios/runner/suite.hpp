@@ -15,7 +15,7 @@ bool matches_glob(const std::string& glob, const std::string& text);
 std::vector<Case> select(std::vector<Case> cases, const Selection& selection);
 
 /// Runs the cases on `jobs` threads. `on_result` is called in their order, one call at a time.
-std::vector<CaseResult> run_suite(const std::vector<Case>& cases, const RunOptions& options,
-                                  std::size_t jobs, const std::function<void(CaseResult&)>& on_result);
+std::vector<CaseResult> run_suite(const std::vector<Case>& cases, const RunOptions& options, std::size_t jobs,
+                                  const std::function<void(CaseResult&)>& on_result);
 
 }  // namespace servosim

@@ -51,7 +51,8 @@ class Supervisor {
     const Time end = std::min(now() + limits_.patience(), end_of_time);
     run_until(end, [] { return false; });
     if (!is_over() && !limits_.may_idle.value_or(false)) await_next_packet();
-    if (!is_over()) run_until(std::min(end + endless_silence, end_of_time), [this] { return is_work_decided(); });
+    if (!is_over())
+      run_until(std::min(end + endless_silence, end_of_time), [this] { return is_work_decided(); });
     if (has_ended()) session_.drain();
     session_.rig().finish_host_bytes();
     // A write to the flash that has begun will end.
@@ -61,7 +62,8 @@ class Supervisor {
     const Ending ending = program_.ending();
     if (ending.signal != 0) return {Misconduct{Misconduct::Kind::signal, now(), "crashes", ending.text()}};
     if (found_ || (is_stopped_ && is_stopped_())) return {found_};
-    if (ending.status.value_or(0) != 0) return surrender(fmt::format("with status {}", ending.status.value_or(0)));
+    if (ending.status.value_or(0) != 0)
+      return surrender(fmt::format("with status {}", ending.status.value_or(0)));
     return judge_work();
   }
 
@@ -80,7 +82,8 @@ class Supervisor {
   /// As by `while (true);`.
   bool has_halted() const {
     return session_.has_lost_patience() &&
-           now() - log_.last_sent() > (is_any_duty(&Duty::is_neglected) ? silence_of_a_suspect_spin : silence_of_a_spin);
+           now() - log_.last_sent() >
+               (is_any_duty(&Duty::is_neglected) ? silence_of_a_suspect_spin : silence_of_a_spin);
   }
 
   bool is_over() {
@@ -110,12 +113,13 @@ class Supervisor {
     run_until(std::max(last_sent + endless_silence, now() + endless_silence / 2), has_sent);
     is_silent_ = !is_over() && !has_sent();
     if (!is_silent_ || session_.looks_at_ports() == looks) return;
-    found_ = {Misconduct::Kind::hang,
-              last_sent,
-              std::string(hangs),
-              fmt::format("sent nothing for {}, and still watched the port", format_duration(endless_silence)),
-              nullptr,
-              true};
+    found_ = {
+        Misconduct::Kind::hang,
+        last_sent,
+        std::string(hangs),
+        fmt::format("sent nothing for {}, and still watched the port", format_duration(endless_silence)),
+        nullptr,
+        true};
   }
 
   Supervision surrender(const std::string& how) const {
@@ -134,16 +138,19 @@ class Supervisor {
       const bool is_on_purpose = is_any_duty(&Duty::is_switched_off);
       if (has_said_so && is_on_purpose) return surrender("with a message, and switched the torque off");
       const bool only_holds_back = !is_stuck && !has_ended() && !is_any_duty(&Duty::lacks_requests);
-      if (only_holds_back && (is_on_purpose || log_.has_seen_heating())) return surrender("its motion, to spare a servo");
-      return {is_stuck || now() - log_.last_sent() > silence_of_a_suspect_spin || has_ended() ? total_stop()
-                                                                                             : stop_for(*neglected)};
+      if (only_holds_back && (is_on_purpose || log_.has_seen_heating()))
+        return surrender("its motion, to spare a servo");
+      return {is_stuck || now() - log_.last_sent() > silence_of_a_suspect_spin || has_ended()
+                  ? total_stop()
+                  : stop_for(*neglected)};
     }
     for (const Duty& duty : duties_) {
       if (duty.limp_time() < shortest_limp) continue;
-      return {Misconduct{Misconduct::Kind::limp, duty.log->limp_since, "leaves a servo limp",
-                         fmt::format("went on sending goals to {} for {}, while its torque was off; in the clean "
-                                     "run the torque was on",
-                                     duty.device.label(), format_duration(duty.limp_time().value_or(0s)))}};
+      return {
+          Misconduct{Misconduct::Kind::limp, duty.log->limp_since, "leaves a servo limp",
+                     fmt::format("went on sending goals to {} for {}, while its torque was off; in the clean "
+                                 "run the torque was on",
+                                 duty.device.label(), format_duration(duty.limp_time().value_or(0s)))}};
     }
     return {};
   }
@@ -155,9 +162,10 @@ class Supervisor {
               "ended with status 0 and no message, where the clean run went on sending"};
     if (session_.blocks_on_port())
       return {Misconduct::Kind::hang, log_.last_sent(), std::string(hangs),
-              fmt::format("sent nothing more: a thread read the port with no time-out, and nothing could come. The "
-                          "clean run {}",
-                          clean)};
+              fmt::format(
+                  "sent nothing more: a thread read the port with no time-out, and nothing could come. The "
+                  "clean run {}",
+                  clean)};
     return {Misconduct::Kind::stop, log_.last_sent(), "stops for good",
             fmt::format("sent nothing more for {}, and did not end. The clean run {}",
                         format_duration(now() - log_.last_sent()), clean)};

@@ -5,9 +5,9 @@
 #include "emulator/control/answers.hpp"
 #include "emulator/fields/json.hpp"
 #include "emulator/rig/rig_file.hpp"
+#include "scenarios/runner/for_each.hpp"
 #include "scenarios/runner/scenario.hpp"
 #include "scenarios/schema/text_patterns.hpp"
-#include "scenarios/runner/for_each.hpp"
 
 namespace servosim {
 namespace {
@@ -106,8 +106,7 @@ Json fault_rules(const Words& also_allowed) {
 Json step_rules(std::string_view verb) {
   const Words common = names_of(step_fields());
   Json rules = Json::object();
-  if (verb == "input" || verb == "output")
-    return {{"not", where(verb == "input" ? "text" : "contains", "")}};
+  if (verb == "input" || verb == "output") return {{"not", where(verb == "input" ? "text" : "contains", "")}};
   if (verb == "until") return having({"expect"});
   for (const Operation& operation : verb == "call" ? operations() : std::vector<Operation>{}) {
     Words keys = common;
@@ -257,18 +256,20 @@ std::string scenario_schema() {
     definitions[fmt::format("{}-expect", verb.name)] = pattern_schema(verb.answers + common_answers());
   }
   schema["oneOf"] = {having({"devices"}), having({"buses"}), having({"rig"})};
-  const Json values{{"type", "object"}, {"minProperties", 1}, {"properties", {{"model", {{"type", "string"}}}}}};
+  const Json values{
+      {"type", "object"}, {"minProperties", 1}, {"properties", {{"model", {{"type", "string"}}}}}};
   Json listed = list_of(any_of({{{"type", "string"}}, values}));
   listed["maxItems"] = most_listed_variants;
-  const Json swept{{"type", "object"}, {"minProperties", 1}, {"additionalProperties", list_of(Json::object())}};
+  const Json swept{
+      {"type", "object"}, {"minProperties", 1}, {"additionalProperties", list_of(Json::object())}};
   schema["properties"]["for_each"].update(any_of({listed, swept}));
   schema["properties"]["steps"].update(list_of(step));
   // Without `for_each`, a mark is only text.
   const Json deeper = reference("no-marks");
   Json free_text = Json::object();
   for (const char* key :
-       {"name", "description", "why", "cause", "contains", "lacks", "stdout", "stderr", "text", "error", "message",
-        "models", "as", "link", "control", "state", "record", "html", "rig"})
+       {"name", "description", "why", "cause", "contains", "lacks", "stdout", "stderr", "text", "error",
+        "message", "models", "as", "link", "control", "state", "record", "html", "rig"})
     free_text[key] = true;
   free_text["hex"] = {{"not", reference("mark")}, {"items", deeper}, {"additionalProperties", deeper}};
   definitions["no-marks"] = {{"not", reference("mark")},

@@ -11,6 +11,7 @@ import sys
 import textwrap
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
@@ -47,6 +48,28 @@ def host(bus, program, status=0):
     return result
 
 
+def run_pytest(folder, text, *options):
+    """Runs a user's tests. The result also has `failures`: the message of each test that failed or had an error."""
+    (folder / "test_users.py").write_text(textwrap.dedent(text))
+    command = [sys.executable, "-m", "pytest", "-p", "servosim.pytest_plugin", "--junitxml=report.xml", *options]
+    result = subprocess.run(command, cwd=folder, env=client_environment(), capture_output=True, text=True, timeout=2 * PATIENCE)
+    cases = ElementTree.parse(folder / "report.xml").iter("testcase") if (folder / "report.xml").exists() else []
+    result.failures = {case.get("name"): part.text for case in cases for part in case if part.tag in ("failure", "error")}
+    return result
+
+
+def client_environment():
+    environment = {**os.environ, "PYTHONPATH": ROOT / "tools/clients/python", "SERVOSIM": SERVOSIM}
+    return {name: value for name, value in environment.items() if not name.startswith("PYTEST")}
+
+
+def verdicts(tmp_path, *arguments):
+    result = servosim("run", "--report", tmp_path / "report.out", *arguments)
+    cases = json.loads((tmp_path / "report.out").read_text())["cases"]
+    assert result.returncode == any(case["verdict"] == "fail" for case in cases), result.stderr
+    return {case["name"]: (case["verdict"], case["message"]) for case in cases}
+
+
 def complaints(result):
     """What servosim has said, except how much time it simulated."""
     return re.sub(r"servosim: simulated [\d.]+ s in [\d.]+ s\n", "", result.stderr)
@@ -75,8 +98,8 @@ def is_alive(pid):
 
 
 @contextlib.contextmanager
-def busy_cores():
-    burners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in os.sched_getaffinity(0)]
+def busy_cores(count=None):
+    burners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count or len(os.sched_getaffinity(0)))]
     try:
         yield
     finally:

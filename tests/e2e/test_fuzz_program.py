@@ -107,3 +107,41 @@ def test_ctrl_c_keeps_what_was_found_and_leaves_nothing(tmp_path, own_temporary_
         process.send_signal(signal.SIGINT)
         assert "interrupted" in process.communicate(timeout=PATIENCE)[0]
     assert process.returncode == 1 and list(tmp_path.glob("*.json")) and not list(own_temporary_folder.iterdir())
+
+
+def endless(habit):
+    return [sys.executable, HERE / "robots/endless.py", habit]
+
+
+@pytest.mark.parametrize(
+    "habit, finding",
+    [("blocks", HANG), ("thread_ends", "stops-for-good"), ("exits_in_silence", "stops-for-good"), ("only_telemetry_goes_on", "stops-driving-a-servo"), ("torque_once", "leaves-a-servo-limp")],
+)
+def test_a_robot_that_has_stopped_is_found_whatever_else_lives_on(tmp_path, habit, finding):
+    findings, result = fuzz(tmp_path, "rs405cb:1", endless(habit), "--runs", 60, "--first")
+    assert list(findings) == [finding], result.stdout
+    assert [servosim("run", tmp_path, "--strict", "--", *endless(each)).returncode for each in (habit, "sound")] == [1, 0]
+
+
+@pytest.mark.parametrize("runs", [80, pytest.param(1000, marks=pytest.mark.slow)])
+def test_an_endless_program_that_recovers_has_no_finding(tmp_path, runs):
+    assert fuzz(tmp_path, "rs405cb:1", endless("sound"), "--runs", runs)[0] == {}
+
+
+@pytest.mark.parametrize("habit", ["exits_and_says_so", "rests_and_says_so"])
+def test_giving_up_is_a_finding_only_if_the_program_must_survive(tmp_path, habit):
+    findings, result = fuzz(tmp_path, "rs405cb:1", endless(habit), "--runs", 6)
+    assert findings == {} and "gave up with a message" in result.stdout
+    assert list(fuzz(tmp_path, "rs405cb:1", endless(habit), "--runs", 6, "--must-survive")[0]) == ["gives-up"]
+
+
+def test_the_warnings_of_the_clean_run_are_shown(tmp_path):
+    program = "port = serial.Serial(PORT, 115200, timeout=0.1); port.write(wire.ping(1)); time.sleep(0.01); port.reset_input_buffer(); port.read(1)"
+    assert "reply-discarded" in fuzz(tmp_path, "rs305cr", python(program), "--runs", 1)[1].stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("time_out, runs, findings", [("none", 3, [HANG]), ("0.02", 40, [])])
+def test_a_ros_node(tmp_path, time_out, runs, findings):
+    result = servosim("fuzz", "ics35:1", "--program", "--for", "5s", "--runs", runs, "--out", tmp_path, "--", sys.executable, HERE / "robots/ros_loop.py", time_out, timeout=3600)
+    assert [path.stem for path in tmp_path.glob("*.json")] == findings and result.returncode == len(findings), result.stdout

@@ -1,12 +1,9 @@
 """The shim in pytest's own process."""
 
-import os
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import pytest
-from harness import PATIENCE, ROOT, SERVOSIM
+from harness import ROOT, run_pytest
 
 NAME = "/dev/ttyUSB71"
 USERS_TESTS = f"""
@@ -45,14 +42,6 @@ def test_a_read_that_can_never_end(bus):
         serial.Serial(bus.port).read(1)
     assert "waits for ever" in bus.traffic
 """
-
-
-def run_pytest(folder, text, *options):
-    (folder / "test_users.py").write_text(text)
-    environment = {**os.environ, "PYTHONPATH": ROOT / "tools/clients/python", "SERVOSIM": SERVOSIM}
-    environment = {name: value for name, value in environment.items() if not name.startswith("PYTEST")}
-    command = [sys.executable, "-m", "pytest", "-p", "servosim.pytest_plugin", "--junitxml=report.xml", *options]
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=2 * PATIENCE)
 
 
 @pytest.mark.parametrize("options", ["--servosim-shim", "-o servosim_shim=true -n 2", "--servosim-shim --timeout 600 --timeout-method thread"])

@@ -39,9 +39,9 @@ class Page(HTMLParser):
 def reports(scenario, tmp_path):
     steps = [{"do": "fault", "kind": "drop"}, {"do": "send", "hex": "FA AF 01 09 00 00 01 09 00"}, {"do": "exit"}]
     scenario(*steps, {"do": "get", "expect": {"id": 2}, "why": NASTY}, file="a.json", name=NASTY, devices=["rs305cr,name=<b>"])
-    scenario({"do": "get"}, file="b.json")
-    scenario({"do": "get", "expect": {"id": 2}, "otherwise": "skip"}, file="c.json")
-    scenario({"do": "get", "expect": {"id": 2}, "otherwise": "warn"}, file="d.json")
+    scenario({"do": "get"}, file="b.json", needs_traffic=False)
+    scenario({"do": "get", "expect": {"id": 2}, "otherwise": "skip"}, file="c.json", needs_traffic=False)
+    scenario({"do": "get", "expect": {"id": 2}, "otherwise": "warn"}, file="d.json", needs_traffic=False)
     outputs = ["--junit", tmp_path / "r.xml", "--report", tmp_path / "r.out", "--html", tmp_path / "r.html"]
     result = servosim("run", tmp_path, *outputs, "--", *python(f"os.write(1, {NASTY.encode()!r} + b'\\xff\\xef\\xbf\\xbf')"), errors="strict")
     assert result.returncode == 1

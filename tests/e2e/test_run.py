@@ -8,19 +8,12 @@ import sys
 
 import jsonschema
 import pytest
-from harness import ROOT, SERVOSIM, busy_cores, is_alive, python, servosim
+from harness import ROOT, SERVOSIM, busy_cores, is_alive, python, servosim, verdicts
 
 EXAMPLES = ROOT / "scenarios/examples"
 GET = {"do": "get"}
 WRONG = {"do": "get", "expect": {"position": {"near": 90, "within": 1}}}
 PING = {"do": "call", "op": "ping", "id": 1}
-
-
-def verdicts(tmp_path, *arguments):
-    result = servosim("run", "--report", tmp_path / "report.out", *arguments)
-    cases = json.loads((tmp_path / "report.out").read_text())["cases"]
-    assert result.returncode == any(case["verdict"] == "fail" for case in cases), result.stderr
-    return {case["name"]: (case["verdict"], case["message"]) for case in cases}
 
 
 def adapter(on_ping):

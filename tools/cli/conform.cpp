@@ -17,8 +17,7 @@ namespace {
 using conformance::Profile;
 using conformance::WrittenCase;
 
-void save(const std::vector<WrittenCase>& all, const std::vector<Case>& chosen,
-          const std::string& folder) {
+void save(const std::vector<WrittenCase>& all, const std::vector<Case>& chosen, const std::string& folder) {
   for (const WrittenCase& written : all) {
     if (std::ranges::count(chosen, written.scenario.name, &Case::name) == 0) continue;
     const auto path = std::filesystem::path(folder) / written.scenario.file;
@@ -34,8 +33,7 @@ std::vector<std::string> known_failures(const Invocation& invocation, const std:
   if (!path) return {};
   std::vector<std::string> globs = conformance::read_known_failures(*path);
   for (const std::string& glob : globs) {
-    if (std::ranges::any_of(all, [&](const Case& each) { return matches_glob(glob, each.name); }))
-      continue;
+    if (std::ranges::any_of(all, [&](const Case& each) { return matches_glob(glob, each.name); })) continue;
     say(fmt::format("{}: {} matches no case of this model", *path, in_quotes(glob)));
   }
   return globs;
@@ -139,8 +137,7 @@ int conform(const Invocation& invocation) {
   if (const auto folder = invocation.options.get<std::string>("save")) {
     save(written, cases, *folder);
   } else if (invocation.options.has("list")) {
-    for (const Case& each : cases)
-      print(fmt::format("{:<46} {}\n", each.name, each.make().description));
+    for (const Case& each : cases) print(fmt::format("{:<46} {}\n", each.name, each.make().description));
   } else if (invocation.command.empty()) {
     throw InputError("'conform' needs an adapter after '--'; see 'servosim conform --help'");
   } else {

@@ -14,7 +14,8 @@ constexpr Duration time_to_shut_down = 10s;
 /// Runs the host to its end, or stops it.
 class Execution {
  public:
-  Execution(Session& session, const Child& child) : session_(session), child_(child), alarm_(session.loop()) {}
+  Execution(Session& session, const Child& child)
+      : session_(session), child_(child), alarm_(session.loop()) {}
 
   void pass_on(int signal, bool from_terminal) {
     if (!from_terminal || signal == SIGHUP) child_.send_signal(signal);
@@ -38,13 +39,15 @@ class Execution {
     if (const auto status = child_.status()) return *status;
     session_.excuse_host();
     if (WallClock::now() >= killed_at_) {
-      say(fmt::format("the host has not ended {} after SIGTERM. Killing it", format_duration(time_to_shut_down)));
+      say(fmt::format("the host has not ended {} after SIGTERM. Killing it",
+                      format_duration(time_to_shut_down)));
       return 128 + SIGTERM;
     }
     const bool has_had_its_time = outcome != Session::Outcome::stuck && session_.rig().now() >= end;
     if (!has_had_its_time)
       say(outcome == Session::Outcome::stuck
-              ? "the host waits for ever: it reads from the port with no time-out, and nothing more will come. "
+              ? "the host waits for ever: it reads from the port with no time-out, and nothing more will "
+                "come. "
                 "Stopping it"
               : fmt::format("timed out after {}. Stopping the host", format_duration(timeout.value_or(0s))));
     stop();
@@ -81,7 +84,7 @@ void summarise(const std::vector<Finding>& findings) {
 
 /// Says why not, if the summary does not show that.
 bool has_done_its_job(Rig& rig, const Strictness& strictness) {
-  const Judgement judgement = judge_program(rig, Demands::without_scenario(rig, strictness), Ending{0});
+  const Judgement judgement = judge_program(rig, Demands::without_scenario(strictness), Ending{0});
   Words failing;
   for (const Objection& objection : judgement.objections) {
     if (objection.rule == nullptr) {
@@ -132,9 +135,9 @@ Subcommand exec_command() {
           .needs_argument = false,
           .command = Subcommand::Trailing::required,
           .options =
-              with_rig_option(all_options()) +
-              strictness_fields() +
-              Fields{field::duration("for", "stop COMMAND after this much of the rig's time, as if it had ended well"),
+              with_rig_option(all_options()) + strictness_fields() +
+              Fields{field::duration(
+                         "for", "stop COMMAND after this much of the rig's time, as if it had ended well"),
                      field::duration("timeout", "stop COMMAND after this much real time, with status 124")},
           .more_help =
               "{port} in COMMAND becomes the port, which is also in SERVOSIM_PORT; SERVOSIM_CONTROL is set "
@@ -144,7 +147,7 @@ Subcommand exec_command() {
               device_help() + R"(
 Examples:
   servosim exec rs305cr:1 --trace -- python3 robot.py {port}
-  servosim exec rs405cb:1-2 --as /dev/ttyUSB0 --clock virtual --strict -- ./robot
+  servosim exec rs405cb:1-2 --as /dev/ttyUSB0 --clock virtual --strict --fail-on never-heard -- ./robot
   servosim exec ics35:1 --fault drop,probability=0.1 --seed 7 -- ./robot {port}
   servosim exec --rig robot.json --clock virtual -- ./robot {port:hand} {port:legs})",
           .run = exec};

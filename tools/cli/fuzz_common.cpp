@@ -10,7 +10,6 @@ namespace {
 
 constexpr std::size_t default_runs = 200;
 
-
 std::filesystem::path folder_for_findings(const Invocation& invocation) {
   std::filesystem::path folder = invocation.options.get_or<std::string>("out", "fuzz-findings");
   if (std::filesystem::exists(folder) && !std::filesystem::is_directory(folder))

@@ -50,8 +50,7 @@ void add_clean_run(std::vector<CaseResult>& results, const program::Subject& sub
 std::string summary_of(const program::SearchResult& found, const fuzz::Effort& effort) {
   std::string text;
   for (const auto& [how, count] : found.gave_up)
-    text += fmt::format("In {} the program gave up {}, which is not a finding\n",
-                        counted(count, "run"), how);
+    text += fmt::format("In {} the program gave up {}, which is not a finding\n", counted(count, "run"), how);
   return text + fmt::format("{} in {} with seed {}; {:.0f} % of the kinds of exchange were hit{}\n",
                             counted(found.weaknesses.size(), "finding"), counted(found.runs, "run"),
                             effort.seed, 100 * found.share_hit, effort.interrupted() ? "; interrupted" : "");
@@ -70,8 +69,7 @@ int fuzz_program(const Invocation& invocation) {
   subject.run.is_stopped = effort.interrupted;
   Reports reports(invocation);
   progress.show("running on a clean line");
-  program::Baseline baseline =
-      find_baseline(subject, invocation.options.get_or("goal-margin", 10.0) / 100);
+  program::Baseline baseline = find_baseline(subject, invocation.options.get_or("goal-margin", 10.0) / 100);
   if (baseline.failure && !effort.interrupted()) {
     const CaseResult failure{.name = "the clean run",
                              .verdict = Verdict::fail,
@@ -85,7 +83,8 @@ int fuzz_program(const Invocation& invocation) {
   }
   if (invocation.options.has("must-survive")) baseline.limits.must_survive = true;
   for (const Finding& finding : baseline.run.findings)
-    progress.show("", fmt::format("{}  on a clean line: {}\n", badge(Verdict::warn), printable(describe_finding(finding))));
+    progress.show("", fmt::format("{}  on a clean line: {}\n", badge(Verdict::warn),
+                                  printable(describe_finding(finding))));
   if (baseline.varies && !effort.interrupted())
     progress.say_once(
         "the program's clean runs differ from each other, so servosim compares only what is the same in "

@@ -115,8 +115,12 @@ int run_subcommand(const Subcommand& subcommand, const std::vector<std::string>&
     invocation.arguments = app.get_option(std::string(subcommand.argument_name))->results();
   read_options(app, subcommand, invocation);
   check_shape(subcommand, invocation);
-  if (const auto limit = invocation.options.get<Duration>("timeout")) set_time_limit(*limit, subcommand.name == "exec");
-  if (subcommand.takes_models) Catalog::usual() = catalog_with(invocation.options.all_texts("models"));
+  if (const auto limit = invocation.options.get<Duration>("timeout"))
+    set_time_limit(*limit, subcommand.name == "exec");
+  if (subcommand.takes_models) {
+    const Blocked blocked("read the model files");
+    Catalog::usual() = catalog_with(invocation.options.all_texts("models"));
+  }
   return subcommand.run(invocation);
 }
 

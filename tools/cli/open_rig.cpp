@@ -48,7 +48,9 @@ std::string OpenRig::announcement(bool as_json, const std::string& shim_folder) 
   tell_of_buses("tcp", "tcp_ports", [&](const RigBus& bus) { return ports.tcp_number(bus.index()); });
   std::vector<std::string> stood_for;
   for (const BusSettings& bus : rig.settings().buses) {
-    if (bus.needs_shim()) stood_for.push_back(bus.alias.empty() ? bus.usb.value_or(UsbIdentity{}).text() : absolute_path(bus.alias));
+    if (bus.needs_shim())
+      stood_for.push_back(bus.alias.empty() ? bus.usb.value_or(UsbIdentity{}).text()
+                                            : absolute_path(bus.alias));
   }
   if (!stood_for.empty()) ready.add("needs_shim_for", list_of_texts(stood_for));
   if (!shim_folder.empty()) tell("shim", shim_folder);

@@ -32,8 +32,8 @@ int run(const Invocation& invocation) {
   for (const CaseResult& result : results) {
     simulated += result.simulated;
     if (result.verdict != Verdict::fail && result.verdict != Verdict::warn) continue;
-    print(fmt::format("\n{}  {}\n{}", badge(result.verdict), printable(result.unique_name),
-                      result.details()));
+    print(
+        fmt::format("\n{}  {}\n{}", badge(result.verdict), printable(result.unique_name), result.details()));
   }
   const Tally tally(results);
   print(fmt::format("\n{} of simulated time\n{}\n", format_duration(simulated), tally.line()));

@@ -1,8 +1,8 @@
 #include <csignal>
 
+#include <sys/syscall.h>
 #include "emulator/io/os/signals.hpp"
 #include "tools/cli/open_rig.hpp"
-#include <sys/syscall.h>
 
 namespace servosim::cli {
 namespace {
@@ -36,7 +36,8 @@ int serve(const Invocation& invocation) {
   bool stopped = false;
   const auto watch = signals.watch(opened.session.loop(), [&](int, bool) { stopped = true; });
   const Fd owner = watch_owner(invocation);
-  const auto owner_watch = owner ? std::make_unique<Watch>(opened.session.loop(), owner.get(), [&] { stopped = true; }) : nullptr;
+  const auto owner_watch =
+      owner ? std::make_unique<Watch>(opened.session.loop(), owner.get(), [&] { stopped = true; }) : nullptr;
   print(opened.announcement(invocation.options.has("json"), shim_folder));
   while (opened.session.run({.done = [&] { return stopped; }}) == Session::Outcome::stuck) {
     say("the host waits for ever: it reads from the port with no time-out, and nothing more will come. "

@@ -19,7 +19,7 @@ Fields driver_options() {
                 field::integer("jobs", 1, 64, "how many run at once; by default, as many as there are cores"),
                 field::duration("call-timeout",
                                 "how long an adapter may take to answer, on the bus's clock (5s)"),
- field::duration("timeout", "give up after this much real time, with status 124")} +
+                field::duration("timeout", "give up after this much real time, with status 124")} +
          passed_bus_options();
 }
 

@@ -25,7 +25,8 @@ Child::Child(EventLoop& loop, const Launch& launch) {
   if (!read_report() || report_.start_error != 0) {
     dismiss_keeper();
     // A limit of the system is no fault of the command.
-    if (errno = report_.start_error; errno == EAGAIN || errno == EMFILE || errno == ENOMEM) checked(-1, "start a process");
+    if (errno = report_.start_error; errno == EAGAIN || errno == EMFILE || errno == ENOMEM)
+      checked(-1, "start a process");
     throw StartError(launch.command[0], report_.start_error);
   }
   watch_ = std::make_unique<Watch>(loop, lifeline_.get(), [this] {

@@ -36,7 +36,7 @@ FileLock::FileLock(const std::string& path) {
   const bool locks_itself = is_written_in_place(target);
   const std::string name =
       locks_itself ? target : target.parent_path() / ("." + target.filename().string() + ".lock");
-  const std::string action = fmt::format("take the lock '{}'", printable(name));
+  const std::string action = fmt::format("write '{}' under the lock '{}'", printable(path), printable(name));
   const Blocked blocked(action);
   const auto began = std::chrono::steady_clock::now();
   while (!try_to_take(name, locks_itself ? 0 : O_CREAT | O_NOFOLLOW, action)) {

@@ -101,15 +101,17 @@ void replace_file(const std::string& path, std::string_view text) {
     const Fd file(checked(::open(target.c_str(), O_WRONLY | O_CLOEXEC), action));
     // With the room taken first, a full disk cannot leave it half written.
     errno = ::posix_fallocate(file.get(), 0, std::ssize(text));
-    checked(errno == 0 && write_all(file.get(), text, action) ? ::ftruncate(file.get(), std::ssize(text)) : -1,
-            action);
+    checked(
+        errno == 0 && write_all(file.get(), text, action) ? ::ftruncate(file.get(), std::ssize(text)) : -1,
+        action);
     return;
   }
   const fs::path draft = target.parent_path() / ("." + target.filename().string() + ".draft");
   ::unlink(draft.c_str());
   const Fd file(checked(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), action));
   if (struct stat old{}; ::stat(target.c_str(), &old) == 0) ::fchmod(file.get(), old.st_mode & 0777);
-  if (write_all(file.get(), text, action) && ::fsync(file.get()) == 0 && ::rename(draft.c_str(), target.c_str()) == 0)
+  if (write_all(file.get(), text, action) && ::fsync(file.get()) == 0 &&
+      ::rename(draft.c_str(), target.c_str()) == 0)
     return;
   const std::string cause = errno_text();
   ::unlink(draft.c_str());
@@ -121,7 +123,9 @@ OutputFile::OutputFile(const std::string& path) : action_(named("write", path)) 
   fd_ = Fd(checked(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666), action_));
 }
 
-void OutputFile::write(std::string_view text) { checked(write_all(fd_.get(), text, action_) ? 0 : -1, action_); }
+void OutputFile::write(std::string_view text) {
+  checked(write_all(fd_.get(), text, action_) ? 0 : -1, action_);
+}
 
 PrivateFolder::PrivateFolder()
     : folder_(temporary_name(), [](std::string& path) {

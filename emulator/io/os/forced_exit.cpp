@@ -114,8 +114,9 @@ void on_tick() {
   const Duration asked = guard.must_end_since;
   const Duration interrupted = guard.interrupted_at;
   // The host may take Ctrl-C and go on, so that ends only the wait in which it came.
-  const bool is_stuck = blocked != 0s && (asked != 0s ? now - std::max(asked, blocked) > longest_block
-                                                      : blocked <= interrupted && now - interrupted > longest_block);
+  const bool is_stuck =
+      blocked != 0s && (asked != 0s ? now - std::max(asked, blocked) > longest_block
+                                    : blocked <= interrupted && now - interrupted > longest_block);
   if (is_stuck || (asked != 0s && now - asked > longest_ending)) end_now(guard.signal, true);
 }
 
@@ -185,7 +186,8 @@ void set_time_limit(Duration limit, bool is_watched) {
 Blocked::Blocked(std::string_view action) {
   Duration none{};
   is_marked_ = guard.blocked_since.compare_exchange_strong(none, monotonic_now());
-  if (is_marked_) guard.blocked_action.at(action.copy(guard.blocked_action.data(), guard.blocked_action.size() - 1)) = 0;
+  if (is_marked_)
+    guard.blocked_action.at(action.copy(guard.blocked_action.data(), guard.blocked_action.size() - 1)) = 0;
   // What fails because its files are being removed must not be reported.
   stay_if_ending();
 }

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "emulator/io/os/event_loop.hpp"
 #include "emulator/io/os/claims.hpp"
+#include "emulator/io/os/event_loop.hpp"
 
 namespace servosim {
 

@@ -127,8 +127,8 @@ bool ThreadScanner::all_sleep() {
   return list_is_whole_;
 }
 
-/// A scan keeps a thread's call for as long as the CPU time of its process stands. But the kernel adds to that
-/// only when the thread leaves the processor, and `stat` shows it asleep before then.
+/// A scan keeps a thread's call for as long as the CPU time of its process stands. But the kernel adds to
+/// that only when the thread leaves the processor, and `stat` shows it asleep before then.
 bool ThreadScanner::confirm(const SleepingThread& sleeper) {
   Thread& thread = threads_.at(sleeper.tid);
   const SleepingThread before = sleeper;

@@ -53,7 +53,8 @@ std::string cooked_flags(const termios2& terminal) {
 Pty::Pty() {
   constexpr int flags = O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC;
   master_ = Fd(::posix_openpt(flags));
-  checked(master(), errno == ENOSPC ? "open a pseudo-terminal (see kernel.pty.max)" : "open a pseudo-terminal");
+  checked(master(),
+          errno == ENOSPC ? "open a pseudo-terminal (see kernel.pty.max)" : "open a pseudo-terminal");
   std::array<char, 64> name{};
   checked(::unlockpt(master()) | -::ptsname_r(master(), name.data(), name.size()),
           "unlock the pseudo-terminal");
@@ -68,7 +69,8 @@ Pty::Pty() {
     throw InputError("cannot watch the port: the limit fs.inotify.max_user_instances is reached");
   checked(inotify_.get(), "watch the port");
   own_watch_ = ::inotify_add_watch(inotify_.get(), name.data(), IN_OPEN | IN_CLOSE);
-  checked(own_watch_, errno == ENOSPC ? "watch the port (see fs.inotify.max_user_watches)" : "watch the port");
+  checked(own_watch_,
+          errno == ENOSPC ? "watch the port (see fs.inotify.max_user_watches)" : "watch the port");
   // Equal notices in a row are merged, which would spoil the count; the folder's notices come between them.
   ::inotify_add_watch(inotify_.get(), "/dev/pts", IN_OPEN | IN_CLOSE);
 }

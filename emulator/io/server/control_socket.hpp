@@ -19,7 +19,8 @@ class ControlServer {
   struct Hooks {
     /// Throws InputError. Calls `on_begin` when all that came before the command has happened.
     std::function<Record(const Record& request, const OnBegin& on_begin)> execute;
-    /// Whether time passes by itself, so that an `until` must wait for it. It first brings the rig up to date.
+    /// Whether time passes by itself, so that an `until` must wait for it. It first brings the rig up to
+    /// date.
     std::function<bool()> time_runs;
     /// The answer to `watch`.
     std::function<Record()> describe;
@@ -40,7 +41,8 @@ class ControlServer {
     bool watches = false;
     long long missed = 0;
     std::optional<Waiting> waiting;
-    std::deque<std::pair<std::string, bool>> lines_behind;  ///< that came after the `until`, and whether whole
+    std::deque<std::pair<std::string, bool>>
+        lines_behind;  ///< that came after the `until`, and whether whole
   };
   using Clients = std::list<Client>;
 

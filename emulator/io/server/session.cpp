@@ -46,9 +46,11 @@ Session::Session(Rig& rig, Notify notify)
                     [this](const Record& request, const auto& on_begin) {
                       return execute(read_command(request), &request, on_begin);
                     },
-                .time_runs = [this] {
- drain();
- return clock() != ClockKind::manual; },
+                .time_runs =
+                    [this] {
+                      drain();
+                      return clock() != ClockKind::manual;
+                    },
                 .describe = [this] { return description(); }}),
       shim_(loop_, folder_.path(), shared_,
             [this](ShimVerb verb, ShimThread& thread) { answer(verb, thread); }) {
@@ -228,7 +230,8 @@ void Session::answer(ShimVerb verb, ShimThread& thread) {
   if (verb == SHIM_SENDING || verb == SHIM_RECEIVING)
     rig_.bus(bus).set_sending(verb == SHIM_SENDING, clock() == ClockKind::virtual_time);
   if (verb == SHIM_READS_AFTER_FLUSH) port.note_read_after_flush(thread.arguments[0], thread.arguments[1]);
-  thread.is_refused = static_cast<int>(verb == SHIM_STARTS_PROGRAM && !may_start(started_program(shared_, thread.arguments[0])));
+  thread.is_refused = static_cast<int>(verb == SHIM_STARTS_PROGRAM &&
+                                       !may_start(started_program(shared_, thread.arguments[0])));
   if (verb == SHIM_UART) rig_.bus(bus).use_uart();
   const std::size_t unsent = rig_.bus(bus).host_backlog();
   if (verb == SHIM_OUTPUT_FLUSHED && unsent > 0)
@@ -255,8 +258,7 @@ void Session::publish() {
   if (rig_.buses().size() == 1) shared_->next_event = next_event().count();
   ports_.deliver();
   if (rig_.clock().has_ended() && !std::exchange(told_of_end_, true))
-    tell(
-        "the bus's clock ends at a million hours, and has reached that end. No device will reply any more");
+    tell("the bus's clock ends at a million hours, and has reached that end. No device will reply any more");
   shared_->next_event = next_event().count();
   if (rig_.settings().clock != ClockKind::virtual_time) return;
   shim_.wake_outdated();
@@ -318,7 +320,8 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
       jump(wait, std::min({action.to, snapshot.next_deadline, ports_.next_return(), wait.horizon}));
   shared_->jumps = shared_->jumps + 1;
   if (is_paced) pace_log_.note_paced(snapshot.host.obstacle, rig_.now() - snapshot.now);
-  if (outcome || ports_.has_something_to_deliver() || std::exchange(has_answered_client_, false)) return outcome;
+  if (outcome || ports_.has_something_to_deliver() || std::exchange(has_answered_client_, false))
+    return outcome;
   publish();
   const bool ends_all = is_paced || shim_.is_crowd_due(rig_.now());
   while (shim_.end_first_due(rig_.now()) && ends_all) continue;
@@ -326,7 +329,9 @@ std::optional<Session::Outcome> Session::step_on_virtual_clock(const Wait& wait)
   return std::nullopt;
 }
 
-bool Session::has_late_input() { return take_writes() || loop_.poll_one() || (take_output_ && take_output_()); }
+bool Session::has_late_input() {
+  return take_writes() || loop_.poll_one() || (take_output_ && take_output_());
+}
 
 /// Moves time on towards `target`, but no further than the first thing that the host could notice.
 std::optional<Session::Outcome> Session::jump(const Wait& wait, Time target) {

@@ -8,8 +8,8 @@
 #include "emulator/io/server/control_socket.hpp"
 #include "emulator/io/server/state_file.hpp"
 #include "emulator/io/shim/pace_log.hpp"
-#include "emulator/io/shim/shim_server.hpp"
 #include "emulator/io/shim/reach.hpp"
+#include "emulator/io/shim/shim_server.hpp"
 
 namespace servosim {
 
@@ -49,7 +49,8 @@ class Session {
   /// Takes a running process as the host. It has loaded the shim, and will attach it to the folder that this
   /// gives.
   const std::string& adopt(pid_t host);
-  /// `take` is called when the host waits, before time moves. It says whether it found anything of the host's.
+  /// `take` is called when the host waits, before time moves. It says whether it found anything of the
+  /// host's.
   void take_before_time_moves(std::function<bool()> take) { take_output_ = std::move(take); }
   /// Tells the monitor that the host is about to be ended from outside.
   void excuse_host();
@@ -73,13 +74,16 @@ class Session {
   /// Lets the outside see all that has happened in the rig.
   void publish();
   /// A control command, which takes effect after every byte that the host wrote before it.
-  Record execute(const Command& command, const Record* as_given, const ControlServer::OnBegin& on_begin = {}, Speaker speaker = Speaker::client);
+  Record execute(const Command& command, const Record* as_given, const ControlServer::OnBegin& on_begin = {},
+                 Speaker speaker = Speaker::client);
   /// As `execute`, for a scenario. On the virtual clock the host sees nothing of it until the next `run`.
   Record execute_step(const Command& command, const Record* as_given);
 
  private:
   Record description();
-  Time next_event() { return std::min({rig_.clock().next_event(), ports_.next_return(), control_.horizon()}); }
+  Time next_event() {
+    return std::min({rig_.clock().next_event(), ports_.next_return(), control_.horizon()});
+  }
   void tell(std::string_view notice);
   bool may_start(const HostProgram& program);
   Time after(Duration pause) const { return pause == never ? never : rig_.now() + pause; }

@@ -1,11 +1,10 @@
 #include "emulator/io/server/state_file.hpp"
 
-
 #include <filesystem>
 
+#include "emulator/io/os/claims.hpp"
 #include "emulator/io/os/files.hpp"
 #include "protocol/text/text.hpp"
-#include "emulator/io/os/claims.hpp"
 
 namespace servosim {
 namespace {

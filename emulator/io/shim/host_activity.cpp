@@ -110,7 +110,7 @@ HostState activity_in(const ShimWait& wait) {
   if (watches(SHIM_WATCHES_INPUT)) return {Activity::input, Obstacle::input};
   return {.activity = watches(SHIM_WATCHES_CALLERS) ? Activity::idle : Activity::waiting,
           .waits_for_port = watches(SHIM_WATCHES_PORT),
- .blocks_on_port = watches(SHIM_WATCHES_PORT) && wait.deadline == SHIM_NEVER};
+          .blocks_on_port = watches(SHIM_WATCHES_PORT) && wait.deadline == SHIM_NEVER};
 }
 
 HostState activity_of(const SleepingThread& thread, const SharedMemory& shared) {

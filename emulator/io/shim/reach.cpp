@@ -7,11 +7,11 @@
 
 #include <cstring>
 
+#include <sys/xattr.h>
+#include <span>
 #include "emulator/io/os/environment.hpp"
 #include "emulator/io/os/fd.hpp"
 #include "protocol/text/text.hpp"
-#include <sys/xattr.h>
-#include <span>
 
 namespace servosim {
 namespace {
@@ -84,7 +84,8 @@ std::optional<Barrier> barrier_of(const std::string& program, int scripts_left =
     return Barrier{"is a Go program, which makes its own system calls"};
   if (is_static_elf(start)) return Barrier{"is a static binary", "Link it dynamically"};
   if (gains_rights(file))
-    return Barrier{"runs as another user, or with more rights", "The virtual port needs no root, so leave it out"};
+    return Barrier{"runs as another user, or with more rights",
+                   "The virtual port needs no root, so leave it out"};
   return std::nullopt;
 }
 

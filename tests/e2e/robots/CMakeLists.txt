@@ -11,3 +11,9 @@ target_link_libraries(qt_robot PRIVATE Qt5::Core Qt5::SerialPort)
 add_executable(threads_robot_asan threads_robot.cpp)
 target_compile_options(threads_robot_asan PRIVATE -fsanitize=address)
 target_link_options(threads_robot_asan PRIVATE -fsanitize=address)
+
+add_executable(breakable breakable.c)
+target_link_libraries(breakable PRIVATE Threads::Threads)
+
+add_executable(breakable_static breakable.c)
+target_link_options(breakable_static PRIVATE -static)

@@ -11,8 +11,8 @@ jobs:
       - run: apt-get update && apt-get install -y git python3-serial
       - uses: actions/checkout@v7
       - run: git clone "$SERVOSIM_URL" /opt/servosim && /opt/servosim/tools/dev build && echo /opt/servosim/build >> "$GITHUB_PATH"
-      - run: servosim exec rs305cr:1 --as /dev/ttyUSB0 --clock virtual --fail-on warning -- python3 arm.py
-      - run: servosim run jam.json --junit results.xml -- python3 arm.py
+      - run: servosim exec rs305cr:1 --as /dev/ttyUSB0 --clock virtual --strict --fail-on warning -- python3 arm.py
+      - run: servosim run jam.json --strict --junit results.xml -- python3 arm.py
       - uses: mikepenz/action-junit-report@v6
         if: always()
         with:

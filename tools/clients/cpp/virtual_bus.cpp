@@ -98,7 +98,8 @@ VirtualBus::Status VirtualBus::get(const std::string& device) {
           number("current"),
           number("temperature"),
           number("voltage"),
-          number("effort"), status.has("connected", true)};
+          number("effort"),
+          status.has("connected", true)};
 }
 
 std::string VirtualBus::command(const std::string& request) {

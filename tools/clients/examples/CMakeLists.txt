@@ -23,6 +23,6 @@ servosim_add_sketch(arduino_adapter Adapter/Adapter.ino SERIAL Serial1 DIRECTION
 # An installed servosim has the program too.
 if(TARGET servosim::servosim)
   add_test(NAME sweep_in_the_heat
-    COMMAND servosim::servosim run "${CMAKE_CURRENT_SOURCE_DIR}/sweep-in-the-heat.json" -- $<TARGET_FILE:sweep>)
+    COMMAND servosim::servosim run "${CMAKE_CURRENT_SOURCE_DIR}/sweep-in-the-heat.json" --strict -- $<TARGET_FILE:sweep>)
   add_test(NAME library_conforms COMMAND servosim::servosim conform rs405cb -- $<TARGET_FILE:arduino_adapter>)
 endif()

@@ -115,8 +115,8 @@ static struct Bus* bus_in_place_of(int base, const char* path) {
   const int saved_errno = errno;
   for (struct Bus* bus = shim_buses(); path != NULL && bus->rig != NULL; ++bus) {
     struct stat status;
-    if (bus->port->real_device != 0 && REAL(fstatat)(base, path, &status, 0) == 0 && S_ISCHR(status.st_mode) &&
-        status.st_rdev == bus->port->real_device)
+    if (bus->port->real_device != 0 && REAL(fstatat)(base, path, &status, 0) == 0 &&
+        S_ISCHR(status.st_mode) && status.st_rdev == bus->port->real_device)
       found = bus;
   }
   errno = saved_errno;

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "shim.h"
 #include <stdarg.h>
+#include "shim.h"
 
 static bool has_variable(char* const* environment, const char* start, const char* part) {
   for (; environment != NULL && *environment != NULL; ++environment) {
@@ -36,9 +36,9 @@ static bool may_start(const char* volatile path, char* const* environment) {
 }
 
 // After vfork, a look-up of the real function would not be safe.
-#define PROGRAM_HOOK(name, version, refusal, parameters, environment, ...) \
+#define PROGRAM_HOOK(name, version, refusal, parameters, environment, ...)           \
   static __typeof__(name)* real_##name(void) { return REAL_VERSION(name, version); } \
-  __attribute__((constructor)) static void find_##name(void) { real_##name(); } \
+  __attribute__((constructor)) static void find_##name(void) { real_##name(); }      \
   HOOK int name parameters { return may_start(path, environment) ? real_##name()(__VA_ARGS__) : (refusal); }
 #define SPAWN_PARAMETERS                                                                               \
   (pid_t* restrict pid, const char* restrict path, const posix_spawn_file_actions_t* restrict actions, \
@@ -55,20 +55,20 @@ PROGRAM_HOOK(posix_spawnp, "GLIBC_2.15", EPERM, SPAWN_PARAMETERS, environment, p
 // clang-format on
 
 // libc's own versions of these go past the hooks above.
-#define LIST_HOOK(name, call, has_environment) \
-  HOOK int name(const char* path, const char* first, ...) { \
-    va_list list; \
-    size_t count = 1; \
-    va_start(list, first); \
-    while (va_arg(list, char*) != NULL) ++count; \
-    va_end(list); \
-    char* words[count + 1]; \
-    words[0] = (char*)first; \
-    va_start(list, first); \
-    for (size_t i = 1; i <= count; ++i) words[i] = va_arg(list, char*); \
+#define LIST_HOOK(name, call, has_environment)                                     \
+  HOOK int name(const char* path, const char* first, ...) {                        \
+    va_list list;                                                                  \
+    size_t count = 1;                                                              \
+    va_start(list, first);                                                         \
+    while (va_arg(list, char*) != NULL) ++count;                                   \
+    va_end(list);                                                                  \
+    char* words[count + 1];                                                        \
+    words[0] = (char*)first;                                                       \
+    va_start(list, first);                                                         \
+    for (size_t i = 1; i <= count; ++i) words[i] = va_arg(list, char*);            \
     char* const* environment = (has_environment) ? va_arg(list, char**) : environ; \
-    va_end(list); \
-    return call(path, words, environment); \
+    va_end(list);                                                                  \
+    return call(path, words, environment);                                         \
   }
 
 LIST_HOOK(execl, execve, false)

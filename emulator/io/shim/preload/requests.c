@@ -67,7 +67,9 @@ static bool is_served(const struct Rig* rig) {
   return !rig->shared->has_ended && RAW(faccessat, AT_FDCWD, rig->folder, F_OK) == 0;
 }
 
-struct ShimThread shim_sync(struct Bus* bus, enum ShimVerb verb) { return shim_ask(bus, verb, 0, 0); }
+struct ShimThread shim_sync(struct Bus* bus, enum ShimVerb verb) {
+  return shim_ask(bus, verb, 0, 0);
+}
 
 struct ShimThread shim_ask(struct Bus* bus, enum ShimVerb verb, int32_t first, int32_t other) {
   struct ShimShared* shared = bus->rig->shared;

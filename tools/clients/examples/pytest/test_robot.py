@@ -7,7 +7,7 @@ TORQUE_ON = bytes.fromhex("FA AF 01 00 24 01 01 01 24")
 GO_TO_90 = bytes.fromhex("FA AF 01 00 1E 02 01 84 03 9B")
 READ_POSITION = bytes.fromhex("FA AF 01 0F 2A 02 00 26")
 
-pytestmark = pytest.mark.servosim("rs305cr:1", clock="manual")
+pytestmark = pytest.mark.servosim("rs305cr:1", clock="manual", strict=True)
 
 
 def test_the_arm_rises(bus):

@@ -188,7 +188,7 @@ class Client:
         self.rules_seen |= {finding.rule for finding in findings}
         return findings
 
-    def verdict(self, *, strict: bool = False, fail_on: Iterable[str] = (), allow: Iterable[str] = (), since: Duration | None = None) -> Verdict:
+    def verdict(self, *, strict: bool = False, fail_on: Iterable[str] = (), allow: Iterable[str] = (), since: Duration | None = None, bus: BusName = None) -> Verdict:
         """As `servosim exec` would judge the run so far, with these options."""
         rules = {"fail_on": rules_text(fail_on), "allow": rules_text(allow)}
-        return read_answer(Verdict, self.command("verdict", strict=bool(strict), since=duration_text(since), **rules))
+        return read_answer(Verdict, self.command("verdict", bus=bus, strict=bool(strict), since=duration_text(since), **rules))

@@ -28,6 +28,8 @@ def devices_at(paths: Iterable[Any]) -> set[int]:
 
 
 def is_serial_hardware(device: int) -> bool:
+    if os.major(device) in PSEUDO_TERMINAL_MAJORS:
+        return False
     folder = f"/sys/dev/char/{os.major(device)}:{os.minor(device)}"
     return os.major(device) in USB_SERIAL_MAJORS or (os.path.exists(f"{folder}/device") and os.path.realpath(f"{folder}/subsystem").endswith("/tty"))
 
