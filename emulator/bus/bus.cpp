@@ -1,4 +1,5 @@
-// The bus's events and its host's side. What becomes of a frame is in delivery.cpp.
+// The bus's events and its host's side. What becomes of a frame is in delivery.cpp, and what the devices do
+// by themselves in physics.cpp.
 #include "emulator/bus/bus.hpp"
 
 #include "protocol/text/input_error.hpp"
@@ -41,20 +42,27 @@ void check_can_share_a_bus(const std::vector<DeviceSpec>& specs) {
 }
 
 Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options, const Time& now,
-         std::function<void()> on_work)
+         Time& first_physics, std::function<void()> on_work)
     : devices_(make_devices(specs)),
       protocol_(specs.front().protocol()),
       options_(options),
       echo_(options.echo.value_or(usually_echo(specs))),
       paced_(options.pacing != Pacing::off),
       now_(now),
+      first_physics_(first_physics),
+      supply_(options.supply_resistance),
+      low_voltage_reported_at_(specs.size(), never),
       on_work_(std::move(on_work)),
       host_(perfect_host()),
       injector_(protocol_, options.seed, [this](const Event& event) { report(event); }),
       line_(options.seed, [this](const Event& event) { report(event); }),
 
       receiver_(protocol_, longest_byte_timeout(specs)),
-      damaged_receiver_(protocol_, longest_byte_timeout(specs)) {}
+      damaged_receiver_(protocol_, longest_byte_timeout(specs)) {
+  for (const auto& each : devices_) each->seed_noise(Random(options.seed));
+  if (supply_.sags()) follow_supply();
+  wake_physics();
+}
 
 void Bus::report(const Event& event) {
   note_activity();
@@ -103,6 +111,8 @@ void Bus::unplug() {
 
 Device& Bus::device(std::size_t index) {
   devices_[index]->advance_to(now_);
+  if (devices_[index]->has_trips()) catch_up();
+  wake_physics();
   return *devices_[index];
 }
 
@@ -115,6 +125,7 @@ std::optional<Duration> Bus::pulse(std::size_t index, Duration width) {
                          (result.fate == PulseResult::Fate::unheard && range && range->holds(width));
   }
   report(event::Pulsed{devices_[index].get(), width, result.fate});
+  report_trips(*devices_[index]);
   return result.reply;
 }
 
@@ -128,6 +139,7 @@ void Bus::disturb(std::size_t index, const std::function<void(Device&)>& change)
   change(changed);
   if (!changed.powered() || !changed.connected()) line_.silence(changed);
   report(event::Disturbed{&changed, before});
+  report_trips(changed);
 }
 
 void Bus::note_flushed_input(std::size_t from, std::size_t to) {

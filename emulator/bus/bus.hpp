@@ -23,8 +23,9 @@ void check_can_share_a_bus(const std::vector<DeviceSpec>& specs);
 /// time. It opens nothing, and never moves the time: it tells its next event, and the clock runs it.
 class Bus {
  public:
-  /// `now` is the clock's time. The bus calls `on_work` when it is given something that may lead to an event.
-  Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options, const Time& now,
+  /// `now` is the clock's time. The bus calls `on_work` when it is given something that may lead to an event,
+  /// and lowers `first_physics` to its own `next_physics`.
+  Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options, const Time& now, Time& first_physics,
       std::function<void()> on_work);
   Bus(const Bus&) = delete;
   Bus& operator=(const Bus&) = delete;
@@ -45,8 +46,16 @@ class Bus {
   Time next_event() const;
   /// Call when the time of `next_event` has come.
   void run_next_event();
+  /// When the devices must next be brought up to date, or `never`.
+  Time next_physics() const { return next_physics_; }
+  /// Call when that time has come.
+  void run_physics();
+  /// Reports what the devices have done by themselves up to now.
+  void catch_up();
   /// When the next byte that is on its way ends, or `never`.
   Time next_byte_end() const;
+  /// When the packet that the host has begun will be given up, or `never`.
+  Time unfinished_until() const { return receiver_.deadline(); }
   /// Reports stray bytes now, and not after the next silence.
   void report_stray_bytes();
 
@@ -119,6 +128,14 @@ class Bus {
 
  private:
   void run_due_events();
+  /// A device may have been changed.
+  void wake_physics() {
+    if (next_physics_ == never || supply_.sags()) plan_physics(now_ + 1ns);
+  }
+  void plan_physics(Time earliest);
+  void follow_supply();
+  void judge_sag(std::size_t index, double current);
+  void report_trips(Device& device);
   static Time timeout_of(const Receiver& receiver, const WireQueue& feed) {
     const Time deadline = receiver.deadline();
     return feed.next_start() < deadline ? never : deadline;
@@ -145,6 +162,10 @@ class Bus {
   bool paced_;
   bool is_uart_ = false;
   const Time& now_;
+  Time& first_physics_;
+  Time next_physics_ = never;
+  Supply supply_;
+  std::vector<Time> low_voltage_reported_at_;  ///< for each device; `never` while its voltage is in range
   std::function<void()> on_work_;
   std::vector<Observer*> observers_;
   HostEnd host_;

@@ -22,6 +22,10 @@ inline Clock::Next Clock::find_next() {
 
 inline bool Clock::step(Time limit) {
   const Next next = find_next();
+  if (first_physics_ <= limit && first_physics_ <= next.time && first_physics_ <= next_scheduled()) {
+    run_physics();
+    return true;
+  }
   if (next_scheduled() < next.time && next_scheduled() <= limit) {
     run_scheduled();
     return true;
@@ -52,6 +56,15 @@ void Clock::run_scheduled() {
   if (!tickers_.empty()) run_tickers(due.key());
   now_ = std::max(now_, due.key());
   due.mapped()();
+}
+
+void Clock::run_physics() {
+  if (!tickers_.empty()) run_tickers(first_physics_);
+  now_ = std::max(now_, first_physics_);
+  for (Bus* bus : buses_) {
+    if (bus->next_physics() <= now_) bus->run_physics();
+  }
+  first_physics_ = std::ranges::min(buses_, {}, &Bus::next_physics)->next_physics();
 }
 
 void Clock::run_tickers(Time time) {

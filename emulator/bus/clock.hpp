@@ -22,6 +22,8 @@ class Clock {
   static constexpr std::size_t most_buses = 32;
 
   const Time& now() const { return now_; }
+  /// The earliest `next_physics` of the buses, which they keep up to date.
+  Time& first_physics() { return first_physics_; }
   bool has_ended() const { return now_ == end_of_time; }
   /// Throws InputError if it has ended.
   void check_time_is_left() const;
@@ -55,8 +57,10 @@ class Clock {
   bool step(Time limit);
   void run_tickers(Time time);
   void run_scheduled();
+  void run_physics();
 
   Time now_{};
+  Time first_physics_ = never;
   std::vector<Bus*> buses_;
   std::uint32_t working_ = 0;  ///< a bit for each bus, so that idle ones cost nothing
   std::vector<Ticker*> tickers_;

@@ -98,15 +98,19 @@ void Bus::deliver(const Arrival& arrival, bool injected) {
   bool claimed = false;
   for (const auto& device : devices_) {
     if (device->is_due(now_)) device->advance_to(now_);
+    if (arrival.started < device->busy().until) device->overhear(request.size());
     if (target ? device->id() != *target : !protocol_.addresses(request, device->id())) continue;
     claimed = true;
     device->advance_to(now_);
+    if (device->has_trips()) catch_up();
     if (const auto cause = deafness(*device, arrival)) {
       report(event::Missed{device.get(), request, *cause, host_.line, arrival.started, injected});
     } else {
       answer(*device, request, injected);
+      if (device->has_trips()) report_trips(*device);
     }
   }
+  wake_physics();
   if (!claimed && !injected) report(event::Unclaimed{request});
 }
 
@@ -142,6 +146,7 @@ std::optional<event::Missed::Cause> Bus::deafness(const Device& device, const Ar
 }
 
 void Bus::answer(Device& device, ByteView request, bool injected) {
+  device.sample();
   report(event::Heard{&device, request, injected});
   device.set_store_fails(injector_.is_armed_for(Target::device) && device.would_store(request) &&
                          injector_.fails_store(device));

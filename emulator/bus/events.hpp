@@ -120,14 +120,27 @@ struct Disturbed {
   bool has_lost_power() const { return before.powered && !device->powered(); }
 };
 
+struct Tripped {
+  const Device* device;
+  const Trip* trip;
+};
+
+/// The current of all devices has pulled the voltage of one below its range, or so far that it is off.
+struct Sagged {
+  const Device* device;
+  double current;
+  double resistance;
+};
+
 }  // namespace servosim::event
 
 namespace servosim {
 
-using Event = std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied,
-                           event::Collided, event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw,
-                           event::PortNotConfigured, event::HostEnded, event::OutputFlushed,
-                           event::ReplyFlushed, event::HostStopped, event::WorldChanged, event::Disturbed>;
+using Event =
+    std::variant<event::Sent, event::Heard, event::Missed, event::Unclaimed, event::Replied, event::Collided,
+                 event::Faulted, event::Blocked, event::Pulsed, event::PortNotRaw, event::PortNotConfigured,
+                 event::HostEnded, event::OutputFlushed, event::ReplyFlushed, event::HostStopped,
+                 event::WorldChanged, event::Disturbed, event::Tripped, event::Sagged>;
 
 class Observer {
  public:

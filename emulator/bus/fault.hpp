@@ -3,7 +3,7 @@
 #include <array>
 
 #include "emulator/bus/events.hpp"
-#include "emulator/bus/random.hpp"
+#include "emulator/physics/random.hpp"
 
 namespace servosim {
 

@@ -14,6 +14,7 @@ struct BusOptions {
   Duration latency = 1ms;
   std::optional<bool> echo;  ///< by default, as the protocol has it
   std::uint64_t seed = 1;
+  double supply_resistance = 0;
 };
 
 /// Who acts on a bus: the host at its port, a client by control commands, or a scenario by its steps.

@@ -33,7 +33,7 @@ Fields status_fields() {
           quantity("effort", "what the servo puts out, signed like the position; N·m or N"),
           quantity("temperature", "of the board, in °C"),
           quantity("winding_temperature", "°C"),
-          quantity("voltage", "V"),
+          quantity("voltage", "at the device, after any sag; V"),
           quantity("feedback_voltage", "V; if the model has a feedback output"),
           field::hex("working_values",
                      "if the model has them: stretch, speed, current limit and temperature limit")};
@@ -61,7 +61,7 @@ Record status_of(const DeviceRef& device) {
                  {"powered", current.powered()},
                  {"connected", current.connected()}});
   if (const auto servo = current.status()) status.update(motion_of(*servo));
-  status.add("voltage", current.voltage());
+  status.add("voltage", tidy(current.voltage()));
   if (const Bytes working = current.working_values(); !working.empty()) status.add("working_values", working);
   return status;
 }

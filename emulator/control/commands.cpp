@@ -117,6 +117,8 @@ const std::vector<Row>& rows() {
                         {field::choice("verdict", {"fail", "warn", "pass"}, "the worst of the reasons"),
                          field::text("message", "the reasons, a line each"),
                          field::text("notes", "what else the user must know, a line each"),
+                         field::number("unfinished_for", 0, 1e12,
+                                       "seconds until a packet that has been begun counts as unfinished"),
                          field::number("time", 0, 1e12, "seconds on the bus's clock")}),
   };
   assert(table.size() == std::variant_size_v<Command>);

@@ -166,6 +166,11 @@ Action prepare(const JudgeProgram& judge, Rig& rig) {
                    {"time", to_seconds(rig.now())},
                    {"message", joined(reasons, "\n")},
                    {"notes", joined({judgement.notes.begin(), judgement.notes.end()}, "\n")}});
+    Duration wait{};
+    for (const RigBus& bus : rig.buses()) {
+      if (bus.unfinished_until() != never) wait = std::max(wait, bus.unfinished_until() - rig.now());
+    }
+    answer.add("unfinished_for", to_seconds(wait));
   }};
 }
 

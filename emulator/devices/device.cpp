@@ -19,9 +19,19 @@ void Device::switch_power(bool on) {
   follow_power(was_powered);
 }
 
+void Device::set_sag(double sag) {
+  const bool was_powered = powered();
+  sag_ = sag;
+  follow_voltage();
+  follow_power(was_powered);
+}
+
 void Device::change(const WorldChange& change) {
   const bool was_powered = powered();
-  voltage_ = change.voltage.value_or(voltage_);
+  source_voltage_ = change.voltage.value_or(source_voltage_);
+  if (change.voltage) follow_voltage();
+  noise_ = change.noise.value_or(noise_);
+  if (noise_ == 0) reading_error_ = 0;
   change_world(change);
   follow_power(was_powered);
   if (change.connected.value_or(connected_) == connected_) return;
@@ -30,6 +40,7 @@ void Device::change(const WorldChange& change) {
 }
 
 PulseResult Device::pulse(Duration width) {
+  sample();
   const bool is_position = model().pulses && model().pulses->holds(width);
   repeated_pulse_ = is_position ? std::optional(width) : std::nullopt;
   return connected_ ? take_pulse(width) : PulseResult{PulseResult::Fate::unheard};

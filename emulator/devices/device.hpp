@@ -1,7 +1,10 @@
 #pragma once
 
+#include <utility>
 #include "emulator/devices/model.hpp"
 #include "emulator/physics/mechanism.hpp"
+#include "emulator/physics/random.hpp"
+#include "emulator/physics/supply.hpp"
 
 namespace servosim {
 
@@ -45,10 +48,21 @@ struct Busy {
   Time until{};
 };
 
+/// A servo has given up driving, or some of its drive, to protect itself.
+struct Trip {
+  enum class Cause { heat, current, dead_zone, stall };
+  Cause cause;
+  Time time;
+  std::string story;  ///< "went limp at 81 °C, …", with what brings it back
+};
+
 /// Something on the bus. It lags until `advance_to` is called; all else acts at the time last given.
 class Device {
  public:
-  explicit Device(const DeviceSpec& spec) : spec_(spec), voltage_(spec.model->motor.rated_voltage) {}
+  explicit Device(const DeviceSpec& spec)
+      : spec_(spec),
+        source_voltage_(spec.model->motor.rated_voltage),
+        lowest_voltage_(spec.lowest_voltage()) {}
   virtual ~Device() = default;
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
@@ -58,16 +72,34 @@ class Device {
   const std::string& name() const { return spec_.name; }
   int id() const { return id_; }
   int baud() const { return spec_.protocol().only_baud.value_or(baud_); }
-  bool powered() const { return switched_on_ && voltage_ >= model().motor.rated_voltage / 2; }
+  bool powered() const { return is_powered_at(sag_); }
+  bool is_powered_at(double sag) const { return switched_on_ && source_voltage_ - sag >= lowest_voltage_; }
   /// Whether its signal wire is on the line.
   bool connected() const { return connected_; }
-  double voltage() const { return voltage_; }
+  /// At its own terminals, and before the sag.
+  double voltage() const { return std::max(source_voltage_ - sag_, 0.0); }
+  double source_voltage() const { return source_voltage_; }
+  virtual Draw draw() const { return {rest_current(), 0}; }
   const Busy& busy() const { return busy_; }
   Time now() const { return now_; }
   /// Whether `id` or `baud` may be out of date at `time`.
   bool is_due(Time time) const { return time >= work_ends_; }
 
+  /// It does nothing by itself before this time.
+  Time next_change() const { return std::min(next_step(), work_ends_); }
+
   void advance_to(Time time);
+  void set_sag(double sag);
+  /// Those since the last call.
+  bool has_trips() const { return !trips_.empty(); }
+  std::vector<Trip> take_trips() { return std::exchange(trips_, {}); }
+  void seed_noise(const Random& random) { random_ = random.branch(name()); }
+  /// Its sensor takes a new reading.
+  void sample() {
+    if (noise_ != 0) reading_error_ = noise_ * (2 * random_.share() - 1);
+  }
+  /// The line has carried so many bytes, for any device, while this one was busy.
+  virtual void overhear(std::size_t /*bytes*/) {}
   void switch_power(bool on);
   void change(const WorldChange& change);
 
@@ -81,6 +113,8 @@ class Device {
   PulseResult pulse(Duration width);
   /// The position that a request asks it to go to, before any limit.
   virtual std::optional<double> goal_in(ByteView /*request*/) const { return std::nullopt; }
+  /// Whether a request asks it to stop driving.
+  virtual bool is_told_to_stop(ByteView /*request*/) const { return false; }
   virtual Travel travel() const { return {}; }
   /// Nothing for a device with no motor.
   virtual std::optional<ServoStatus> status() const { return std::nullopt; }
@@ -114,6 +148,8 @@ class Device {
 
  protected:
   virtual void run_until(Time /*time*/) {}
+  virtual Time next_step() const { return never; }
+  virtual void follow_voltage() {}
   virtual void change_world(const WorldChange& /*change*/) {}
   /// A width of 0 means that the pulses have stopped.
   virtual PulseResult take_pulse(Duration /*width*/) { return {PulseResult::Fate::other_mode}; }
@@ -128,6 +164,11 @@ class Device {
   void set_id(int id) { id_ = id; }
   void set_baud(int baud) { baud_ = baud; }
   void become_busy(Busy::Cause cause, Duration length);
+  void note_trip(Trip::Cause cause, std::string story) { trips_.push_back({cause, now_, std::move(story)}); }
+  /// What noise adds to the position that it reports.
+  double reading_error() const { return reading_error_; }
+  /// A board that a sag holds in reset still draws, so the sag does not end by that alone.
+  double rest_current() const { return is_powered_at(0) ? model().motor.rest_current : 0; }
   void note_stored() { ++store_count_; }
   bool store_fails() const { return store_fails_; }
 
@@ -137,7 +178,13 @@ class Device {
   DeviceSpec spec_;
   int id_ = 0;
   int baud_ = 0;
-  double voltage_;
+  double source_voltage_;
+  double lowest_voltage_;
+  double sag_ = 0;
+  double noise_ = 0;
+  double reading_error_ = 0;
+  Random random_{0};
+  std::vector<Trip> trips_;
   bool switched_on_ = true;
   bool connected_ = true;
   std::optional<Duration> repeated_pulse_;

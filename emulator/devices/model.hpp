@@ -34,6 +34,7 @@ struct Model {
   std::vector<std::string_view> options;  ///< which of its family's device options it takes
   Motor motor;
   std::optional<Supply> supply;
+  double slope = 0;  ///< the error beyond the margin that gives full drive, with the factory's settings
   std::unique_ptr<Device> (*make)(const DeviceSpec&) = nullptr;
   std::optional<PulseRange> pulses;               ///< empty if it takes none
   const Register* id_command = nullptr;           ///< if its ID is read and set outside the map
@@ -76,6 +77,8 @@ struct WorldChange {
   std::optional<std::optional<double>> min_stop;  ///< an empty stop takes the old one away
   std::optional<std::optional<double>> max_stop;
   std::optional<bool> connected;
+  std::optional<double> noise;
+  std::optional<bool> motor_dead;
 };
 
 /// One device to put on a bus. An empty option takes the model's default.
@@ -96,9 +99,12 @@ struct DeviceSpec {
   Input input = Input::serial;
   int channel = 1;
   bool pwm_reversed = false;
+  std::optional<double> brownout;
+  std::optional<int> calibration;      ///< which of the factory's it has; 0 is the one in its map
   std::shared_ptr<const Model> owner;  ///< keeps `model` alive
   std::string option_text;             ///< as the user gave them, each after a comma
 
+  double lowest_voltage() const { return brownout.value_or(model->motor.rated_voltage / 2); }
   /// What the port speaks to it.
   const Protocol& protocol() const {
     return *(input == Input::channel ? model->channel_protocol : model->protocol);

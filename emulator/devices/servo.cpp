@@ -13,11 +13,29 @@ constexpr double energy_per_stalled_step = 1 << 24;
 ServoStatus Servo::physical_status() const {
   return {.position = shaft_.position(),
           .speed = shaft_.speed(),
-          .current = powered() ? model().motor.current_for(shaft_.effort()) : 0,
+          .current = current(),
           .effort = shaft_.output(),
           .temperature = heat_.board(),
           .winding_temperature = heat_.winding(),
           .surroundings = shaft_.surroundings()};
+}
+
+Draw Servo::draw() const {
+  const Motor& motor = model().motor;
+  return {current(),
+          (motor.stall_current - motor.rest_current) / motor.rated_voltage * std::abs(shaft_.duty())};
+}
+
+Time Servo::next_step() const {
+  if (settled_) return never;
+  return (resting_ ? steps_ - steps_ % steps_per_heat_tick + steps_per_heat_tick : steps_ + 1) * physics_step;
+}
+
+void Servo::follow_voltage() {
+  // The control law divides by the supply.
+  constexpr double least_voltage = 1e-3;
+  shaft_.set_voltage(std::max(voltage(), least_voltage));
+  wake();
 }
 
 void Servo::cut_drive() {
@@ -59,7 +77,7 @@ void Servo::change_world(const WorldChange& change) {
                    .min_stop = change.min_stop.value_or(old.min_stop),
                    .max_stop = change.max_stop.value_or(old.max_stop)});
   if (change.position) shaft_.place(*change.position);
-  if (change.voltage) shaft_.set_voltage(*change.voltage);
+  if (change.motor_dead) shaft_.set_dead(*change.motor_dead);
   if (change.temperature) heat_.set_temperature(*change.temperature);
   if (change.ambient) heat_.set_ambient(*change.ambient);
   protect();

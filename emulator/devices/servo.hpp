@@ -18,6 +18,8 @@ class Servo : public Device {
   explicit Servo(const DeviceSpec& spec)
       : Device(spec), shaft_(spec.model->motor), heat_(spec.model->motor) {}
 
+  Draw draw() const final;
+
  protected:
   /// The drive for the next step.
   virtual const Drive& steer() = 0;
@@ -37,6 +39,9 @@ class Servo : public Device {
 
  private:
   void run_until(Time time) final;
+  Time next_step() const final;
+  void follow_voltage() final;
+  double current() const { return powered() ? model().motor.current_for(shaft_.effort()) : rest_current(); }
   void change_world(const WorldChange& change) final;
   long long step_energy() const;
   void tick_heat();

@@ -39,6 +39,8 @@ struct Family {
   void (&apply_options)(const Record& options, DeviceSpec& spec);
   /// Adds to `split`, which starts with all bytes fixed. `device` gives the settings, such as Reverse.
   void (&find_readings)(ByteView reply, const Device& device, SplitReply& split);
+  /// The ways in which a device's calibration shows, in its memory and on the line; null if it has none.
+  std::vector<Bytes> (*calibration_forms)(const DeviceSpec& spec) = nullptr;
 };
 
 }  // namespace servosim

@@ -64,16 +64,26 @@ bool CommandServo::would_store(ByteView bytes) const {
   return (request.flags & flag::flash) != 0 && !refusal_of(request);
 }
 
-std::optional<double> CommandServo::goal_in(ByteView bytes) const {
+std::optional<int> CommandServo::value_in(ByteView bytes, const Register& row) const {
   if (spec().input == Input::channel) return std::nullopt;
   const Packet request = decode(bytes);
-  std::optional<double> goal;
+  std::optional<int> value;
   request.for_each_write([&](Byte target, ByteView data) {
-    const Register& row = memory().own(reg::goal_position);
     if ((!request.is_long() || target == id()) && row.within(request.address, static_cast<int>(data.size())))
-      goal = model().map->load(row, data, request.address) * row.scale;
+      value = model().map->load(row, data, request.address);
   });
-  return goal;
+  return value;
+}
+
+std::optional<double> CommandServo::goal_in(ByteView request) const {
+  const Register& row = memory().own(reg::goal_position);
+  const auto goal = value_in(request, row);
+  return goal ? std::optional(*goal * row.scale) : std::nullopt;
+}
+
+bool CommandServo::is_told_to_stop(ByteView request) const {
+  constexpr int on = static_cast<int>(Torque::on);
+  return value_in(request, reg::torque).value_or(on) != on;
 }
 
 void CommandServo::power_up() {

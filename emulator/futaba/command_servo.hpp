@@ -14,6 +14,7 @@ class CommandServo : public Controller {
   Bytes stored() const override { return {flash_.begin(), flash_.end()}; }
   int stored_from() const override { return rom_start; }
   std::optional<double> goal_in(ByteView request) const override;
+  bool is_told_to_stop(ByteView request) const override;
   void restore(ByteView image) override;
   bool would_store(ByteView request) const override;
   bool refuses(ByteView request) const override { return refusal_of(decode(request)).has_value(); }
@@ -29,6 +30,8 @@ class CommandServo : public Controller {
 
   /// Those of the next return packet.
   Byte status_flags() const;
+  /// What a request writes to this register of this servo.
+  std::optional<int> value_in(ByteView request, const Register& row) const;
   void boot();
   void save_to_flash();
   void answer(const Packet& request, Bytes& reply);

@@ -8,6 +8,7 @@ namespace servosim::futaba {
 namespace {
 
 constexpr Duration time_count = 10ms;
+constexpr long long largest_time_count = 0xFFFF;
 constexpr double damping_per_damper_count = 1.0 / 128;
 
 }  // namespace
@@ -91,8 +92,9 @@ Memory Controller::shown_memory() const {
     if (own.access == Access::measured) shown.set(own, own.nearest_legal(rounded(physical / own.scale)));
   };
   const bool cleared = description().clears_time_after_move && trajectory_.time_is_up(now());
-  shown.set(reg::position, in_dead_zone() ? dead_zone_reading : sensed_position());
-  shown.set(reg::time, cleared ? 0 : static_cast<int>(trajectory_.elapsed(now()) / time_count));
+  shown.set(reg::position, in_dead_zone() ? dead_zone_reading : sensed_position(reading_error()));
+  const auto counted_time = std::min<long long>(trajectory_.elapsed(now()) / time_count, largest_time_count);
+  shown.set(reg::time, cleared ? 0 : static_cast<int>(counted_time));
   show(reg::speed, direction() * shaft().speed());
   show(reg::current, physical_status().current * 1000);
   show(reg::temperature, board_temperature());
@@ -126,11 +128,13 @@ void Controller::switch_torque(Torque torque) {
   tune_drive();
 }
 
-void Controller::head_for(double position, Duration length) {
+void Controller::head_for(double position, Duration length, bool waits_for_shaft) {
   const double target = direction() * position;
   memory_.set(reg::goal_position, rounded(target / memory_.own(reg::goal_position).scale));
   trajectory_.hold(direction() * shaft().position());
-  trajectory_.start(target, length, shaft().top_speed(), now());
+  trajectory_.start(target, length, now());
+  if (waits_for_shaft)
+    trajectory_.leash(full_drive_error(position - shaft().position()) + shaft().top_speed() * step_seconds);
   wake();
 }
 
@@ -146,8 +150,10 @@ bool Controller::alarmed() const {
 
 const Drive& Controller::steer() {
   if (drive_.mode == Drive::Mode::position) {
-    drive_.set_point_speed = direction() * trajectory_.step(shaft().top_speed());
+    drive_.set_point_speed =
+        direction() * trajectory_.step(shaft().top_speed(), direction() * shaft().position());
     drive_.set_point = direction() * trajectory_.set_point();
+    drive_.goal_ahead = direction() * trajectory_.target() - drive_.set_point;
   }
   return drive_;
 }
@@ -155,9 +161,10 @@ const Drive& Controller::steer() {
 bool Controller::watch_shaft() {
   if (drive_.mode == Drive::Mode::free) return false;
   if (in_dead_zone() || shaft().wrapped()) {
-    switch_torque(Torque::off);
+    drop_in_dead_zone();
     return true;
   }
+  if (trajectory_.waits_for_shaft() && has_reached_goal()) trajectory_.note_shaft_arrived(now());
   return drive_.mode == Drive::Mode::position && drive_.set_point_speed != 0;
 }
 
@@ -168,10 +175,47 @@ bool Controller::protect() {
     tripped_ = true;
     const bool brakes = spec().brakes_on_overheat.value_or(description().brakes_on_overheat);
     switch_torque(brakes ? Torque::brake : Torque::off);
+    note_trip(
+        Trip::Cause::heat,
+        fmt::format(
+            "{} at {} °C, because its temperature limit is {} °C. It stays so until it has cooled and is "
+            "rebooted{}",
+            brakes ? "stopped and braked" : "went limp", sensed_temperature(),
+            memory_.get(reg::temperature_limit),
+            brakes ? ". If your servo goes limp there, give the option overheat=off" : ""));
   }
   const bool drops = torque() != Torque::off && in_dead_zone();
-  if (drops) switch_torque(Torque::off);
+  if (drops) drop_in_dead_zone();
   return trips || drops;
+}
+
+void Controller::drop_in_dead_zone() {
+  switch_torque(Torque::off);
+  note_trip(
+      Trip::Cause::dead_zone,
+      "went limp, because its shaft is where the sensor cannot read it. Turn the shaft back by hand, and "
+      "switch the torque on");
+}
+
+double Controller::full_drive_error(double way) const {
+  const Compliance& side = way > 0 ? drive_.plus : drive_.minus;
+  return side.margin + side.slope;
+}
+
+/// A load can keep the shaft on the slope, short of the margin.
+bool Controller::has_reached_goal() const {
+  constexpr double tolerance = 1e-6;
+  const double error = direction() * trajectory_.target() - shaft().position();
+  const double allowed =
+      shaft().speed() == 0 ? full_drive_error(error) : (error > 0 ? drive_.plus : drive_.minus).margin;
+  return std::abs(error) <= allowed + tolerance;
+}
+
+/// Whether the distance to the set-point is what gives the motor its present drive.
+bool Controller::leans_on_set_point() const {
+  const double error = direction() * trajectory_.set_point() - shaft().position();
+  return shaft().duty() != 0 &&
+         std::abs(error) <= full_drive_error(error) + shaft().top_speed() * to_seconds(time_count);
 }
 
 /// Takes `changed` as the working copy, and carries out what a write to that range means.
@@ -201,8 +245,10 @@ void Controller::follow_goal(bool goal_written) {
   const double target = limited_goal() * memory_.own(reg::goal_position).scale;
   if (!goal_written) return trajectory_.redirect(target);
   const Duration length = memory_.legal(reg::goal_time) * time_count;
+  // A move starts where the shaft is, but does not let go of a load.
+  if (!leans_on_set_point()) trajectory_.hold(direction() * shaft().position());
   if (length == 0s) trajectory_.skip_ahead(direction() * shaft().position(), target);
-  trajectory_.start(target, length, shaft().top_speed(), now());
+  trajectory_.start(target, length, now());
 }
 
 void Controller::tune_drive() {
@@ -228,9 +274,10 @@ bool Controller::in_dead_zone() const {
   return description().dead_zone_from > 0 && std::abs(shaft().position()) >= description().dead_zone_from;
 }
 
-int Controller::sensed_position() const {
+int Controller::sensed_position(double error) const {
   const int step = description().position_step;
-  return step * rounded(direction() * shaft().position() / (memory_.own(reg::position).scale * step));
+  return step *
+         rounded(direction() * (shaft().position() + error) / (memory_.own(reg::position).scale * step));
 }
 
 int Controller::sensed_temperature() const { return rounded(board_temperature()); }

@@ -43,7 +43,7 @@ class Controller : public Servo {
   void start_from(ByteView rom);
   void switch_torque(Torque torque);
   /// A goal for the shaft that does not come through the registers; flat out if `length` is 0.
-  void head_for(double position, Duration length);
+  void head_for(double position, Duration length, bool waits_for_shaft);
   /// Leaves this share of the drive, and says whether that is a change.
   bool derate(double share);
   bool protect() override;
@@ -60,7 +60,12 @@ class Controller : public Servo {
   int limited_goal() const;
   double direction() const { return memory_.get(reg::reverse) == 1 ? -1 : 1; }
   bool in_dead_zone() const;
-  int sensed_position() const;
+  void drop_in_dead_zone();
+  /// On the side of the sign of `way`.
+  double full_drive_error(double way) const;
+  bool has_reached_goal() const;
+  bool leans_on_set_point() const;
+  int sensed_position(double error = 0) const;
   int sensed_temperature() const;
 
   Memory memory_;

@@ -70,6 +70,10 @@ bool PulseServo::protect() {
   const Torque wanted = share > 0 ? Torque::on : Torque::off;
   if (wanted == torque()) return changed;
   switch_torque(wanted);
+  if (wanted == Torque::off)
+    note_trip(Trip::Cause::heat,
+              fmt::format("went limp at {:.0f} °C. Its force comes back by itself below {:g} °C",
+                          board_temperature(), input.limp_from));
   aim();
   return true;
 }
@@ -79,7 +83,8 @@ PulseResult::Fate PulseServo::follow(Input input, Duration width) {
   const PulseRange& range = *model().pulses;
   const double direction = spec().pwm_reversed ? -1 : 1;
   const auto goal = range.holds(width) ? std::optional(direction * range.position_of(width)) : std::nullopt;
-  if (goal != goal_) {
+  // Any frame of a receiver is a signal, but a pulse is one only within its range.
+  if (goal != goal_ || (input == Input::channel && !mode_)) {
     starts_softly_ = !mode_ || (heeds_silence() && silent_since_ == never && !goal_);
     silent_since_ = !goal && heeds_silence() ? now() : never;
     mode_ = input;
@@ -108,15 +113,12 @@ bool PulseServo::watch_shaft() {
 void PulseServo::aim() {
   if (torque() != Torque::on) return;
   const double goal = goal_.value_or(shaft().position());
-  Duration length{};
-  if (std::exchange(starts_softly_, false)) {
-    const double speed = description().soft_start_speed;
-    length = from_seconds(memory().row_at(reg::warm_up_time.address) != nullptr
-                              ? memory().physical(reg::warm_up_time)
-                          : speed > 0 ? std::min(std::abs(goal - shaft().position()) / speed, 1e6)
-                                      : 0);
-  }
-  head_for(goal, length);
+  if (!std::exchange(starts_softly_, false)) return head_for(goal, 0s, false);
+  if (memory().row_at(reg::warm_up_time.address) != nullptr)
+    return head_for(goal, from_seconds(memory().physical(reg::warm_up_time)), false);
+  const double speed = description().soft_start_speed;
+  head_for(goal, from_seconds(speed > 0 ? std::min(std::abs(goal - shaft().position()) / speed, 1e6) : 0),
+           speed > 0);
 }
 
 }  // namespace servosim::futaba

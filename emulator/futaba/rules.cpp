@@ -160,12 +160,16 @@ void judge_request(const Hearing& hearing) {
     hearing.findings.add(rule::reply_to_broadcast, [&] {
       return fmt::format(
           "{}. No reply came: by the manual, servos answer neither ID 255 nor a long packet. Ask each servo "
-          "by its own ID.",
-          hearing.sent());
+          "by its own ID.{}",
+          hearing.sent(),
+          request.is_long()
+              ? ""
+              : " Some real servos are reported to answer ID 255. For those, give the device option "
+                "answers_broadcast=true.");
     });
   }
   if (const auto range = request.read_range();
-      range && !unanswered &&
+      range && !unanswered && hearing.is_torque_loss_hidden() &&
       (reg::torque.overlaps(range->address, range->length) || servo.reports_trouble()))
     hearing.show_torque();
   if (request.is_long()) judge_listed_ids(hearing, request);
@@ -214,6 +218,7 @@ const ProtocolRules rules{
     .boot_advice = "Wait 30 ms after a reboot or power-on",
     .baud_advice = "; a new rate takes effect only after a flash write and a reboot",
     .flash_wait = 1s,
+    .replies_show_trips = true,
     .has_unsaved_settings = has_unsaved_settings,
 };
 

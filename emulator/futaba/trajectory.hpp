@@ -13,19 +13,20 @@ class Trajectory {
  public:
   void hold(double position) {
     set_point_ = target_ = position;
-    speed_ = std::numeric_limits<double>::infinity();
+    speed_ = endless;
+    leash_ = endless;
   }
 
   /// With a `length` of 0 it runs flat out, and the stopwatch keeps what it shows.
-  void start(double target, Duration length, double top_speed, Time now) {
+  void start(double target, Duration length, Time now) {
     const double distance = std::abs(target - set_point_);
     target_ = target;
-    speed_ = std::numeric_limits<double>::infinity();
+    speed_ = endless;
     if (length == 0s) return stop_watch(now);
     if (distance > 0) speed_ = distance / to_seconds(length);
     started_ = now;
     planned_end_ = now + length;
-    end_ = now + std::max(length, from_seconds(distance / top_speed));
+    end_ = never;
   }
 
   /// Before a flat-out move: a shaft that is already nearer the target is not first sent back to the
@@ -33,14 +34,22 @@ class Trajectory {
   void skip_ahead(double position, double target) {
     set_point_ = std::clamp(position, std::min(set_point_, target), std::max(set_point_, target));
   }
+  /// In this move, the set-point waits for a shaft that is held, and stays within this distance of it.
+  void leash(double distance) { leash_ = distance; }
   void redirect(double target) { target_ = target; }
-  void stop_watch(Time now) { end_ = std::min(end_, now); }
+  void stop_watch(Time now) {
+    end_ = std::min(end_, now);
+    planned_end_ = std::min(planned_end_, now);
+  }
+  bool waits_for_shaft() const { return end_ == never && arrived(); }
+  void note_shaft_arrived(Time now) { end_ = std::max(planned_end_, now); }
 
   /// Moves on by one physics step, and returns the set-point's speed.
-  double step(double top_speed) {
+  double step(double top_speed, double position) {
     const double reach = std::min(speed_, top_speed) * step_seconds;
     const double before = set_point_;
-    set_point_ = std::clamp(target_, before - reach, before + reach);
+    set_point_ =
+        std::clamp(std::clamp(target_, position - leash_, position + leash_), before - reach, before + reach);
     if (arrived()) hold(target_);
     return (set_point_ - before) / step_seconds;
   }
@@ -52,9 +61,12 @@ class Trajectory {
   bool time_is_up(Time now) const { return now >= planned_end_; }
 
  private:
+  static constexpr double endless = std::numeric_limits<double>::infinity();
+
   double set_point_ = 0;
   double target_ = 0;
   double speed_ = 0;
+  double leash_ = endless;
   Time started_{};
   Time planned_end_{};
   Time end_{};

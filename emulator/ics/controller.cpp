@@ -2,14 +2,12 @@
 
 #include <cmath>
 
-#include "emulator/ics/description.hpp"
+#include "emulator/fields/value.hpp"
 
 namespace servosim::ics {
 namespace {
 
 // The reference gives none of these scales; docs/devices/ics.md lists them as rulings.
-constexpr double slope_degrees_at_stretch_1 = 240;
-constexpr double counts_per_dead_band_step = 3;
 constexpr double duty_per_punch_step = 0.01;
 constexpr double damping_at_1 = 10;
 constexpr double counts_for_full_rotation_speed = 4000;
@@ -26,7 +24,7 @@ std::optional<ServoStatus> Controller::status() const {
   ServoStatus status = physical_status();
   status.torque = driving() ? Torque::on : Torque::off;
   status.goal = wanted_.mode == Drive::Mode::position ? wanted_.set_point : status.position;
-  status.is_overheated = temperature_count() < working_[sub::temperature];
+  status.is_overheated = is_too_hot();
   return status;
 }
 
@@ -46,6 +44,10 @@ std::optional<double> Controller::goal_in(ByteView bytes) const {
   return (decode_position(request.body) - centre_position) * degrees_per_count;
 }
 
+bool Controller::is_told_to_stop(ByteView request) const {
+  return decode(request).command == Command::position && !goal_in(request);
+}
+
 std::optional<int> Controller::register_value(std::string_view name) const {
   if (name == id_command.name) return id();
   if (name == "position") return position_count();
@@ -53,6 +55,11 @@ std::optional<int> Controller::register_value(std::string_view name) const {
   if (row == model().parameters.end()) return Device::register_value(name);
   if (row->access != Access::measured) return working_value(to_byte(row->address));
   return row->address == sub::current ? signed_current(current_count()) : temperature_count();
+}
+
+void Controller::adopt_id(int id) {
+  settings_.set(reg::id, id);
+  set_id(id);
 }
 
 void Controller::adopt(const Eeprom& settings) {
@@ -87,22 +94,26 @@ void Controller::set_goal(int position) {
 }
 
 int Controller::position_count() const {
-  const double counts = shaft().position() / degrees_per_count - settings_.legal(reg::offset);
+  const double counts =
+      (shaft().position() + reading_error()) / degrees_per_count - settings_.legal(reg::offset);
   return centre_position + rounded(direction() * counts);
 }
 
 int Controller::current_count() const {
+  if (!description().has_sensors) return 0;
   const int count = std::min(rounded(physical_status().current / amperes_per_count), reverse_current_bit - 1);
   return direction() * shaft().effort() < 0 ? count + reverse_current_bit : count;
 }
 
 int Controller::temperature_count() const {
-  const auto& scale = static_cast<const Description&>(model()).temperature_scale;
+  constexpr int coldest = 127;
+  if (!description().has_sensors) return coldest;
+  const auto& scale = description().temperature_scale;
   std::size_t hotter = 1;
   while (hotter + 1 < scale.size() && scale[hotter].celsius < board_temperature()) ++hotter;
   const auto [from, to] = std::pair(scale[hotter - 1], scale[hotter]);
   const double share = (board_temperature() - from.celsius) / (to.celsius - from.celsius);
-  return std::clamp(rounded(from.count + share * (to.count - from.count)), 1, 127);
+  return std::clamp(rounded(from.count + share * (to.count - from.count)), 1, coldest);
 }
 
 const Drive& Controller::steer() {
@@ -119,6 +130,10 @@ bool Controller::watch_shaft() {
                        std::abs(shaft().speed()) <= stall_speed * shaft().top_speed();
   const Duration before = stalled_for_;
   stalled_for_ = stalled ? std::min(stalled_for_, protection_time_) + physics_step : 0s;
+  if (stalled_for_ > protection_time_ && before <= protection_time_)
+    note_trip(Trip::Cause::stall,
+              fmt::format("halved its drive after a stall of {}, as eeprom.protection says",
+                          format_duration(protection_time_)));
   return stalled_for_ != before || opened_ < 1;
 }
 
@@ -128,17 +143,35 @@ bool Controller::protect() {
   // Once limp it draws nothing, so it stays limp for as long as driving again would draw too much.
   const double effort = overloaded_ ? shaft().lasting_effort(wanted_) : recent_effort();
   overloaded_ = engaged() && exceeds_current_limit(effort);
-  limp_ = overloaded_ || temperature_count() < working_[sub::temperature];
+  limp_ = overloaded_ || is_too_hot();
   if (limp_ && !was_limp) cut_drive();
+  const bool was_stopped = std::exchange(is_stopped_, limp_ && engaged());
+  if (is_stopped_ && !was_stopped) note_stop(effort);
   return limp_ != was_limp || overloaded_ != was_overloaded;
+}
+
+void Controller::note_stop(double effort) {
+  if (is_too_hot()) {
+    return note_trip(
+        Trip::Cause::heat,
+        fmt::format("went limp at {:.0f} °C, because its temperature reads {} and its limit is {}; lower is "
+                    "hotter. It drives again when it has cooled",
+                    board_temperature(), temperature_count(), working_[sub::temperature]));
+  }
+  note_trip(
+      Trip::Cause::current,
+      fmt::format(
+          "went limp, because it drew a current of {:.2f} A and its limit is {:g} A. It drives again when "
+          "its load is lighter",
+          model().motor.current_for(effort), tidy(working_[sub::current] * amperes_per_count)));
 }
 
 void Controller::tune_drive() {
   const int limited =
       std::max(std::min(goal_, settings_.legal(reg::max_position)), settings_.legal(reg::min_position));
   const double counts = direction() * (limited - centre_position);
-  const Compliance curve{settings_.legal(reg::dead_band) * counts_per_dead_band_step * degrees_per_count,
-                         slope_degrees_at_stretch_1 / working_[sub::stretch]};
+  const Compliance curve{settings_.legal(reg::dead_band) * description().dead_band_step * degrees_per_count,
+                         100 / (description().stiffness * working_[sub::stretch])};
   const double cap = static_cast<double>(working_[sub::speed]) / full_speed;
   const Drive::Mode mode = settings_.has(flag::rotation) ? Drive::Mode::duty : Drive::Mode::position;
   wanted_ = {.mode = engaged() ? mode : Drive::Mode::free,
@@ -154,7 +187,8 @@ void Controller::tune_drive() {
 }
 
 bool Controller::exceeds_current_limit(double effort) const {
-  return rounded(model().motor.current_for(effort) / amperes_per_count) > working_[sub::current];
+  return description().has_sensors &&
+         rounded(model().motor.current_for(effort) / amperes_per_count) > working_[sub::current];
 }
 
 }  // namespace servosim::ics

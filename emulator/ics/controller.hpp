@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emulator/devices/servo.hpp"
+#include "emulator/ics/description.hpp"
 #include "emulator/ics/eeprom.hpp"
 
 namespace servosim::ics {
@@ -13,6 +14,7 @@ class Controller : public Servo {
   std::optional<ServoStatus> status() const final;
   Travel travel() const final;
   std::optional<double> goal_in(ByteView request) const final;
+  bool is_told_to_stop(ByteView request) const final;
   std::optional<int> register_value(std::string_view name) const final;
   Bytes working_values() const final { return {working_.begin() + sub::stretch, working_.end()}; }
   /// The working value that the write command sets with this sub-command, from 1 to 4.
@@ -28,6 +30,8 @@ class Controller : public Servo {
  protected:
   /// Puts a whole image in force, and reloads the working values from it.
   void adopt(const Eeprom& settings);
+  /// Leaves the working values as they are.
+  void adopt_id(int id);
   const Eeprom& settings() const { return settings_; }
   void set_working_value(Byte sub_command, int value);
   void set_goal(int position);
@@ -38,6 +42,9 @@ class Controller : public Servo {
   const Drive& steer() final;
   bool protect() final;
 
+  const Description& description() const { return static_cast<const Description&>(model()); }
+  bool is_too_hot() const { return temperature_count() < working_[sub::temperature]; }
+  void note_stop(double effort);
   void tune_drive();
   double direction() const { return settings_.has(flag::reverse) ? -1 : 1; }
   bool exceeds_current_limit(double effort) const;
@@ -53,6 +60,7 @@ class Controller : public Servo {
   Duration stalled_for_{};
   bool overloaded_ = false;
   bool limp_ = false;
+  bool is_stopped_ = false;  ///< limp, though it has a goal
 };
 
 }  // namespace servosim::ics

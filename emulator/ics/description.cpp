@@ -13,6 +13,13 @@ void declare(Binder& bind, Description& model) {
   bind.defaulted(field::boolean("is_servo", "false for a device that has only the memory of sub-command 7F"),
                  model.is_servo);
   bind.defaulted(field::boolean("reads_position", "it has sub-command 5 of ICS3.6"), model.reads_position);
+  bind.defaulted(field::boolean("has_sensors", "it measures its current and its temperature"),
+                 model.has_sensors);
+  bind.defaulted(
+      field::number("stiffness", 0.001, 100, "% of full drive for a degree of error, at stretch 1"),
+      model.stiffness);
+  bind.defaulted(field::number("dead_band_step", 0, 100, "counts of position in a step of the dead band"),
+                 model.dead_band_step);
   bind.defaulted(field::any("temperature_scale", "a list of celsius and count, from cool to hot"),
                  model.temperature_scale);
 }
@@ -91,6 +98,8 @@ std::shared_ptr<Model> finish_model(Model common, std::vector<Register> rows, co
   }
   check_servo(*model);
   model->parameters = parameters_of(*model);
+  model->options.emplace_back("calibration");
+  model->slope = 100 / (model->stiffness * model->parameters.front().initial);
   if (model->pulses) model->options.emplace_back("input");
   model->pulses_share_the_line = true;
   model->make = make_servo;

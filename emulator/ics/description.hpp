@@ -24,6 +24,9 @@ struct TemperaturePoint {
 struct Description : Model {
   bool is_servo = true;
   bool reads_position = false;
+  bool has_sensors = true;
+  double stiffness = 100.0 / 240;
+  double dead_band_step = 3;
   std::vector<TemperaturePoint> temperature_scale;
 };
 

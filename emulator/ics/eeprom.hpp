@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "emulator/physics/random.hpp"
 #include "protocol/ics/registers.hpp"
 
 namespace servosim::ics {
@@ -10,6 +11,18 @@ namespace servosim::ics {
 class Eeprom {
  public:
   explicit Eeprom(const RegisterMap& map) : map_(&map) { map.store_defaults(bytes_); }
+
+  /// These bytes and one more differ from servo to servo.
+  static constexpr int first_own_byte = 17;
+  static constexpr int own_byte_count = 8;
+  /// Number 0 is the calibration that the map has.
+  void calibrate(int number) {
+    constexpr int last_own_byte = 27;
+    if (number == 0) return;
+    Random random(number);
+    for (int i = 0; i < own_byte_count; ++i) bytes_[first_own_byte + i] = to_byte(random.between(0, 255));
+    bytes_[last_own_byte] = to_byte(random.between(0, 255));
+  }
 
   int legal(const Register& row) const {
     return map_->covering(row.address)->nearest_legal(map_->load(row, bytes_));

@@ -4,6 +4,8 @@ namespace servosim::ics {
 namespace {
 
 constexpr Duration teach_pulse = 50us;
+/// A tenth of the 500 ms for which the reference wants the line high.
+constexpr Duration busy_line_taken_for_pulses = 50ms;
 constexpr Duration pulse_tolerance = 5us;
 constexpr std::array<std::pair<Duration, Register>, 3> stretch_pulses{
     {{100us, reg::stretch1}, {150us, reg::stretch2}, {200us, reg::stretch3}}};
@@ -12,7 +14,8 @@ bool is_about(Duration width, Duration nominal) { return abs(width - nominal) <=
 
 }  // namespace
 
-PwmServo::PwmServo(const DeviceSpec& spec) : SerialServo(spec) {
+PwmServo::PwmServo(const DeviceSpec& spec) : SerialServo(spec), mode_(spec.input) {
+  if (spec.input != Input::pwm) return;
   Eeprom image = settings();
   image.set(reg::flags, image.legal(reg::flags) & ~flag::pwm_inhibit);
   adopt(image);
@@ -57,7 +60,17 @@ bool PwmServo::watch_shaft() {
   return SerialServo::watch_shaft() || waited;
 }
 
-void PwmServo::choose_mode() { mode_ = settings().has(flag::pwm_inhibit) ? Input::serial : Input::pwm; }
+void PwmServo::overhear(std::size_t bytes) {
+  if (!powered() || !connected() || busy().cause != Busy::Cause::boot || settings().has(flag::pwm_inhibit))
+    return;
+  line_busy_for_ += static_cast<long long>(bytes) * LineFormat{baud(), Parity::even}.byte_time();
+  if (line_busy_for_ > busy_line_taken_for_pulses) mode_ = Input::pwm;
+}
+
+void PwmServo::choose_mode() {
+  mode_ = settings().has(flag::pwm_inhibit) ? Input::serial : spec().input;
+  line_busy_for_ = {};
+}
 
 void PwmServo::follow_train() {
   train_waits_ = false;

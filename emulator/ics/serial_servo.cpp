@@ -8,7 +8,7 @@
 namespace servosim::ics {
 
 std::unique_ptr<Device> make_servo(const DeviceSpec& spec) {
-  if (spec.input == Input::pwm) return std::make_unique<PwmServo>(spec);
+  if (spec.model->pulses) return std::make_unique<PwmServo>(spec);
   return std::make_unique<SerialServo>(spec);
 }
 
@@ -16,6 +16,7 @@ SerialServo::SerialServo(const DeviceSpec& spec) : Controller(spec) {
   Eeprom image(*spec.model->map);
   image.set(reg::id, spec.id);
   image.set_baud(spec.baud);
+  image.calibrate(spec.calibration.value_or(0));
   adopt(image);
 }
 
@@ -76,7 +77,7 @@ void SerialServo::power_down(bool interrupted) {
 }
 
 void SerialServo::finish_work() {
-  if (incoming_) adopt(*incoming_);
+  if (incoming_) stores_only_id_ ? adopt_id(incoming_->legal(reg::id)) : adopt(*incoming_);
   incoming_.reset();
 }
 
@@ -103,7 +104,7 @@ void SerialServo::answer_write(const Packet& request, Bytes& reply) {
   if (request.sub_command() == sub::eeprom) {
     Eeprom image = settings();
     image.write(0, decode_nibbles(request.payload()).value_or(Bytes{}));
-    begin_storing(image);
+    begin_storing(image, false);
     if (store_fails()) return;
   } else {
     set_working_value(request.sub_command(), request.payload()[0]);
@@ -116,14 +117,15 @@ void SerialServo::answer_id(const Packet& request, Bytes& reply) {
   if (request.sub_command() == sub::id_write) {
     Eeprom image = settings();
     image.set(reg::id, request.id);
-    begin_storing(image);
+    begin_storing(image, true);
     if (store_fails()) return;
     set_id(request.id);
   }
   reply.push_back(first_byte(Command::id, id()));
 }
 
-void SerialServo::begin_storing(const Eeprom& image) {
+void SerialServo::begin_storing(const Eeprom& image, bool only_id) {
+  stores_only_id_ = only_id;
   if (!store_fails()) incoming_ = image;
   note_stored();
   become_busy(Busy::Cause::eeprom, spec().eeprom_time);

@@ -28,9 +28,10 @@ class SerialServo : public Controller {
   void answer_read(const Packet& request, Bytes& reply) const;
   void answer_write(const Packet& request, Bytes& reply);
   void answer_id(const Packet& request, Bytes& reply);
-  void begin_storing(const Eeprom& image);
+  void begin_storing(const Eeprom& image, bool only_id);
 
   std::optional<Eeprom> incoming_;  ///< being written, and not yet in force
+  bool stores_only_id_ = false;
 };
 
 }  // namespace servosim::ics

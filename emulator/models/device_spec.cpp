@@ -27,6 +27,7 @@ DeviceSpec apply_options(const Model& model, int id, const Record& options) {
   DeviceSpec spec{.model = &model, .id = id};
   spec.name = options.get_or("name", spec.name);
   spec.baud = options.get_or("baud", spec.baud);
+  spec.brownout = options.get<double>("brownout");
   spec.world = read_fields<WorldChange>(options);
   check_world_change(spec.world, model);
   family_of(*model.protocol).apply_options(options, spec);
@@ -64,8 +65,9 @@ std::vector<DeviceSpec> parse_parts(std::string_view text, const Catalog& catalo
 }  // namespace
 
 Fields device_options(const Model& model) {
-  Fields fields{field::text("name", "what commands call it"),
-                field::integer("baud", 1, 1e7, "its baud rate")};
+  Fields fields{
+      field::text("name", "what commands call it"), field::integer("baud", 1, 1e7, "its baud rate"),
+      field::number("brownout", 0.1, 100, "it is off below this voltage; half the rated one by default")};
   const Fields of_family = family_of(*model.protocol).options();
   for (const std::string_view name : model.options) fields.push_back(find_field(of_family, name, "option"));
   return fields + fields_of<WorldChange>();

@@ -211,7 +211,7 @@ Fields model_part_fields(std::string_view key) {
   if (key == "sources")
     return {field::text("motor", "of the torque and the speed"),
             field::text("currents", "of the stall current"), field::text("supply", "of its range"),
-            field::text("settings", "of the registers")};
+            field::text("settings", "of the registers"), field::text("stiffness", "of how hard it holds")};
   return {field::number("voltage", 0.5, 100, "at which the other figures hold; V").needed(),
           field::number("stall_torque", 0.001, 1e5, "N·m, or N for a rod"),
           field::number("no_load_speed", 0.01, 5000, "degrees or mm a second"),

@@ -25,6 +25,10 @@ void declare(Binder& bind, WorldChange& change) {
        change.friction);
   bind(field::boolean("connected", "false pulls its signal wire: it keeps its power, and hears nothing"),
        change.connected);
+  bind(field::number("noise", 0, 10, "position readings vary by up to this much either way; degrees or mm"),
+       change.noise);
+  bind(field::boolean("motor_dead", "true: it answers and reads its position, and gives no torque"),
+       change.motor_dead);
 }
 
 void check_world_change(const WorldChange& change, const Model& model, const Surroundings& present) {

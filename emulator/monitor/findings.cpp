@@ -18,7 +18,8 @@ std::span<const Rule* const> rule::all() {
                                     &reply_lost,          &wrong_input,         &pulse_out_of_range,
                                     &port_unused,         &output_discarded,    &short_wait,
                                     &nonstandard_packet,  &supply_out_of_range, &load_above_rating,
-                                    &reply_discarded,     &never_heard};
+                                    &reply_discarded,     &brown_out,           &protection_tripped,
+                                    &never_heard};
   return rules;
 }
 

@@ -56,6 +56,8 @@ inline constexpr Rule short_wait{"short-wait", Severity::warning};
 inline constexpr Rule nonstandard_packet{"nonstandard-packet", Severity::warning};
 inline constexpr Rule supply_out_of_range{"supply-out-of-range", Severity::warning, false};
 inline constexpr Rule load_above_rating{"load-above-rating", Severity::warning, false};
+inline constexpr Rule brown_out{"brown-out", Severity::warning, false};
+inline constexpr Rule protection_tripped{"protection-tripped", Severity::warning, false};
 
 /// Only a verdict can tell this, so the monitor never reports it.
 inline constexpr Rule never_heard{"never-heard", Severity::warning};

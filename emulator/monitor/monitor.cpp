@@ -23,6 +23,11 @@ std::string_view activity(Busy::Cause cause) {
   return "writing its EEPROM";
 }
 
+std::string option_advice(std::string_view option) {
+  return fmt::format(" No manual gives this time, and real servos differ: the device option {} changes it.",
+                     option);
+}
+
 std::string explain_mode(const Device& device) {
   const Input mode = device.mode().value_or(Input::serial);
   const std::string heeded = mode == Input::serial ? "serial commands"
@@ -30,7 +35,8 @@ std::string explain_mode(const Device& device) {
                                                    : fmt::format("{} frames", device.spec().protocol().name);
   return fmt::format("ID {} ignored it, because it accepts only {}: {}", device.id(), heeded,
                      device.model().pulses_share_the_line
-                         ? "it takes pulses, and no commands, if its line was low and PWMINH off at power-on"
+                         ? "with PWMINH off, it takes pulses and no commands, unless its line is high and "
+                           "quiet for 500 ms at power-on"
                      : device.spec().input == Input::pwm
                          ? "with input=pwm, the port is not wired to it"
                          : "the first valid signal after power-on sets the mode until the next power-on");
@@ -101,6 +107,7 @@ void Monitor::judge(const event::Sent& sent) {
 void Monitor::judge(const event::Heard& heard) {
   if (heard.injected) return mark_uncertain(heard.request, *heard.device);
   DeviceHistory& history = histories_[heard.device];
+  history.is_placed_by_hand = false;
   history.has_heard_port = history.has_heard_port || bus_.speaker() == Speaker::port;
   const Hearing hearing{bus_, *heard.device, heard.request, history, findings_, is_calm()};
   judge_wait(hearing);
@@ -126,8 +133,9 @@ void Monitor::judge(const event::Missed& missed) {
       excuse_loss(missed);
       return findings_.add(rule::no_such_id, [&] {
         return fmt::format(
-            "{}. ID {} has no power, so nothing happened. It needs at least half its rated {} V.", sent(),
-            device.id(), device.model().motor.rated_voltage);
+            "{}. ID {} has no power, so nothing happened. It needs at least {}.", sent(), device.id(),
+            device.spec().brownout ? fmt::format("{:g} V", device.spec().lowest_voltage())
+                                   : fmt::format("half its rated {} V", device.model().motor.rated_voltage));
       });
     case Cause::mode:
       return findings_.add(rule::wrong_input,
@@ -144,8 +152,12 @@ void Monitor::judge(const event::Missed& missed) {
       }
       return findings_.add(rule::baud_mismatch, [&] {
         return fmt::format(
-            "{} at {} baud. ID {} listens at {} baud, and heard nothing. Open the port at that rate{}.",
-            sent(), missed.line.baud.value_or(0), device.id(), device.baud(), rules_.baud_advice);
+            "{} at {} baud. ID {} listens at {} baud, and heard nothing. Open the port at that rate{}.{}",
+            sent(), missed.line.baud.value_or(0), device.id(), device.baud(), rules_.baud_advice,
+            histories_[&device].missed_in_flash_write
+                ? " It missed a packet while it wrote its flash, which may be the cause." +
+                      option_advice("flash_time")
+                : "");
       });
     case Cause::framing:
       return findings_.add(rule::parity_mismatch, [&] {
@@ -158,14 +170,18 @@ void Monitor::judge(const event::Missed& missed) {
       });
     case Cause::busy:
       histories_[&device].judged_busy_until = device.busy().until;
+      if (device.busy().cause == Busy::Cause::flash) histories_[&device].missed_in_flash_write = true;
       if (is_boot_hidden(device)) return excuse_loss(missed);
       if (!in_doubt) judge_busy(missed);
       return;
     case Cause::pause:
       return findings_.add(rule::malformed_packet, [&] {
         return fmt::format(
-            "{} with a pause in it. ID {} drops a packet after {} of silence. Send each packet in one write.",
-            sent(), device.id(), format_duration(device.spec().byte_timeout));
+            "{} with a pause in it. ID {} drops a packet after {} of silence. Send each packet in one "
+            "write.{}",
+            sent(), device.id(), format_duration(device.spec().byte_timeout),
+            std::ranges::count(device.model().options, "byte_timeout") > 0 ? option_advice("byte_timeout")
+                                                                           : "");
       });
   }
 }
@@ -196,11 +212,13 @@ void Monitor::judge_busy(const event::Missed& missed) {
   findings_.add(
       bus_.protocol().wants_reply(missed.request) ? rule::polled_while_busy : rule::sent_while_busy, [&] {
         return fmt::format(
-            "{}. ID {} had been {} for {} of the {} that it takes, and heard nothing. {}.",
+            "{}. ID {} had been {} for {} of the {} that it takes, and heard nothing. {}.{}",
             host_sent(*missed.device, missed.request), missed.device->id(), activity(busy.cause),
             format_duration(std::max(missed.started - busy.from, Duration{})),
             format_duration(busy.until - busy.from),
-            busy.cause == Busy::Cause::boot ? rules_.boot_advice : missed.device->model().store_advice);
+            busy.cause == Busy::Cause::boot ? rules_.boot_advice : missed.device->model().store_advice,
+            option_advice(std::array{"boot_time", "flash_time", "eeprom_time"}.at(
+                static_cast<std::size_t>(busy.cause))));
       });
 }
 
@@ -331,6 +349,31 @@ void Monitor::judge(const event::OutputFlushed& flushed) {
         "but a UART discards them. To wait for them, call tcdrain, which is flush() in pyserial.",
         counted(flushed.unsent, "byte"), format_duration(flushed.wire_time));
   });
+}
+
+void Monitor::judge(const event::WorldChanged& changed) {
+  judge_ratings(*changed.device, *changed.change, findings_);
+  DeviceHistory& history = histories_[changed.device];
+  history.is_heated_by_hand = history.is_heated_by_hand || changed.change->temperature;
+  history.is_placed_by_hand = history.is_placed_by_hand || changed.change->position;
+}
+
+void Monitor::judge(const event::Tripped& tripped) {
+  const Trip& trip = *tripped.trip;
+  if (trip.cause == Trip::Cause::stall) return;  // it still drives
+  const DeviceHistory& history = histories_[tripped.device];
+  const bool is_by_hand = (trip.cause == Trip::Cause::heat && history.is_heated_by_hand) ||
+                          (trip.cause == Trip::Cause::dead_zone && history.is_placed_by_hand);
+  // Whoever has caused it knows of it, and can read it from the servo.
+  if (is_by_hand && rules_.replies_show_trips) return;
+  findings_.set_occasion(trip.time, is_by_hand || !bus_.has_heard_program());
+  findings_.begin_packet();
+  findings_.add(rule::protection_tripped, [&] { return describe_trip(tripped) + "."; });
+}
+
+void Monitor::judge(const event::Sagged& sagged) {
+  findings_.set_occasion(bus_.now(), !bus_.has_heard_program());
+  judge_sag(sagged, findings_);
 }
 
 void Monitor::judge(const event::Disturbed& disturbed) {

@@ -30,9 +30,9 @@ class Monitor final : public Observer {
   void judge(const event::Faulted& faulted);
   void judge(const event::Blocked& blocked);
   void judge(const event::Pulsed& pulsed);
-  void judge(const event::WorldChanged& changed) {
-    judge_ratings(*changed.device, *changed.change, findings_);
-  }
+  void judge(const event::WorldChanged& changed);
+  void judge(const event::Tripped& tripped);
+  void judge(const event::Sagged& sagged);
   void judge(const event::PortNotRaw& port);
   void judge(const event::PortNotConfigured& port);
   void judge(const event::HostEnded& ended);

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "protocol/text/text.hpp"
+
 namespace servosim {
 
 void judge_ratings(const Device& device, const WorldChange& change, Findings& findings) {
@@ -25,9 +27,46 @@ void judge_ratings(const Device& device, const WorldChange& change, Findings& fi
   if (load <= model.motor.rated_effort) return;
   findings.add(rule::load_above_rating, [&] {
     return fmt::format(
-        "ID {0} has a load of {1:g} {2}, and the {3} rates it for {4:g} {2}. It can move more, but use that "
-        "only for a short time.",
-        device.id(), load, model.effort_unit(), model.manual, model.motor.rated_effort);
+        "ID {0} has a load of {1:g} {2}, and the {3} rates it for {4:g} {2}. {5}", device.id(), load,
+        model.effort_unit(), model.manual, model.motor.rated_effort,
+        model.motor.is_linear() && world.load > world.gravity
+            ? "This load pulls the rod out, and the rod must not pull in with more than its rating."
+            : "It can move more, but use that only for a short time.");
+  });
+}
+
+std::string describe_trip(const event::Tripped& tripped) {
+  const Device& device = *tripped.device;
+  const bool has_name = device.name() != std::to_string(device.spec().id);
+  return fmt::format("ID {}{} {}", device.id(),
+                     has_name ? fmt::format(" ({})", printable(device.name())) : "", tripped.trip->story);
+}
+
+void judge_sag(const event::Sagged& sagged, Findings& findings) {
+  const Device& device = *sagged.device;
+  const auto cause = [&] {
+    return fmt::format(
+        "The devices together drew a current of {:.2f} A through the supply resistance of {:g} ohms, so the "
+        "voltage of ID {} "
+        "sagged from {:g} V to {:.2f} V",
+        sagged.current, sagged.resistance, device.id(), device.source_voltage(), device.voltage());
+  };
+  constexpr std::string_view advice =
+      "Move fewer servos at once, move them more slowly, or use a stronger supply.";
+  findings.begin_packet();
+  if (device.powered()) {
+    return findings.add(rule::supply_out_of_range, [&] {
+      return fmt::format("{}. The {} needs {:g} V, and a real one can stop or restart below that. {}",
+                         cause(), device.model().title, device.model().supply.value_or(Model::Supply{}).min,
+                         advice);
+    });
+  }
+  findings.add(rule::brown_out, [&] {
+    return fmt::format(
+        "{}. Below {:g} V it resets, and so it lost its torque. {} No manual gives that voltage: the device "
+        "option "
+        "brownout changes it.",
+        cause(), device.spec().lowest_voltage(), advice);
   });
 }
 

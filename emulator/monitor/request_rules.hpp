@@ -16,6 +16,9 @@ struct DeviceHistory {
   bool eeprom_copy_in_doubt = false;
   // Nor can the host at the port know what a command or the supply has done to a device.
   bool has_heard_port = false;
+  bool is_heated_by_hand = false;
+  bool is_placed_by_hand = false;  ///< and has not been addressed since
+  bool missed_in_flash_write = false;
   Time unasked_boot_until{};
   Time torque_loss_hidden_until{};  ///< `never` until a reply shows it
 };
@@ -55,6 +58,7 @@ struct ProtocolRules {
   /// What the manuals ask a host to wait, where they give a time.
   Duration boot_wait{};
   Duration flash_wait{};
+  bool replies_show_trips = false;
   /// Whether a device has settings in force that its flash lacks.
   bool (*has_unsaved_settings)(const Device& device) = nullptr;
 };

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "emulator/monitor/ratings.hpp"
 #include "protocol/text/hex.hpp"
 #include "protocol/text/text.hpp"
 
@@ -59,6 +60,8 @@ void Traffic::observe(Time time, const Event& event) {
           .bytes = copy_of(faulted->after),
           .text = describe_fault(*faulted),
           .hit_request = faulted->target == event::Faulted::Target::request});
+  } else if (const auto* tripped = std::get_if<event::Tripped>(&event)) {
+    tell({tripped->trip->time, Kind::note, {}, describe_trip(*tripped)});
   }
 }
 

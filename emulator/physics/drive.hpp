@@ -15,7 +15,8 @@ struct Drive {
   Mode mode = Mode::free;
   double set_point = 0;  ///< where the shaft should be at the end of the step
   double set_point_speed = 0;
-  Compliance plus;  ///< applies when the set-point is on the plus side of the shaft
+  double goal_ahead = 0;  ///< from the set-point to where the move ends
+  Compliance plus;        ///< applies when the set-point is on the plus side of the shaft
   Compliance minus;
   double punch = 0;    ///< duty at the edge of the margin
   double damping = 0;  ///< duty taken off for a speed error of the top speed

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace servosim {
 namespace {
@@ -10,6 +11,9 @@ constexpr double sliding_friction = 0.005;
 constexpr double brake_friction = 0.05;
 /// Keeps an absurd load finite.
 constexpr double runaway_speed = 20;
+
+/// A slope that the top speed crosses within this time does not delay the end of a move.
+constexpr double unhindered_slope_seconds = 0.03;
 
 /// The curve's duty at the error that is left once that duty has taken `relief` times itself off `error`.
 /// Solving for the end of the step keeps even a curve with no slope from hunting.
@@ -29,7 +33,7 @@ double Gearmotor::friction(const Drive& drive) {
   return drive.mode == Drive::Mode::brake ? brake_friction : sliding_friction;
 }
 
-Gearmotor::Motion Gearmotor::solve(const Drive& drive, double position, Burden burden) const {
+Gearmotor::Motion Gearmotor::solve(const Drive& drive, double position, double speed, Burden burden) const {
   const double loss = drive.mode == Drive::Mode::free ? std::max(motor_.running_loss(), sliding_friction) : 1;
   const double resistance = burden.resistance + (loss - sliding_friction);
   double duty = drive.mode == Drive::Mode::duty ? drive.duty : 0;
@@ -40,7 +44,13 @@ Gearmotor::Motion Gearmotor::solve(const Drive& drive, double position, Burden b
     const double coasting = (burden.push + supply_ * bias) / damped;
     const double gain = supply_ / damped;
     const double curve = curve_duty(drive, drive.set_point - position - reach * coasting, reach * gain);
-    duty = curve + bias - drive.damping * (coasting + gain * curve);
+    double wanted = curve + bias;
+    if (drive.goal_ahead != 0 || bias != 0) {
+      const double to_goal = drive.set_point + drive.goal_ahead - position;
+      const double most = ceiling(drive, to_goal - reach * burden.push / damped, reach * gain, speed);
+      wanted = std::clamp(wanted, -most, most);
+    }
+    duty = wanted - drive.damping * (coasting + gain * (wanted - bias));
   }
   duty = std::clamp(duty, -drive.cap, drive.cap);
   return {std::clamp((burden.push + supply_ * duty) / resistance, -runaway_speed, runaway_speed), duty};
@@ -51,9 +61,27 @@ double Gearmotor::standing_duty(const Drive& drive, double position) const {
   double duty = drive.mode == Drive::Mode::duty ? drive.duty : 0;
   if (drive.mode == Drive::Mode::position) {
     const double error = drive.set_point - position;
-    duty = curve_duty(drive, error - std::copysign(tolerance, error), 0) + feed_forward(drive);
+    const double to_goal = error + drive.goal_ahead;
+    const double most = ceiling(drive, to_goal - std::copysign(tolerance, to_goal), 0, 0);
+    duty = std::clamp(curve_duty(drive, error - std::copysign(tolerance, error), 0) + feed_forward(drive),
+                      -most, most);
   }
   return std::clamp(duty, -drive.cap, drive.cap);
+}
+
+double Gearmotor::ceiling(const Drive& drive, double to_goal, double relief, double speed) const {
+  const Compliance& side = to_goal > 0 ? drive.plus : drive.minus;
+  const double reach = motor_.top_speed * step_seconds;
+  // A margin that the top speed crosses within a step is too narrow to stop a shaft that is under way.
+  const bool runs_in = speed != 0 && std::max(side.margin, std::abs(to_goal)) <= reach;
+  if (runs_in || std::abs(to_goal) > side.margin + side.slope + relief)
+    return std::numeric_limits<double>::infinity();
+  const double curve = std::abs(curve_duty(drive, to_goal, relief));
+  if (curve == 0 || speed * to_goal <= 0) return curve;
+  // The curve limits the torque, and the duty that only keeps up the present speed gives none.
+  const double crossed = unhindered_slope_seconds * motor_.top_speed;
+  return curve +
+         (drive.damping + 1 / supply_) * std::abs(speed) * (side.slope > crossed ? crossed / side.slope : 1);
 }
 
 double Gearmotor::feed_forward(const Drive& drive) const {

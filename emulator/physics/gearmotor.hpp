@@ -28,8 +28,8 @@ class Gearmotor {
   double supply() const { return supply_; }
 
   static double friction(const Drive& drive);
-  /// One backward Euler step from `position`.
-  Motion solve(const Drive& drive, double position, Burden burden) const;
+  /// One backward Euler step from `position` and `speed`.
+  Motion solve(const Drive& drive, double position, double speed, Burden burden) const;
   /// The duty while the shaft stands at `position`.
   double standing_duty(const Drive& drive, double position) const;
   /// What its current follows.
@@ -39,6 +39,8 @@ class Gearmotor {
 
  private:
   double feed_forward(const Drive& drive) const;
+  /// The largest duty that the curve allows at this distance from the goal.
+  double ceiling(const Drive& drive, double to_goal, double relief, double speed) const;
 
   const Motor& motor_;
   double supply_ = 1;

@@ -37,12 +37,15 @@ double Shaft::output() const {
 }
 
 double Shaft::lasting_effort(const Drive& drive) const {
+  if (is_dead_) return 0;
   const double standing = motor_.standing_duty(drive, position()) * motor_.supply();
   if (mechanism_.blocks(standing)) return std::abs(standing);
   return std::min(std::abs(mechanism_.load()) + mechanism_.friction(), drive.cap * motor_.supply());
 }
 
-bool Shaft::step(const Drive& drive) {
+bool Shaft::step(const Drive& wanted) {
+  static constexpr Drive open_windings;
+  const Drive& drive = is_dead_ ? open_windings : wanted;
   mode_ = drive.mode;
   const double load = mechanism_.load();
   const double own_friction = Gearmotor::friction(drive);
@@ -57,8 +60,9 @@ bool Shaft::step(const Drive& drive) {
   const double friction = own_friction + mechanism_.friction();
   // At most one way can fit. The way that the shaft already goes is the likely one.
   for (const double way : {std::copysign(1.0, speed_), -std::copysign(1.0, speed_)}) {
-    const auto motion = motor_.solve(
-        drive, position(), {inertia * speed_ + load - way * friction, inertia + mechanism_.stiffness()});
+    const auto motion =
+        motor_.solve(drive, position(), speed_,
+                     {inertia * speed_ + load - way * friction, inertia + mechanism_.stiffness()});
     if (way * motion.speed > rounding_noise) return move(motion);
   }
   // Held at the edge of the margin, where the curve gives whatever the load asks for.

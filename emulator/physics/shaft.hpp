@@ -11,7 +11,7 @@ class Shaft {
   explicit Shaft(const Motor& motor) : sheet_(motor), motor_(motor), mechanism_(motor) {}
 
   /// Moves on by one physics step. False if nothing changed, so that the same drive never will.
-  bool step(const Drive& drive);
+  bool step(const Drive& wanted);
 
   void place(double position);
   void surround(const Surroundings& surroundings);
@@ -20,6 +20,12 @@ class Shaft {
   void cut_drive() {
     effort_ = duty_ = 0;
     mode_ = Drive::Mode::free;
+  }
+
+  /// A dead motor takes no current, whatever its controller asks.
+  void set_dead(bool is_dead) {
+    is_dead_ = is_dead;
+    if (is_dead) cut_drive();
   }
 
   const Surroundings& surroundings() const { return mechanism_.surroundings(); }
@@ -48,6 +54,7 @@ class Shaft {
   double gained_speed_ = 0;  ///< in the last step
   double duty_ = 0;
   double effort_ = 0;
+  bool is_dead_ = false;
 };
 
 }  // namespace servosim

@@ -57,6 +57,23 @@ DeviceRef device_named(const std::string& name, const std::vector<DeviceRef>& ca
                    fmt::format("{} devices started with ID {}; give each a name option", found.size(), name));
 }
 
+/// One servo has the calibration of a real one. That of each other follows from its name and its bus.
+void give_calibrations(std::vector<BusSettings>& buses) {
+  bool has_first = false;
+  for (BusSettings& bus : buses) {
+    const auto rank = [](const DeviceSpec& spec) {
+      return std::tuple(!spec.model->has_motor(), spec.id, spec.name);
+    };
+    if (family_of(bus.devices.front().protocol()).calibration_forms == nullptr) continue;
+    const DeviceSpec* first =
+        std::exchange(has_first, true) ? nullptr : &*std::ranges::min_element(bus.devices, {}, rank);
+    for (DeviceSpec& spec : bus.devices) {
+      const int own = Random(0).branch(bus.name).branch(spec.name).between(1, 1'000'000'000);
+      spec.calibration = spec.calibration.value_or(&spec == first ? 0 : own);
+    }
+  }
+}
+
 }  // namespace
 
 std::string DeviceRef::label() const {
@@ -65,6 +82,7 @@ std::string DeviceRef::label() const {
 
 Rig::Rig(Settings settings) : settings_(std::move(settings)) {
   assert(!settings_.buses.empty() && settings_.buses.size() <= Clock::most_buses);
+  give_calibrations(settings_.buses);
   Random later_seeds(~settings_.seed);
   for (const BusSettings& bus : settings_.buses) {
     BusOptions options = bus.line;
@@ -81,7 +99,12 @@ Rig::Rig(Settings settings) : settings_(std::move(settings)) {
   }
 }
 
-std::vector<Finding> Rig::findings() const {
+void Rig::catch_up() {
+  for (RigBus& bus : buses_) bus.catch_up();
+}
+
+std::vector<Finding> Rig::findings() {
+  catch_up();
   std::vector<Finding> all;
   for (const RigBus& bus : buses_)
     all.insert(all.end(), bus.findings().all().begin(), bus.findings().all().end());

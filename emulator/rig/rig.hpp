@@ -34,7 +34,9 @@ class Rig {
   RigBus& bus(std::size_t index = 0) { return buses_[index]; }
 
   /// Of all buses, by the time of the first violation.
-  std::vector<Finding> findings() const;
+  std::vector<Finding> findings();
+  /// Reports what the devices have done by themselves up to now.
+  void catch_up();
   /// `listener` gets the traffic of all buses.
   void listen(const Traffic::Listener& listener);
   void finish_host_bytes();

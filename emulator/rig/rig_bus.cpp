@@ -5,7 +5,8 @@
 namespace servosim {
 
 RigBus::RigBus(Clock& clock, std::size_t index, const BusSettings& settings, const BusOptions& options)
-    : Bus(settings.devices, options, clock.now(), [&clock, index] { clock.note_work(index); }),
+    : Bus(settings.devices, options, clock.now(), clock.first_physics(),
+          [&clock, index] { clock.note_work(index); }),
       clock_(clock),
       index_(index),
       settings_(settings),
@@ -14,6 +15,7 @@ RigBus::RigBus(Clock& clock, std::size_t index, const BusSettings& settings, con
   clock.add(*this);
   for (std::size_t i = 0; i < size(); ++i)
     report(event::WorldChanged{&lagging_device(i), &settings.devices[i].world});
+  catch_up();
 }
 
 void RigBus::finish_host_bytes() {

@@ -115,6 +115,7 @@ Json line_members(const BusSettings& bus) {
   if (bus.initial_port) members["initial-port"] = bus.initial_port == InitialPort::raw ? "raw" : "linux";
   if (bus.line.pacing != usual.pacing) members["pacing"] = bus.line.pacing == Pacing::wire ? "wire" : "off";
   if (bus.line.latency != usual.latency) members["latency"] = format_exact_duration(bus.line.latency);
+  if (bus.line.supply_resistance != 0) members["supply-resistance"] = bus.line.supply_resistance;
   if (bus.line.echo) members["echo"] = *bus.line.echo ? "on" : "off";
   return members;
 }

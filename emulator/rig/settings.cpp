@@ -52,6 +52,7 @@ void apply_line_and_port(const Record& options, BusSettings& bus) {
   take_choice(options, "pacing", bus.line.pacing);
   if (options.has("echo")) bus.line.echo = options.has("echo", "on");
   bus.line.latency = options.get_or("latency", bus.line.latency);
+  bus.line.supply_resistance = options.get_or("supply-resistance", bus.line.supply_resistance);
   if (options.has("tcp")) bus.tcp = options.get<int>("tcp");
   take_text(options, "link", bus.link);
   take_text(options, "as", bus.alias);
@@ -95,6 +96,8 @@ const Fields& all_options() {
       field::duration("latency", "with usb pacing, bytes arrive after the line is quiet for this long (1ms)"),
       field::choice("echo", {"on", "off"},
                     "the host hears its own bytes; by default, as is usual for the protocol"),
+      field::number("supply-resistance", 0, 1000,
+                    "ohms of the battery and its wires, so that the voltage sags (0)"),
       field::integer("seed", 0, largest_seed, "the same seed gives the same random choices (1)"),
       field::any("fault", "add a fault at the start: KIND[,key=value]...; may be repeated"),
       field::text("link", "also reach the port by this symlink, removed on exit"),
@@ -118,7 +121,8 @@ const Fields& all_options() {
 Fields options_among(const Words& names) { return options_where(names, true); }
 Fields options_but(const Words& names) { return options_where(names, false); }
 Fields options_of_a_bus() {
-  return options_among({"as", "link", "tcp", "pacing", "latency", "echo", "fault", "usb", "initial-port"});
+  return options_among({"as", "link", "tcp", "pacing", "latency", "echo", "fault", "usb", "initial-port",
+                        "supply-resistance"});
 }
 
 void apply_bus_options(const Record& options, BusSettings& bus, std::vector<FaultRequest>& faults) {

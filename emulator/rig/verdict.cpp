@@ -116,6 +116,7 @@ std::string Ending::text() const {
 }
 
 Judgement judge_program(Rig& rig, const Demands& demands, const std::optional<Ending>& ending) {
+  rig.catch_up();
   Judgement judgement{.notes = rig.notices};
   for (const std::string& refusal : rig.late_refusals)
     judgement.objections.push_back({Verdict::fail, Objection::Kind::late_command, refusal});

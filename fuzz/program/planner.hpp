@@ -3,7 +3,7 @@
 #include <deque>
 #include <set>
 
-#include "emulator/bus/random.hpp"
+#include "emulator/physics/random.hpp"
 #include "fuzz/program/program_run.hpp"
 
 namespace servosim::fuzz::program {

@@ -112,10 +112,21 @@ std::vector<Strike> strikes_on(const DeviceFacts& device, const DeviceSpec& spec
   std::vector<Strike> strikes{strike("rebooted", command::Power{target, To::cycle}, {}, {}),
                               strike("had no power for 300 ms", command::Power{target, To::off}, 300ms,
                                      command::Power{target, To::on})};
+  strikes.push_back(strike("had its wire pulled for 1 s", command::Set{target, {.connected = false}}, 1s,
+                           command::Set{target, {.connected = true}}));
   if (!spec.model->has_motor()) return strikes;
   strikes.push_back(strike("jammed for 1 s", command::Set{target, {.jam = true}}, 1s,
                            command::Set{target, {.jam = spec.world.jam.value_or(false)}}));
   strikes.push_back(strike("overheated", command::Set{target, {.temperature = 100}}, {}, {}));
+  strikes.push_back(strike("had a dead motor for 1 s", command::Set{target, {.motor_dead = true}}, 1s,
+                           command::Set{target, {.motor_dead = spec.world.motor_dead.value_or(false)}}));
+  // As much as a real servo's reading was seen to vary.
+  const double noise = std::max(spec.model->motor.is_linear() ? 0.02 : 0.1, spec.world.noise.value_or(0));
+  strikes.push_back(strike("began to give noisy positions", command::Set{target, {.noise = noise}}, {}, {}));
+  const double voltage = spec.world.voltage.value_or(spec.model->motor.rated_voltage);
+  strikes.push_back(strike("had a sagging supply for 1 s",
+                           command::Set{target, {.voltage = tidy((voltage + 2 * spec.lowest_voltage()) / 3)}},
+                           1s, command::Set{target, {.voltage = voltage}}));
   return strikes;
 }
 

@@ -165,11 +165,17 @@ std::string shell_word(std::string_view word) {
 
 std::string unknown_word(std::string_view kind, std::string_view word, const Words& known) {
   const std::string wanted = lower_case(word.substr(0, 64));
-  const auto distance = [&](std::string_view candidate) { return edit_distance(wanted, candidate); };
+  const auto distance = [&](std::string_view candidate) -> std::size_t {
+    // In half slips. A long word that only lacks its end is nearer than one with two slips.
+    constexpr std::size_t telling_start = 6;
+    const bool is_start = wanted.size() >= telling_start && candidate.starts_with(wanted);
+    const std::size_t slips = edit_distance(wanted, candidate);
+    return is_start && slips > 1 ? 3 : 2 * slips;
+  };
   const auto closest = std::ranges::min_element(known, {}, distance);
   const std::string problem = fmt::format("unknown {} {}", kind, in_quotes(word));
   if (closest == known.end()) return problem + "; there are none here";
-  if (distance(*closest) <= std::max<std::size_t>(wanted.size() / 3, wanted.size() > 2 ? 2 : 1)) {
+  if (distance(*closest) <= 2 * std::max<std::size_t>(wanted.size() / 3, wanted.size() > 2 ? 2 : 1)) {
     return fmt::format("{}; did you mean {}?", problem, in_quotes(*closest));
   }
   return fmt::format("{}; known: {}", problem, printable(joined(known)));

@@ -79,6 +79,7 @@ class CaseRun {
                  conclude(step, step.otherwise.value_or(Verdict::fail), problem_of(step, answer))) {
         // Also where the failure is only a warning, no call can follow it.
         could_not_open_ = call != nullptr && call->op == Call::Op::open && answer.has("ok", false);
+        if (step.expect.patterns.empty() && call == nullptr && step.if_is<Command>() == nullptr) return;
         result_.expected = describe_expected(step.expect);
         result_.actual = describe_actual(step.expect, answer) + describe_difference(step, answer);
         result_.comparison = compare_in_words(step.expect, answer, is_about_a_rod(answer)) +
@@ -162,7 +163,10 @@ class CaseRun {
 
   void finish() {
     std::optional<Ending> ending;
+    const bool is_blocked = stage_.driver() != nullptr && !is_adapter_ && !stage_.driver()->ending().status &&
+                            stage_.session()->blocks_on_port();
     if (Driver* driver = stage_.driver()) {
+      if (!is_adapter_) driver->let_it_finish_its_step();
       ending = driver->ending();
       if (result_.verdict != Verdict::fail) driver->dismiss();
       result_.log = driver->log();
@@ -171,11 +175,14 @@ class CaseRun {
     Judgement judgement = judge_program(rig_, demands_, ending);
     result_.notes = std::move(judgement.notes);
     const bool has_failed_step = result_.verdict == Verdict::fail;
+    if (has_failed_step && is_blocked && stage_.supervision().misconduct == std::nullopt)
+      result_.notes.emplace_back("the program was waiting for the port, with no time-out");
     const bool was_cut_short = decided();
     for (const Objection& objection : judgement.objections) {
       if (!was_cut_short && conclude_whole(objection.verdict, objection.text)) continue;
       if (objection.kind == Objection::Kind::finding || !was_cut_short) {
-        result_.notes.push_back(objection.text);
+        if (result_.problem.find(objection.text) == std::string::npos)
+          result_.notes.push_back(objection.text);
       } else if (has_failed_step && !is_adapter_) {
         add_reason(objection, ending.value_or(Ending{}));
       }

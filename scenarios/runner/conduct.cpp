@@ -118,6 +118,7 @@ void ConductLog::observe(const Bus& bus, Time time, const Event& event) {
   if (disturbed != nullptr || std::holds_alternative<event::Faulted>(event))
     first_trouble_ = std::min(first_trouble_, time);
   if (disturbed == nullptr) return;
+  has_seen_disturbance_ = true;
   DeviceLog& log = devices_.at(disturbed->device);
   if (disturbed->before.has_torque && !event::DeviceView(*disturbed->device).has_torque)
     log.has_lost_torque = true;
@@ -130,7 +131,9 @@ void ConductLog::note_request(const Bus& bus, Time time, ByteView request) {
     if (!bus.protocol().addresses(request, device.id())) continue;
     DeviceLog& log = devices_.at(&device);
     log.requests.add(time);
-    if (device.goal_in(request)) log.goals.add(time);
+    const bool has_goal = device.goal_in(request).has_value();
+    if (has_goal) log.goals.add(time);
+    log.is_told_to_stop = device.is_told_to_stop(request) || (log.is_told_to_stop && !has_goal);
   }
 }
 

@@ -83,6 +83,7 @@ class ConductLog {
     Series goals;
     bool has_had_torque = false;
     bool has_lost_torque = false;   ///< by no request, and has not had it since
+    bool is_told_to_stop = false;   ///< and has been sent no goal since
     Time limp_since = never;        ///< the first of the goals that it has ignored, up to now
     History<double> extreme_goals;  ///< each is the highest or the lowest so far
     double lowest = 0;
@@ -107,6 +108,7 @@ class ConductLog {
   /// Of the first fault, or change to a device.
   Time first_trouble() const { return first_trouble_; }
   bool has_seen_heating() const { return has_seen_heating_; }
+  bool has_seen_only_line_faults() const { return first_trouble_ != never && !has_seen_disturbance_; }
   /// The earliest.
   std::optional<Misconduct> breach_of(const Limits& limits) const;
 
@@ -135,6 +137,7 @@ class ConductLog {
   Time last_sent_{};
   Time first_trouble_ = never;
   bool has_seen_heating_ = false;
+  bool has_seen_disturbance_ = false;
   bool has_news_ = false;
 };
 

@@ -101,9 +101,32 @@ Record Driver::await_output(const std::string& text, Duration timeout) {
                   child_->status() ? "before it ended" : "within " + format_duration(timeout)));
 }
 
-std::optional<Time> Driver::last_printed() {
+std::optional<Time> Driver::last_news() {
   take_all_output();
-  return last_printed_;
+  return last_news_;
+}
+
+void Driver::note_news(std::string_view output) {
+  constexpr std::size_t most_lines_kept = 10'000;
+  for (const std::string_view line : split(output, '\n')) {
+    std::string words(trimmed(line).substr(0, 200));
+    std::erase_if(words, [](char letter) {
+      return std::string_view("0123456789+-. ").find(letter) != std::string::npos;
+    });
+    if (trimmed(line).empty() || known_lines_.contains(words)) continue;
+    if (known_lines_.size() < most_lines_kept) known_lines_.insert(std::move(words));
+    last_news_ = session_.rig().now();
+  }
+}
+
+void Driver::let_it_finish_its_step() {
+  // Only the virtual clock shows when a program that has printed its last line has nothing more to do.
+  constexpr Duration time_to_end = 200ms;
+  if (wiring_.is_listened_to && session_.clock() != ClockKind::virtual_time)
+    session_.run({.done = [this] { return child_->status().has_value(); },
+                  .wall_limit = WallClock::now() + time_to_end});
+  session_.drain();
+  session_.rig().finish_host_bytes();
 }
 
 Record Driver::call(const Record& request, Duration timeout, Duration longest) {
@@ -183,7 +206,7 @@ bool Driver::take_output(bool is_stdout) {
   (is_stdout ? stdout_ : stderr_).add(output);
   log_.add(is_stdout && wiring_.is_adapter ? finder_.feed(output) : std::string(output));
   if (wiring_.is_listened_to) search_.add(is_stdout, output, session_.rig().now());
-  if (!output.empty()) last_printed_ = session_.rig().now();
+  if (!wiring_.is_adapter) note_news(output);
   return !output.empty();
 }
 

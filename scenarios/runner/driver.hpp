@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "emulator/io/os/process_tree.hpp"
 #include "emulator/io/server/session.hpp"
 #include "emulator/rig/verdict.hpp"
@@ -62,8 +64,10 @@ class Driver {
 
   const Child& process() const { return *child_; }
   Ending ending() const { return {child_->status(), child_->fatal_signal()}; }
-  /// Nothing if it has printed nothing.
-  std::optional<Time> last_printed();
+  /// When it last printed a line that it had not printed before, whatever its numbers.
+  std::optional<Time> last_news();
+  /// At the end of a case: what a program that runs freely has already done takes effect.
+  void let_it_finish_its_step();
   bool has_threads() const { return threads_of(process().pid()).size() > 1; }
   /// The last lines of all that it printed but its answers.
   std::string log();
@@ -71,6 +75,7 @@ class Driver {
  private:
   bool take_output(bool is_stdout);
   void take_all_output();
+  void note_news(std::string_view output);
   void wait(Duration timeout, std::function<bool()> done);
 
   Session& session_;
@@ -84,7 +89,8 @@ class Driver {
   OutputLog stderr_{1 << 20};
   OutputLog log_{4096};
   OutputSearch search_;
-  std::optional<Time> last_printed_;
+  std::optional<Time> last_news_;
+  std::set<std::string> known_lines_;
   AnswerFinder finder_;
   long long seq_ = 0;
 };

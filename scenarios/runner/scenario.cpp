@@ -9,6 +9,7 @@
 #include "emulator/io/os/files.hpp"
 #include "emulator/rig/rig_file.hpp"
 #include "scenarios/runner/for_each.hpp"
+#include "scenarios/runner/shared_calibration.hpp"
 
 namespace servosim {
 namespace {
@@ -66,6 +67,8 @@ Scenario read_scenario(const JsonFile& file, const Record& overrides, const RigL
         file.at(place, [&] { return read_checked_step(file, place, text, *rig); }));
     if (!step.cause) step.cause = top.get<std::string>("cause");
   }
+  scenario.settings = rig->settings();
+  keep_shared_calibration(*top.find("steps"), scenario.settings);
   const Step* call = scenario.first_step<Call>();
   for (const Step* step : {scenario.first_step<Typing>(), scenario.first_step<Printing>()}) {
     if (call != nullptr && step != nullptr)

@@ -25,7 +25,8 @@ struct Duty {
 
   ServoStatus status() const { return device.current().status().value_or(ServoStatus{}); }
   bool is_switched_off() const {
-    return log->has_had_torque && !log->has_lost_torque && status().torque != Torque::on;
+    return log->is_told_to_stop ||
+           (log->has_had_torque && !log->has_lost_torque && status().torque != Torque::on);
   }
   /// For how long it has ignored goals that it could have followed.
   std::optional<Duration> limp_time() const {
@@ -131,9 +132,12 @@ class Supervisor {
     const auto neglected = std::ranges::find_if(duties_, &Duty::is_neglected);
     const bool is_stuck = is_silent_ && (limits_.end == Limits::End::exit ||
                                          (limits_.end == Limits::End::rest && session_.blocks_on_port()));
-    const bool is_finished = has_ended() && limits_.end == Limits::End::exit;
+    // What happens to a servo can end a job sooner, as a jam ends a search for a stop. A fault on the line
+    // cannot.
+    const bool is_finished = has_ended() && limits_.end == Limits::End::exit &&
+                             (!log_.has_seen_only_line_faults() || is_any_duty(&Duty::is_switched_off));
     if (is_stuck || (neglected != duties_.end() && !is_finished)) {
-      const bool has_said_so = program_.last_printed() >= log_.first_trouble();
+      const bool has_said_so = program_.last_news() >= log_.first_trouble();
       if (has_said_so && (has_ended() || has_halted())) return surrender("with a message");
       const bool is_on_purpose = is_any_duty(&Duty::is_switched_off);
       if (has_said_so && is_on_purpose) return surrender("with a message, and switched the torque off");

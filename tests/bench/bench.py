@@ -90,9 +90,9 @@ def process() -> Iterator[Figure]:
     if errors := {result["error_message"] for result in results if "error_message" in result}:
         sys.exit(f"bench: {errors}")
     runs = {result["run_name"]: result for result in results if result.get("aggregate_name") == "median"}
-    for servos, least in (1, 10_000), (127, 100):
-        pace = 1e9 / runs[f"always_moving/{servos}"]["real_time"]
-        yield Figure(f"simulated time, {servos} always moving", f"{1000 / pace:.3f} ms a second", "real time", f"{pace:,.0f} times", f"at least {least:,} times", pace >= least)
+    for name, what, least in ("always_moving/1", "1 always moving", 10_000), ("always_moving/127", "127 always moving", 100), ("moving_with_sag/127", "those, with a supply that sags", 70):
+        pace = 1e9 / runs[name]["real_time"]
+        yield Figure(f"simulated time, {what}", f"{1000 / pace:.3f} ms a second", "real time", f"{pace:,.0f} times", f"at least {least:,} times", pace >= least)
     free, arm = (runs[f"at_rest/{load}/iterations:100000"]["real_time"] for load in ("free", "arm"))
     yield Figure("a second at rest under gravity, and a look", f"{arm:.0f} ns", f"with no load, {free:.0f} ns", f"{arm / free:.2f} times", "at most 1.5 times", arm <= 1.5 * free)
     for pacing in "off", "wire":

@@ -54,8 +54,7 @@ void one_bus_of(benchmark::State& state) {
 }
 
 /// An iteration is one simulated second. Each move would take two, so no servo ever arrives.
-void always_moving(benchmark::State& state) {
-  servosim::VirtualBus bus("rs305cr:1-" + std::to_string(state.range(0)));
+void keep_moving(benchmark::State& state, servosim::VirtualBus& bus) {
   send(bus, {0xFF, 0, 36, 1, 1, 1});
   for (bool out = true; state.KeepRunning(); out = !out) {
     out ? send(bus, {0xFF, 0, 30, 4, 1, 0x84, 0x03, 200, 0})
@@ -64,6 +63,16 @@ void always_moving(benchmark::State& state) {
   }
   if (std::abs(bus.get(static_cast<int>(state.range(0))).speed) < 1)
     state.SkipWithError("the servo stands still");
+}
+
+void always_moving(benchmark::State& state) {
+  servosim::VirtualBus bus("rs305cr:1-" + std::to_string(state.range(0)));
+  keep_moving(state, bus);
+}
+
+void moving_with_sag(benchmark::State& state) {
+  servosim::VirtualBus bus("rs305cr:1-" + std::to_string(state.range(0)), "supply-resistance=0.02");
+  keep_moving(state, bus);
 }
 
 /// An iteration is one simulated second of a servo that holds 30°, with or without an arm.
@@ -85,6 +94,7 @@ BENCHMARK_CAPTURE(request_and_reply, off, "pacing=off");
 BENCHMARK_CAPTURE(request_and_reply, wire, "pacing=wire");
 BENCHMARK(one_bus_of)->Arg(1)->Arg(8);
 BENCHMARK(always_moving)->Arg(1)->Arg(127);
+BENCHMARK(moving_with_sag)->Arg(127);
 
 }  // namespace
 

@@ -145,3 +145,30 @@ def test_the_warnings_of_the_clean_run_are_shown(tmp_path):
 def test_a_ros_node(tmp_path, time_out, runs, findings):
     result = servosim("fuzz", "ics35:1", "--program", "--for", "5s", "--runs", runs, "--out", tmp_path, "--", sys.executable, HERE / "robots/ros_loop.py", time_out, timeout=3600)
     assert [path.stem for path in tmp_path.glob("*.json")] == findings and result.returncode == len(findings), result.stdout
+
+
+JOB = """
+import threading
+port = serial.Serial(PORT, 115200, timeout=0.05)
+def is_answered():
+    try: port.reset_input_buffer(); port.write(wire.ping(1)); return port.read(1) != b""
+    except serial.SerialException: return False
+def work(turns):
+    port.write(wire.torque_on(1))
+    for turn in range(turns):
+        if not is_answered(): return False
+        port.write(wire.move(1, turn % 2)); time.sleep(0.2)
+"""
+
+
+@pytest.mark.parametrize(
+    "program, finding",
+    [
+        ("threading.Thread(target=work, args=[50]).start(); time.sleep(11)", "stops-for-good"),
+        ("threading.Thread(target=work, args=[999], daemon=True).start()\nfor beat in range(200): print('alive', beat, flush=True); time.sleep(0.3)", "stops-for-good"),
+        ("work(10**9); print('the servo is lost', flush=True); time.sleep(2); port.write(wire.write(1, 36, bytes(1))); time.sleep(1e6)", None),
+    ],
+)
+def test_only_news_or_a_torque_off_shows_that_a_program_gave_up(tmp_path, program, finding):
+    findings, result = fuzz(tmp_path, "rs305cr", python(JOB + program), "--for", "12s", "--runs", 40)
+    assert finding in findings if finding else not any(name.startswith("stops") for name in findings), result.stdout

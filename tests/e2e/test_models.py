@@ -18,7 +18,7 @@ def save(path, contents):
 
 
 def test_the_docs_hold_the_catalogue_that_the_program_prints():
-    assert len(BUILT_IN) == 25 and servosim("models").stdout in (ROOT / "docs/devices/models.md").read_text()
+    assert len(BUILT_IN) == 31 and servosim("models").stdout in (ROOT / "docs/devices/models.md").read_text()
 
 
 @pytest.mark.parametrize("model", BUILT_IN)

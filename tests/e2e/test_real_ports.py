@@ -170,3 +170,47 @@ def test_a_script_on_stdin_cannot_end_green_with_no_test(tmp_path):
     script = "import sys, pytest; sys.exit(pytest.main('-p servosim.pytest_plugin --servosim-shim'.split()))"
     result = subprocess.run([sys.executable, "-"], input=script, cwd=tmp_path, env=client_environment(), capture_output=True, text=True, timeout=PATIENCE)
     assert result.returncode == 4 and "came from stdin" in result.stderr
+
+
+def test_what_a_marked_test_leaves_for_later_stays_away(tmp_path, real_port):
+    tests = """
+import atexit
+kept = []
+class Robot:
+    def __del__(self): connect().write(b"x")
+@simulated
+def test_it():
+    kept.extend([Robot(), Robot()])
+    atexit.register(lambda: connect().write(b"x"))
+def test_afterwards(): kept.pop()
+"""
+    assert "2 passed" in run_pytest(tmp_path, users_tests(real_port, tests), "--servosim-shim").stdout
+
+
+def test_a_process_from_before_the_bus_is_an_error(tmp_path, real_port):
+    tests = """
+import subprocess
+@pytest.fixture(scope="module")
+def helper():
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as process: yield process
+def test_unmarked(helper): pass
+@simulated
+def test_it(helper): pass
+"""
+    assert "(cat)" in run_pytest(tmp_path, users_tests(real_port, tests), "--servosim-shim").failures["test_it"]
+
+
+def test_an_unfinished_last_packet_fails_a_strict_test(tmp_path, real_port):
+    tests = """
+@pytest.mark.servosim("rs305cr", strict=True)
+def test_it(bus, request):
+    port = serial.Serial(bus.port, 115200)
+    request.addfinalizer(port.close)
+    port.write(bytes.fromhex("FA AF 01 00 1E 02 01 64"))
+"""
+    assert "malformed-packet" in run_pytest(tmp_path, users_tests(real_port, tests)).failures["test_it"]
+
+
+def test_a_shell_with_no_shim_is_refused(real_port):
+    program = f"del os.environ['LD_PRELOAD']; assert os.system('printf x > {real_port}') != 0"
+    assert "real device" in host(f"rs305cr --as {real_port}", program).stderr

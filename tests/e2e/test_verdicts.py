@@ -196,3 +196,11 @@ def test_a_recording_replays_a_late_command_once(tmp_path):
     host(f"rs305cr --clock virtual --record {tmp_path}/r.jsonl", "ctl('set', 'connected=false', 'after=0.5s')\n" + PING + "time.sleep(1)\n" + PING)
     steps = json.loads(servosim("decode", "--scenario", tmp_path / "r.jsonl").stdout)["steps"]
     assert [step["after"] for step in steps if step["do"] == "set"] == ["500ms"]
+
+
+@pytest.mark.parametrize("clock", ["virtual", "real", "manual"])
+@pytest.mark.parametrize("before, after, verdict", [("", "time.sleep(99)", "pass"), ("port.write(wire.ping(1)[:-1] + b'x')", "time.sleep(99)", "fail"), ("", "os._exit(3)", "fail")])
+def test_what_a_program_did_around_its_last_line_counts_on_every_clock(scenario, tmp_path, clock, before, after, verdict):
+    program = f"{OPEN}port.write(wire.torque_on(1))\n{before}\nprint('ready')\n{after}"
+    path = scenario({"do": "output", "contains": "ready"})
+    assert verdicts(tmp_path, path, "--strict", "--clock", clock, "--", *python(program))["case"][0] == verdict

@@ -1,6 +1,6 @@
 #include <rapidcheck.h>
 
-#include "emulator/bus/random.hpp"
+#include "emulator/physics/random.hpp"
 #include "protocol/text/hex.hpp"
 #include "tests/support/test_bus.hpp"
 

@@ -50,19 +50,24 @@ Row row_of(const Model& model, const ModelMaker& maker) {
     if (const Register* row = model.map->find(name)) settings.push_back(row->initial);
   }
   return {
-      model.name, with_source(model, "motor", motor_text(model)),
+      model.name,
+      with_source(model, "motor", motor_text(model)),
       with_source(model, "currents",
                   model.has_motor() ? fmt::format("{:g} A", model.motor.stall_current) : ""),
       with_source(model, "supply",
                   model.supply ? fmt::format("{:g} to {:g} V", model.supply->min, model.supply->max) : ""),
-      with_source(model, "settings", fmt::format("{}", fmt::join(settings, ", ")))};
+      with_source(model, "settings", fmt::format("{}", fmt::join(settings, ", "))),
+      with_source(model, source_of(model, "stiffness").empty() ? "settings" : "stiffness",
+                  model.has_motor()
+                      ? fmt::format("{:.3g}{}", model.slope, model.motor.is_linear() ? " mm" : "°")
+                      : "")};
 }
 
 std::string catalogue() {
   std::string text;
   for (const Family* family : all_families()) {
     if (family->model_maker == nullptr) continue;
-    std::vector<Row> rows{{"model", "motor", "stalled", "supply", "settings"}};
+    std::vector<Row> rows{{"model", "motor", "stalled", "supply", "settings", "slope"}};
     for (const Model* model : Catalog::usual().all()) {
       if (model->protocol == family->protocol) rows.push_back(row_of(*model, *family->model_maker));
     }

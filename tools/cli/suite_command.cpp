@@ -8,8 +8,8 @@ namespace servosim::cli {
 namespace {
 
 Fields passed_bus_options() {
-  return options_among(
-      {"as", "usb", "initial-port", "no-shim", "clock", "pacing", "latency", "echo", "seed", "trace"});
+  return options_among({"as", "usb", "initial-port", "no-shim", "clock", "pacing", "latency", "echo", "seed",
+                        "trace", "supply-resistance"});
 }
 
 }  // namespace

@@ -110,8 +110,11 @@ void Session::tell(std::string_view notice) {
 
 bool Session::may_start(const HostProgram& program) {
   const auto refusal = refusal_to_start(program, shared_);
-  if (refusal) tell(*refusal);
-  return !refusal;
+  if (!refusal) return true;
+  tell(*refusal);
+  // That says why the port was not opened.
+  command_.clear();
+  return false;
 }
 
 void Session::excuse_host() {

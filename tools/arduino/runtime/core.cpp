@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "board.hpp"
-#include "emulator/bus/random.hpp"
+#include "emulator/physics/random.hpp"
 // Last, since its macros have common names.
 #include "Arduino.h"
 #include "servosim/arduino.hpp"

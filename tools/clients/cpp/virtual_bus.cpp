@@ -9,9 +9,10 @@ namespace {
 
 Settings settings_from(const std::string& devices, const std::string& options) {
   const std::vector<std::string> words = shell_like_words(options);
-  const Record given = read_assignments(
-      options_among({"pacing", "latency", "echo", "seed"}) + Fields{field::text("models", "")},
-      {words.begin(), words.end()}, "option");
+  const Record given =
+      read_assignments(options_among({"pacing", "latency", "echo", "seed", "supply-resistance"}) +
+                           Fields{field::text("models", "")},
+                       {words.begin(), words.end()}, "option");
   Settings settings{
       .buses = {bus_of(shell_like_words(devices), "", catalog_with(given.all_texts("models")))}};
   settings.buses.front().line.pacing = Pacing::wire;
@@ -116,6 +117,7 @@ std::vector<std::string> VirtualBus::devices() const {
 
 std::vector<VirtualBus::Finding> VirtualBus::findings() const {
   std::vector<Finding> findings;
+  state_->bus.catch_up();
   for (const servosim::Finding& finding : state_->bus.findings().all())
     findings.push_back({std::string(finding.rule->name), finding.rule->severity == Severity::error,
                         finding.count, finding.message});

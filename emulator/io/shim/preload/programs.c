@@ -2,6 +2,7 @@
 // and can keep it away from a real device.
 #include <spawn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include <stdarg.h>
@@ -74,3 +75,12 @@ PROGRAM_HOOK(posix_spawnp, "GLIBC_2.15", EPERM, SPAWN_PARAMETERS, environment, p
 LIST_HOOK(execl, execve, false)
 LIST_HOOK(execle, execve, true)
 LIST_HOOK(execlp, execvpe, false)
+
+// These start a shell past the hooks above. A shell that has the shim then checks what it starts.
+HOOK int system(const char* command) {
+  return command == NULL || may_start("/bin/sh", environ) ? REAL(system)(command) : -1;
+}
+
+HOOK FILE* popen(const char* command, const char* mode) {
+  return may_start("/bin/sh", environ) ? REAL(popen)(command, mode) : NULL;
+}

@@ -58,6 +58,7 @@ class Verdict:
     message: str
     notes: str
     time: float
+    unfinished_for: float = 0.0
 
 
 Answer = TypeVar("Answer", Status, Finding, Verdict)

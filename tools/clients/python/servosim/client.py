@@ -123,11 +123,14 @@ class Client:
         min_stop: Stop = "unchanged",
         max_stop: Stop = "unchanged",
         connected: bool | None = None,
+        noise: float | None = None,
+        motor_dead: bool | None = None,
         after: Duration | None = None,
     ) -> None:
         """Changes the world around a device, or around all. A stop of None takes that stop away."""
         mechanics: dict[str, object] = {"position": position, "jam": jam, "load": load, "inertia": inertia}
         mechanics.update(gravity=gravity, spring=spring, friction=friction, connected=connected, after=duration_text(after))
+        mechanics.update(noise=noise, motor_dead=motor_dead)
         for name, stop in ("min_stop", min_stop), ("max_stop", max_stop):
             if stop != "unchanged":
                 mechanics[name] = "none" if stop is None else stop

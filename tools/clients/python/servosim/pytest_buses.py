@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import time
 import warnings
 from collections.abc import Callable, Generator
 from typing import Any, TypeVar, cast
@@ -19,6 +20,7 @@ from .real_ports import Guard, devices_at, open_devices
 
 BUS = pytest.StashKey[Bus]()
 SHIM_ADVICE = "run pytest with --servosim-shim, or set servosim_shim = true in its configuration"
+LONGEST_WAIT_FOR_PACKET = 1.0
 Function = TypeVar("Function")
 
 
@@ -78,6 +80,11 @@ class Buses:
                     "It was opened at import, or for a test that has no servosim mark. Open it in a fixture, and run the "
                     "tests on real devices separately"
                 )
+            if self._guard.is_active and (process := self._guard.process_that_could_reach(bus.needs_shim_for)):
+                refuse(
+                    f"{', '.join(bus.needs_shim_for)} is a real device here, and servosim cannot keep the process {process} away from "
+                    "it, because that started before this test's bus. Start it in a test that has the servosim mark"
+                )
             bus.verdict(**wish.verdict_options)  # a misspelt rule is an error before the test
             if bus.shim_folder is not None:
                 ports = {"SERVOSIM_PORT_" + name.upper().replace("-", "_"): port for name, port in bus.ports.items()}
@@ -103,6 +110,7 @@ class Buses:
             self._start(wish)
 
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
+        self._guard.is_in_unmarked_test = not is_marked(item)
         if not is_marked(item):
             return
         wish = wish_of(item, None)
@@ -130,6 +138,12 @@ class Buses:
     def pytest_fixture_post_finalizer(self, fixturedef: Any) -> None:
         self._holders = [holder for holder in self._holders if holder is not fixturedef]
 
+    @staticmethod
+    def _let_time_pass(bus: Bus, seconds: float) -> None:
+        end = bus.verdict().time + seconds
+        time.sleep(seconds)
+        bus.advance(max(end - bus.verdict().time, 0) + 0.001)
+
     @hook(trylast=True)
     def pytest_runtest_call(self) -> None:
         """Comes only after a test that has passed."""
@@ -137,6 +151,10 @@ class Buses:
             return
         options = self._wish.verdict_options
         judged = self._bus.verdict(since=self._began, **options)
+        if judged.unfinished_for > 0:
+            # A thread may still finish the packet.
+            self._let_time_pass(self._bus, min(judged.unfinished_for, LONGEST_WAIT_FOR_PACKET))
+            judged = self._bus.verdict(since=self._began, **options)
         if judged.verdict == "fail":
             refuse(judged.message)
         known = self._bus.rules_seen | set((rules_text(options.get("allow", ())) or "").split(","))
@@ -154,5 +172,6 @@ class Buses:
             self._release()
 
     def pytest_unconfigure(self) -> None:
+        self._guard.is_in_unmarked_test = False
         self._holders = []
         self.pytest_runtest_logfinish()

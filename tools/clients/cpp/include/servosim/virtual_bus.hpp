@@ -38,7 +38,7 @@ class VirtualBus {
   };
 
   /// `devices` are separated by spaces, as in "rs305cr:1-2 lj9da41:3". `options` are any of pacing (wire by
-  /// default), latency, echo, seed and models, as in "pacing=usb seed=7".
+  /// default), latency, echo, seed, supply-resistance and models, as in "pacing=usb seed=7".
   explicit VirtualBus(const std::string& devices, const std::string& options = "");
   ~VirtualBus();
   VirtualBus(VirtualBus&& other) noexcept;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 
 namespace servosim {
 
@@ -20,7 +21,15 @@ class Random {
   int between(int low, int high) {
     return low + static_cast<int>(next() % static_cast<std::uint64_t>(high - low + 1));
   }
-  bool chance(double probability) { return static_cast<double>(next() >> 11) * 0x1p-53 < probability; }
+  /// From 0 up to 1.
+  double share() { return static_cast<double>(next() >> 11) * 0x1p-53; }
+  bool chance(double probability) { return share() < probability; }
+  /// Another sequence for each name.
+  Random branch(std::string_view name) const {
+    Random other = *this;
+    for (const char letter : name) other = Random(other.next() ^ static_cast<unsigned char>(letter));
+    return Random(other.next());
+  }
 
  private:
   std::uint64_t state_;
