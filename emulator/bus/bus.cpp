@@ -129,6 +129,13 @@ std::optional<Duration> Bus::pulse(std::size_t index, Duration width) {
   return result.reply;
 }
 
+Duration Bus::wire_time() const {
+  const LineFormat format{
+      host_.line.baud.value_or(0) > 0 ? host_.line.baud.value_or(0) : devices_.front()->baud(),
+      protocol_.parity, 8, protocol_.stop_bits};
+  return paced_ ? paced_time_ : Duration(bytes_on_wire_ * format.byte_time());
+}
+
 bool Bus::has_id(int id) const {
   return std::ranges::any_of(devices_, [&](const auto& device) { return device->id() == id; });
 }

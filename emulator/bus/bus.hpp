@@ -1,5 +1,8 @@
 #pragma once
 
+#include <map>
+
+#include "emulator/bus/course.hpp"
 #include "emulator/bus/input_buffer.hpp"
 #include "emulator/bus/line.hpp"
 #include "emulator/bus/receiver.hpp"
@@ -124,6 +127,11 @@ class Bus {
   bool has_id(int id) const;
   /// Changes a device other than through the line, and reports that.
   void disturb(std::size_t index, const std::function<void(Device&)>& change);
+  /// At once, or with each number in a straight line over some time. It ends the earlier courses of its
+  /// numbers.
+  void change_world(std::size_t index, WorldChange change, Duration over = {});
+  /// For how long bytes have been on the wire, or would have been if they took time.
+  Duration wire_time() const;
   Injector& faults() { return injector_; }
 
  private:
@@ -133,6 +141,14 @@ class Bus {
     if (next_physics_ == never || supply_.sags()) plan_physics(now_ + 1ns);
   }
   void plan_physics(Time earliest);
+  /// Whether the devices must be looked at after each step.
+  bool steps_together() const { return supply_.sags() || !courses_.empty(); }
+  void follow_courses();
+  void apply(std::size_t index, const WorldChange& change, bool is_news);
+  void count_on_wire(const WireByte& byte) {
+    paced_time_ += byte.end - byte.start;
+    ++bytes_on_wire_;
+  }
   void follow_supply();
   void judge_sag(std::size_t index, double current);
   void report_trips(Device& device);
@@ -165,6 +181,9 @@ class Bus {
   Time& first_physics_;
   Time next_physics_ = never;
   Supply supply_;
+  std::map<std::size_t, std::vector<Course>> courses_;  ///< by device
+  Duration paced_time_{};
+  long long bytes_on_wire_ = 0;
   std::vector<Time> low_voltage_reported_at_;  ///< for each device; `never` while its voltage is in range
   std::function<void()> on_work_;
   std::vector<Observer*> observers_;

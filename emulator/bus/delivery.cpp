@@ -19,6 +19,7 @@ void queue_behind(WireQueue& queue, const Transmission& packet, Time& done, Time
 
 void Bus::take_host_byte() {
   const WireByte byte = line_.from_host().pop();
+  count_on_wire(byte);
   if (!host_.transceiver.sends(byte)) return report(event::Blocked{nullptr, byte.value, false});
   // A transceiver that sends does not listen.
   if (echo_ && !host_.transceiver.has_pin()) {
@@ -37,6 +38,7 @@ void Bus::take_host_byte() {
 
 void Bus::take_device_byte() {
   const WireByte byte = line_.from_devices().pop();
+  count_on_wire(byte);
   if (!host_.reply_at && !byte.injected) host_.reply_at = host_.input.heard_count();
   if (host_.transceiver.receives(byte)) return host_.input.hear(byte.heard(), now_);
   report(event::Blocked{byte.sender, byte.value, byte.injected});

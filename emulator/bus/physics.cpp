@@ -10,11 +10,11 @@ constexpr Duration harmless_sag = 50ms;
 
 }  // namespace
 
-/// Devices that share a sagging supply step together. Others are only asked for their trips, at each heat
+/// Unless the devices step together, they are only asked for their trips, at each heat
 /// tick.
 void Bus::plan_physics(Time earliest) {
   if (earliest == never) return;
-  const Duration grid = supply_.sags() ? physics_step : Duration(physics_step * steps_per_heat_tick);
+  const Duration grid = steps_together() ? physics_step : Duration(physics_step * steps_per_heat_tick);
   next_physics_ = std::min(next_physics_, (std::max(earliest, now_ + 1ns) + grid - 1ns) / grid * grid);
   first_physics_ = std::min(first_physics_, next_physics_);
 }
@@ -22,6 +22,7 @@ void Bus::plan_physics(Time earliest) {
 void Bus::run_physics() {
   next_physics_ = never;
   catch_up();
+  if (!courses_.empty()) follow_courses();
   if (supply_.sags()) follow_supply();
   if (next_physics_ <= now_ + physics_step) return;
   Time next = never;
@@ -42,6 +43,51 @@ void Bus::catch_up() {
 
 void Bus::report_trips(Device& device) {
   for (const Trip& trip : device.take_trips()) report(event::Tripped{&device, &trip});
+}
+
+void Bus::change_world(std::size_t index, WorldChange change, Duration over) {
+  std::vector<Course>& courses = courses_[index];
+  std::erase_if(courses, [&](const Course& course) { return course.number.is_in(change); });
+  const WorldChange present = device(index).world();
+  for (const WorldNumber& number : world_numbers) {
+    const auto to = number.of(change);
+    if (!to || over == 0s) continue;
+    const double from = number.of(present).value_or(*to);
+    courses.push_back({number, {{{0, from}, {to_seconds(over), *to}}}, now_});
+    number.put(change, from);
+  }
+  if (const auto load = change.load_curve; load && load->by == LoadCurve::By::time) {
+    courses.push_back({{&WorldChange::load}, load->curve, now_});
+    change.load = load->curve.at(0);
+    change.load_curve.reset();
+  }
+  if (courses.empty()) courses_.erase(index);
+  apply(index, change, true);
+  plan_physics(now_);
+}
+
+void Bus::apply(std::size_t index, const WorldChange& change, bool is_news) {
+  disturb(index, [&](Device& changed) {
+    changed.change(change);
+    if (is_news) report(event::WorldChanged{&changed, &change});
+  });
+}
+
+void Bus::follow_courses() {
+  for (auto& [index, courses] : courses_) {
+    WorldChange change;
+    bool has_met_point = false;
+    std::erase_if(courses, [&](const Course& course) {
+      const double time = to_seconds(now_ - course.began);
+      const auto next = course.curve.first_after(time);
+      course.number.put(change, course.curve.at(time));
+      has_met_point = has_met_point || next != course.curve.first_after(time - step_seconds);
+      return next == course.curve.points.end();
+    });
+    apply(index, change, has_met_point);
+  }
+  std::erase_if(courses_, [](const auto& entry) { return entry.second.empty(); });
+  plan_physics(now_);
 }
 
 void Bus::follow_supply() {

@@ -52,18 +52,51 @@ Record motion_of(const ServoStatus& servo) {
   return fields;
 }
 
+Record state_of(const Device& device) {
+  Record status{{"model", device.model().name},
+                {"id", device.id()},
+                {"powered", device.powered()},
+                {"connected", device.connected()}};
+  if (const auto servo = device.status()) status.update(motion_of(*servo));
+  status.add("voltage", tidy(device.voltage()));
+  if (const Bytes working = device.working_values(); !working.empty()) status.add("working_values", working);
+  return status;
+}
+
 Record status_of(const DeviceRef& device) {
-  const Device& current = device.current();
   Record status{{"time", to_seconds(device.bus->now())}};
   if (!device.bus->name().empty()) status.add("bus", device.bus->name());
-  status.update({{"model", current.model().name},
-                 {"id", current.id()},
-                 {"powered", current.powered()},
-                 {"connected", current.connected()}});
-  if (const auto servo = current.status()) status.update(motion_of(*servo));
-  status.add("voltage", tidy(current.voltage()));
-  if (const Bytes working = current.working_values(); !working.empty()) status.add("working_values", working);
+  for (const auto& [name, value] : state_of(device.current())) status.add(name, value);
   return status;
+}
+
+Fields statistics_fields() {
+  return {quantity("goal_rate", "goals that it has heard; Hz"),
+          quantity("longest_gap", "between two goals, or since the last; seconds"),
+          quantity("bus_load", "the share of the time with a byte on the wire, from 0 to 1"),
+          quantity("min_position", "degrees or mm"),
+          quantity("max_position", "degrees or mm"),
+          quantity("min_speed", "degrees or mm a second, with its sign"),
+          quantity("max_speed", "degrees or mm a second, with its sign"),
+          quantity("min_current", "A"),
+          quantity("max_current", "A"),
+          quantity("min_temperature", "°C"),
+          quantity("max_temperature", "°C")};
+}
+
+Record statistics_of(const DeviceRef& device) {
+  const Statistics taken = device.bus->lookout().take_statistics(device.index);
+  Record answer{{"goal_rate", tidy(taken.goal_rate)},
+                {"longest_gap", tidy(to_seconds(taken.longest_gap))},
+                {"bus_load", tidy(taken.bus_load)}};
+  if (!taken.extremes) return answer;
+  for (const auto& [name, part] :
+       {std::pair("position", &Motion::position), std::pair("speed", &Motion::speed),
+        std::pair("current", &Motion::current), std::pair("temperature", &Motion::temperature)}) {
+    answer.add(fmt::format("min_{}", name), tidy(taken.extremes->lowest.*part));
+    answer.add(fmt::format("max_{}", name), tidy(taken.extremes->highest.*part));
+  }
+  return answer;
 }
 
 Fields findings_fields() {

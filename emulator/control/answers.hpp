@@ -7,6 +7,10 @@ namespace servosim {
 
 /// The answer of `get`, and its declaration.
 Record status_of(const DeviceRef& device);
+/// The same without the time and the bus, and with no catching up.
+Record state_of(const Device& device);
+Fields statistics_fields();
+Record statistics_of(const DeviceRef& device);
 Fields status_fields();
 Record motion_of(const ServoStatus& servo);
 

@@ -14,6 +14,8 @@ void declare(Binder& bind, Get& get) { declare(bind, get.target); }
 void declare(Binder& bind, Set& set) {
   declare(bind, set.target);
   declare(bind, set.change);
+  bind(field::duration("over", "each number moves to its new value in a straight line, in this time"),
+       set.over);
   bind(after_field(), set.after);
 }
 
@@ -63,7 +65,16 @@ void declare(Binder& bind, Until& until) {
   declare(bind, until.target);
   bind(field::duration("timeout", "on the bus's clock; 10s by default"), until.timeout);
   bind(field::any("expect", "fields of the answer of 'get', and what they must be"), until.expect);
+  bind(field::duration("hold", "the match must last this long; 'timeout' is then for its start"), until.hold);
 }
+
+void declare(Binder& bind, Always& always) {
+  declare(bind, always.target);
+  bind(field::any("expect", "fields of the answer of 'get', and what they must be"), always.expect);
+  bind(field::duration("for", "how long; to the end by default"), always.lasts);
+}
+
+void declare(Binder& bind, Stats& stats) { declare(bind, stats.target); }
 
 void declare(Binder& bind, JudgeProgram& judge) {
   bind(field::boolean("strict", "fail if the program drew an error"), judge.strict);
@@ -120,6 +131,10 @@ const std::vector<Row>& rows() {
                          field::number("unfinished_for", 0, 1e12,
                                        "seconds until a packet that has been begun counts as unfinished"),
                          field::number("time", 0, 1e12, "seconds on the bus's clock")}),
+      row<Always>("always",
+                  "from now on, the device must match 'expect' at every step, or the verdict is fail"),
+      row<Stats>("stats", "a device's goals and extremes, since the last time that you asked",
+                 statistics_fields()),
   };
   assert(table.size() == std::variant_size_v<Command>);
   return table;

@@ -17,6 +17,7 @@ struct Set {
   Target target;
   WorldChange change;
   std::optional<Duration> after;
+  std::optional<Duration> over;
 };
 struct Peek {
   Target target;
@@ -63,8 +64,19 @@ struct Until {
   Target target;
   std::optional<Duration> timeout;
   std::optional<Value> expect;
+  std::optional<Duration> hold;
 
   Duration patience() const { return timeout.value_or(10s); }
+};
+
+struct Always {
+  Target target;
+  std::optional<Value> expect;
+  std::optional<Duration> lasts;
+};
+
+struct Stats {
+  Target target;
 };
 
 struct JudgeProgram {
@@ -96,12 +108,15 @@ Action prepare(const Clear& clear, Rig& rig);
 Action prepare(const ListFindings& list, Rig& rig);
 Action prepare(const Until& until, Rig& rig);
 Action prepare(const JudgeProgram& judge, Rig& rig);
+Action prepare(const Always& always, Rig& rig);
+Action prepare(const Stats& stats, Rig& rig);
 
 }  // namespace command
 
-using Command = std::variant<command::Get, command::Set, command::Peek, command::Poke, command::Power,
-                             command::Advance, command::Send, command::Pulse, FaultRequest, command::Clear,
-                             command::ListFindings, command::Until, command::JudgeProgram>;
+using Command =
+    std::variant<command::Get, command::Set, command::Peek, command::Poke, command::Power, command::Advance,
+                 command::Send, command::Pulse, FaultRequest, command::Clear, command::ListFindings,
+                 command::Until, command::JudgeProgram, command::Always, command::Stats>;
 
 inline Target& target_of(Command& command) {
   return std::visit([](auto& each) -> Target& { return each.target; }, command);

@@ -6,6 +6,8 @@ namespace servosim {
 namespace {
 
 std::string_view unit_for(std::string_view field, bool is_rod) {
+  if (field.starts_with("min_") || field.starts_with("max_")) field.remove_prefix(4);
+  if (field == "goal_rate" || field == "longest_gap") return field == "goal_rate" ? " Hz" : " s";
   if (field == "position" || field == "goal") return is_rod ? " mm" : "°";
   if (field == "speed") return is_rod ? " mm/s" : "°/s";
   if (field == "effort") return is_rod ? " N" : " N·m";

@@ -29,10 +29,8 @@ struct FieldMatch {
                        : wanted == actual;
   }
   bool operator()(const NumberMatcher& wanted) const {
-    // Decimal fractions are not exact, and 0.3 must be within 0.1 of 0.4.
-    constexpr double slack = 1e-9;
     const double value = actual.number().value_or(NAN);
-    return std::abs(value - wanted.near.value_or(value)) <= wanted.within.value_or(0) + slack &&
+    return std::abs(value - wanted.near.value_or(value)) <= wanted.within.value_or(0) + matcher_slack &&
            value >= wanted.min.value_or(value) && value <= wanted.max.value_or(value);
   }
   bool operator()(const TextMatcher& wanted) const {
@@ -113,6 +111,13 @@ bool Expectation::is_met_by(const Record& answer) const {
 bool Expectation::mentions(std::string_view field) const {
   return std::ranges::any_of(patterns, [&](const Pattern& pattern) {
     return std::ranges::count(pattern, field, &Wanted::name) > 0;
+  });
+}
+
+bool Expectation::mentions_only(const Words& fields) const {
+  return std::ranges::all_of(patterns, [&](const Pattern& pattern) {
+    return std::ranges::all_of(
+        pattern, [&](const Wanted& wanted) { return std::ranges::count(fields, wanted.name) > 0; });
   });
 }
 

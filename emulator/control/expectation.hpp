@@ -4,6 +4,9 @@
 
 namespace servosim {
 
+/// Decimal fractions are not exact, and 0.3 must be within 0.1 of 0.4.
+inline constexpr double matcher_slack = 1e-9;
+
 struct NumberMatcher {
   std::optional<double> near;
   std::optional<double> within;
@@ -52,6 +55,7 @@ struct Expectation {
 
   bool is_met_by(const Record& answer) const;
   bool mentions(std::string_view field) const;
+  bool mentions_only(const Words& fields) const;
   bool allows_refusal() const;
   /// The exact value that the only pattern wants for this field, if it does.
   const Value* exact(std::string_view field) const;

@@ -1,5 +1,6 @@
 #include "emulator/control/answers.hpp"
 #include "emulator/control/commands.hpp"
+#include "emulator/control/requirements.hpp"
 #include "emulator/control/waiting.hpp"
 #include "emulator/rig/verdict.hpp"
 
@@ -30,6 +31,7 @@ Action prepare(const Get& get, Rig& rig) {
 Action prepare(const Set& set, Rig& rig) {
   if (written_fields(set.change).empty())
     throw FieldError("do", "'set' needs something to set: " + joined(names_of(fields_of<WorldChange>())));
+  if (set.over) check_ramp(set.change);
   const std::vector<DeviceRef> devices = rig.devices_of(set.target);
   const bool any_servo =
       std::ranges::any_of(devices, [](const DeviceRef& device) { return device.model().has_motor(); });
@@ -39,16 +41,17 @@ Action prepare(const Set& set, Rig& rig) {
                : set.change;
   };
   for (const DeviceRef& device : devices) check_world_change(change_of(device), device.model());
-  const auto run = [=](Record&) {
-    for (const DeviceRef& device : devices)
-      check_world_change(change_of(device), device.model(),
-                         device.current().status().value_or(ServoStatus{}).surroundings);
+  const auto run = [=, over = set.over](Record&) {
     for (const DeviceRef& device : devices) {
-      device.bus->disturb(device.index, [&](Device& changed) {
-        changed.change(change_of(device));
-        device.bus->report(event::WorldChanged{&changed, &set.change});
-      });
+      const Surroundings present = device.current().status().value_or(ServoStatus{}).surroundings;
+      const WorldChange change = change_of(device);
+      check_world_change(change, device.model(), present);
+      if (over && ((change.min_stop && !present.min_stop) || (change.max_stop && !present.max_stop)))
+        throw FieldError("over", fmt::format("{} has no such stop yet, so 'over' has nothing to move it from",
+                                             device.label()));
     }
+    for (const DeviceRef& device : devices)
+      device.bus->change_world(device.index, change_of(device), over.value_or(0s));
   };
   return {run, buses_of(devices)};
 }
@@ -149,6 +152,37 @@ Action prepare(const Until& until, Rig& rig) {
     waiting.let_time_pass();
     answer = waiting.answer();
   }};
+}
+
+Action prepare(const Stats& stats, Rig& rig) {
+  return {[device = rig.one_device(stats.target)](Record& answer) { answer.update(statistics_of(device)); }};
+}
+
+Action prepare(const Always& always, Rig& rig) {
+  if (!always.expect) throw InputError("'always' needs an 'expect' that must hold");
+  std::vector<DeviceRef> devices = rig.devices_of(always.target);
+  const auto has_motor = [](const DeviceRef& device) { return device.model().has_motor(); };
+  const bool names_motion = !read_expectation(*always.expect, status_fields())
+                                 .mentions_only({"voltage", "powered", "connected", "id", "model"});
+  if (names_motion && std::ranges::any_of(devices, has_motor)) std::erase_if(devices, std::not_fn(has_motor));
+  Expectation expect;
+  for (const DeviceRef& device : devices) expect = read_requirement(*always.expect, device);
+  const auto run = [&always, &rig, devices, expect](Record&) {
+    StandingRequirement standing{.explain = std::bind_front(explain_break, expect)};
+    for (const DeviceRef& device : devices) {
+      const auto tell = [device, expect](const Requirement& broken) {
+        device.bus->traffic().note_at(
+            broken.first_broken(),
+            fmt::format("{}{}: {}", broken_requirement_note, device.label(), describe_expected(expect)));
+      };
+      standing.parts.emplace_back(
+          device, watch_requirement(expect, device, always.lasts ? rig.now() + *always.lasts : never, tell));
+    }
+    if (const auto note = why_it_cannot_fail(*standing.parts.front().second, expect))
+      rig.notices.push_back(*note);
+    rig.requirements.push_back(std::move(standing));
+  };
+  return {run, buses_of(devices), true};
 }
 
 Action prepare(const JudgeProgram& judge, Rig& rig) {

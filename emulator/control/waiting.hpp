@@ -16,18 +16,24 @@ class Waiting {
   /// For a rig on which nothing else runs.
   void let_time_pass();
 
-  Time horizon() const { return horizon_; }
+  Time horizon() const { return std::min(horizon_ + hold_, end_of_time); }
+  bool has_matched() const;
   /// The device as it last was.
   const Record& status() const { return status_; }
   /// That, with an error if it never matched.
   Record answer() const;
 
  private:
+  std::optional<Duration> look_at_hold();
+  std::string describe_hold() const;
+
   Rig& rig_;
   DeviceRef device_;
   Expectation expect_;
   Duration patience_;
   Time horizon_;
+  Duration hold_;
+  std::shared_ptr<Requirement> held_;  ///< from the first look, if there is a hold
   Record status_;
 };
 

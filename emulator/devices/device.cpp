@@ -66,6 +66,12 @@ void Device::follow_power(bool was_powered) {
 
 std::unique_ptr<Device> make_device(const DeviceSpec& spec) {
   std::unique_ptr<Device> device = spec.model->make(spec);
+  if (!spec.stored_values.empty()) {
+    Bytes memory(device->stored_from());
+    append(memory, device->stored());
+    for (const auto& [row, value] : spec.stored_values) spec.model->map->store(*row, memory, value);
+    device->restore(ByteView(memory).subspan(device->stored_from()));
+  }
   device->change(spec.world);
   return device;
 }

@@ -56,6 +56,27 @@ struct Trip {
   std::string story;  ///< "went limp at 81 °C, …", with what brings it back
 };
 
+/// What changes from one step of the physics to the next.
+struct Motion {
+  double position;
+  double speed;
+  double current;
+  double temperature;
+};
+
+/// The lowest and the highest that each quantity has been.
+struct Extremes {
+  Motion lowest;
+  Motion highest;
+};
+
+class StepObserver {
+ public:
+  virtual ~StepObserver() = default;
+  /// After each step that may have changed anything. `has_news` is false if only the motion has changed.
+  virtual void after_step(const Motion& motion, bool has_news) = 0;
+};
+
 /// Something on the bus. It lags until `advance_to` is called; all else acts at the time last given.
 class Device {
  public:
@@ -119,6 +140,13 @@ class Device {
   /// Nothing for a device with no motor.
   virtual std::optional<ServoStatus> status() const { return std::nullopt; }
 
+  /// Since the last call.
+  virtual std::optional<Extremes> take_extremes() { return std::nullopt; }
+  /// Null for none.
+  void observe_steps(StepObserver* observer) { step_observer_ = observer; }
+  /// The numbers that `change` sets, as they are now.
+  virtual WorldChange world() const { return {.voltage = source_voltage_, .noise = noise_}; }
+
   /// Settings that are in force and outside the map, if the model has any.
   virtual Bytes working_values() const { return {}; }
   /// What a correct driver reads for this register or working value. Nothing if the model lacks it.
@@ -164,6 +192,7 @@ class Device {
   void set_id(int id) { id_ = id; }
   void set_baud(int baud) { baud_ = baud; }
   void become_busy(Busy::Cause cause, Duration length);
+  StepObserver* step_observer() const { return step_observer_; }
   void note_trip(Trip::Cause cause, std::string story) { trips_.push_back({cause, now_, std::move(story)}); }
   /// What noise adds to the position that it reports.
   double reading_error() const { return reading_error_; }
@@ -185,6 +214,7 @@ class Device {
   double reading_error_ = 0;
   Random random_{0};
   std::vector<Trip> trips_;
+  StepObserver* step_observer_ = nullptr;
   bool switched_on_ = true;
   bool connected_ = true;
   std::optional<Duration> repeated_pulse_;

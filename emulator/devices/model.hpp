@@ -7,6 +7,7 @@
 
 #include "emulator/devices/pulse.hpp"
 
+#include "emulator/physics/curve.hpp"
 #include "emulator/physics/motor.hpp"
 #include "protocol/core/protocol.hpp"
 
@@ -34,7 +35,8 @@ struct Model {
   std::vector<std::string_view> options;  ///< which of its family's device options it takes
   Motor motor;
   std::optional<Supply> supply;
-  double slope = 0;  ///< the error beyond the margin that gives full drive, with the factory's settings
+  int stored_end = 0;  ///< the registers below this address are in its flash or EEPROM
+  double slope = 0;    ///< the error beyond the margin that gives full drive, with the factory's settings
   std::unique_ptr<Device> (*make)(const DeviceSpec&) = nullptr;
   std::optional<PulseRange> pulses;               ///< empty if it takes none
   const Register* id_command = nullptr;           ///< if its ID is read and set outside the map
@@ -62,6 +64,12 @@ struct Model {
   std::string_view effort_unit() const { return motor.is_linear() ? "N" : "N·m"; }
 };
 
+struct LoadCurve {
+  enum class By { position, time };
+  By by = By::position;
+  Curve curve;
+};
+
 /// A change to the world around a device; what is empty stays as it is.
 struct WorldChange {
   std::optional<double> position;
@@ -79,6 +87,8 @@ struct WorldChange {
   std::optional<bool> connected;
   std::optional<double> noise;
   std::optional<bool> motor_dead;
+  std::optional<double> gravity_angle;
+  std::optional<LoadCurve> load_curve;  ///< in place of `load`
 };
 
 /// One device to put on a bus. An empty option takes the model's default.
@@ -100,6 +110,7 @@ struct DeviceSpec {
   int channel = 1;
   bool pwm_reversed = false;
   std::optional<double> brownout;
+  std::vector<std::pair<const Register*, int>> stored_values;
   std::optional<int> calibration;      ///< which of the factory's it has; 0 is the one in its map
   std::shared_ptr<const Model> owner;  ///< keeps `model` alive
   std::string option_text;             ///< as the user gave them, each after a comma

@@ -45,8 +45,44 @@ void Servo::cut_drive() {
 
 double Servo::recent_effort() const { return std::sqrt(recent_power_); }
 
+inline void Servo::note_extremes(const Motion& now) {
+  if (!extremes_) return;
+  const auto widen = [&](double Motion::*quantity) {
+    extremes_->lowest.*quantity = std::min(extremes_->lowest.*quantity, now.*quantity);
+    extremes_->highest.*quantity = std::max(extremes_->highest.*quantity, now.*quantity);
+  };
+  widen(&Motion::position);
+  widen(&Motion::speed);
+  widen(&Motion::current);
+  widen(&Motion::temperature);
+}
+
+std::optional<Extremes> Servo::take_extremes() {
+  const Extremes fresh{motion(), motion()};
+  note_extremes(fresh.lowest);
+  return std::exchange(extremes_, fresh).value_or(fresh);
+}
+
+WorldChange Servo::world() const {
+  const Surroundings& around = shaft_.surroundings();
+  WorldChange present = Device::world();
+  present.position = shaft_.position();
+  present.load = shaft_.outer_load();
+  present.inertia = around.inertia;
+  present.temperature = heat_.board();
+  present.ambient = heat_.ambient();
+  present.gravity = around.gravity;
+  present.gravity_angle = around.gravity_angle;
+  present.spring = around.spring;
+  present.friction = around.friction;
+  present.min_stop = around.min_stop;
+  present.max_stop = around.max_stop;
+  return present;
+}
+
 void Servo::run_until(Time time) {
   const long long last_step = time / physics_step;
+  if (steps_ < last_step && !extremes_) take_extremes();
   while (steps_ < last_step) {
     if (settled_) {
       steps_ = last_step;
@@ -63,15 +99,21 @@ void Servo::run_until(Time time) {
     }
     energy_ += steps * step_energy();
     if (steps_ % steps_per_heat_tick == 0) tick_heat();
+    const Motion now = motion();
+    note_extremes(now);
+    if (StepObserver* observer = step_observer()) observer->after_step(now, std::exchange(has_news_, false));
   }
 }
 
 void Servo::change_world(const WorldChange& change) {
   const Surroundings old = shaft_.surroundings();
+  if (change.load || change.load_curve)
+    shaft_.shape_load(change.load_curve ? std::optional(change.load_curve->curve) : std::nullopt);
   shaft_.surround({.jam = change.jam.value_or(old.jam),
                    .load = change.load.value_or(old.load),
                    .inertia = change.inertia.value_or(old.inertia),
                    .gravity = change.gravity.value_or(old.gravity),
+                   .gravity_angle = change.gravity_angle.value_or(old.gravity_angle),
                    .spring = change.spring.value_or(old.spring),
                    .friction = change.friction.value_or(old.friction),
                    .min_stop = change.min_stop.value_or(old.min_stop),
@@ -82,6 +124,7 @@ void Servo::change_world(const WorldChange& change) {
   if (change.ambient) heat_.set_ambient(*change.ambient);
   protect();
   wake();
+  note_extremes(motion());
 }
 
 long long Servo::step_energy() const {

@@ -19,6 +19,8 @@ class Servo : public Device {
       : Device(spec), shaft_(spec.model->motor), heat_(spec.model->motor) {}
 
   Draw draw() const final;
+  std::optional<Extremes> take_extremes() final;
+  WorldChange world() const final;
 
  protected:
   /// The drive for the next step.
@@ -29,7 +31,10 @@ class Servo : public Device {
   virtual bool protect() = 0;
 
   /// Call after any change that may alter the drive.
-  void wake() { resting_ = settled_ = false; }
+  void wake() {
+    resting_ = settled_ = false;
+    has_news_ = true;
+  }
   ServoStatus physical_status() const;
   const Shaft& shaft() const { return shaft_; }
   void cut_drive();
@@ -43,6 +48,8 @@ class Servo : public Device {
   void follow_voltage() final;
   double current() const { return powered() ? model().motor.current_for(shaft_.effort()) : rest_current(); }
   void change_world(const WorldChange& change) final;
+  Motion motion() const { return {shaft_.position(), shaft_.speed(), current(), heat_.board()}; }
+  void note_extremes(const Motion& now);
   long long step_energy() const;
   void tick_heat();
 
@@ -51,6 +58,8 @@ class Servo : public Device {
   long long steps_ = 0;
   long long energy_ = 0;  ///< an integer, so that adding in any grouping gives the same sum
   double recent_power_ = 0;
+  std::optional<Extremes> extremes_;  ///< empty until it has been set up
+  bool has_news_ = false;
   bool resting_ = false;  ///< physics steps change nothing
   bool settled_ = false;  ///< nor do heat ticks
 };

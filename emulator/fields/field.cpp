@@ -12,7 +12,9 @@ std::string expectation(const Field& field) {
   switch (field.type) {
     case Type::number:
       return fmt::format("a finite number from {} to {}{}", field.min, field.max,
-                         field.takes_none ? ", or none" : "");
+                         field.takes_none    ? ", or none"
+                         : field.takes_curve ? ", or a curve"
+                                             : "");
     case Type::integer: return fmt::format("a whole number from {:.0f} to {:.0f}", field.min, field.max);
     case Type::boolean: return "true or false";
     case Type::choice: return "one of " + joined(field.choices);
@@ -31,6 +33,8 @@ bool has_type(const Field& field, const Value& value) {
   const auto* text = value.if_is<std::string>();
   const auto number = value.number();
   if (field.takes_none && (value.is_null() || value == Value("none"))) return true;
+  if (const auto* other = value.if_is<Value::Other>(); field.takes_curve && other != nullptr)
+    return other->json.starts_with('{');
   switch (field.type) {
     case Type::integer:
     case Type::number:
@@ -49,6 +53,8 @@ Value convert(const Field& field, std::string_view text) {
   const auto integer = parse_integer(text);
   const auto number = parse_number(text);
   if (field.takes_none && (lower == "none" || lower == "null")) return Value::null();
+  if ((field.takes_curve || field.name == "expect") && (text.starts_with('{') || text.starts_with('[')))
+    return at_place(fmt::format("'{}'", field.name), [&] { return parse_value(text); });
   switch (field.type) {
     case Type::integer: return integer ? Value(*integer) : Value(text);
     case Type::number: return number ? Value(*number) : Value(text);

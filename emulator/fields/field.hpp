@@ -21,7 +21,13 @@ struct Field {
   Words choices;
   std::vector<Field> (*item_fields)() = nullptr;  ///< if it is a list of objects
   bool takes_none = false;                        ///< null or "none" in place of a number
+  bool takes_curve = false;                       ///< an object in place of a number
 
+  Field or_curve() const {
+    Field field = *this;
+    field.takes_curve = true;
+    return field;
+  }
   Field or_none() const {
     Field field = *this;
     field.takes_none = true;

@@ -166,6 +166,8 @@ Value value_of(const Json& json) {
   return records;
 }
 
+Value parse_value(std::string_view json) { return value_of(parse_json(json)); }
+
 Record record_of(const Json& object) {
   if (!object.is_object()) throw FieldError("", "expected a JSON object, not " + brief(dump(object)));
   Record record;

@@ -120,6 +120,7 @@ std::string json_text(const Value& value);
 std::string json_text(const Record& record, int indent = -1);
 /// The reverse. Throws InputError unless `json` is an object.
 Record parse_record(std::string_view json);
+Value parse_value(std::string_view json);
 /// These two are only for output.
 inline Value nested(const Record& record) { return Value::Other{json_text(record)}; }
 Value list_of_texts(const std::vector<std::string>& texts);

@@ -128,6 +128,7 @@ std::shared_ptr<Model> finish_model(Model common, std::vector<Register> rows, co
     model->map = make_map(std::move(rows), memory_size, ByteOrder::low_first, variant);
   }
   model->baud_rates.assign(baud_rates.begin(), baud_rates.begin() + (*model->map)[reg::baud.name].max + 1);
+  model->stored_end = rom_start + rom_size;
   model->slope = (*model->map)[reg::cw_slope.name].initial * (*model->map)[reg::cw_slope.name].scale;
   model->options = {"overheat", "answers_broadcast", "byte_timeout", "flash_time", "boot_time"};
   if (model->pulses) model->options.insert(model->options.end(), {"input", "pwm_reversed"});

@@ -99,6 +99,7 @@ std::shared_ptr<Model> finish_model(Model common, std::vector<Register> rows, co
   check_servo(*model);
   model->parameters = parameters_of(*model);
   model->options.emplace_back("calibration");
+  model->stored_end = eeprom_size;
   model->slope = 100 / (model->stiffness * model->parameters.front().initial);
   if (model->pulses) model->options.emplace_back("input");
   model->pulses_share_the_line = true;

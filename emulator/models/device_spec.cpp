@@ -23,12 +23,26 @@ std::pair<int, int> parse_ids(std::string_view text, const Model& model) {
   return {first, last};
 }
 
+/// The option `baud` is a rate, and not the register of that name.
+std::vector<const Register*> stored_registers(const Model& model) {
+  std::vector<const Register*> rows;
+  for (const Register& row : *model.map) {
+    if (row.access == Access::read_write && row.address < model.stored_end && row.name != "baud")
+      rows.push_back(&row);
+  }
+  return rows;
+}
+
 DeviceSpec apply_options(const Model& model, int id, const Record& options) {
   DeviceSpec spec{.model = &model, .id = id};
   spec.name = options.get_or("name", spec.name);
   spec.baud = options.get_or("baud", spec.baud);
   spec.brownout = options.get<double>("brownout");
+  for (const Register* row : stored_registers(model)) {
+    if (const auto value = options.get<int>(row->name)) spec.stored_values.emplace_back(row, *value);
+  }
   spec.world = read_fields<WorldChange>(options);
+  if (spec.world.load_curve) throw InputError("a curve is no device option. Give it with 'set'");
   check_world_change(spec.world, model);
   family_of(*model.protocol).apply_options(options, spec);
   if (std::ranges::count(model.baud_rates, spec.baud) == 0) {
@@ -70,7 +84,11 @@ Fields device_options(const Model& model) {
       field::number("brownout", 0.1, 100, "it is off below this voltage; half the rated one by default")};
   const Fields of_family = family_of(*model.protocol).options();
   for (const std::string_view name : model.options) fields.push_back(find_field(of_family, name, "option"));
-  return fields + fields_of<WorldChange>();
+  fields = fields + fields_of<WorldChange>();
+  for (const Register* row : stored_registers(model))
+    fields.push_back(field::integer(row->name, row->min, row->max,
+                                    "it starts with this stored, in the unit of 'servosim map'"));
+  return fields;
 }
 
 std::vector<DeviceSpec> parse_device(std::string_view text, const Catalog& catalog) {

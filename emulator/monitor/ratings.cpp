@@ -20,8 +20,12 @@ void judge_ratings(const Device& device, const WorldChange& change, Findings& fi
                                                : "A real servo can stop or restart at that voltage.");
     });
   }
-  if (model.motor.rated_effort == 0 || !(change.load || change.gravity)) return;
-  const Surroundings world = device.status().value_or(ServoStatus{}).surroundings;
+  if (model.motor.rated_effort == 0 || !(change.load || change.load_curve || change.gravity)) return;
+  Surroundings world = device.status().value_or(ServoStatus{}).surroundings;
+  if (const auto& load = change.load_curve)
+    world.load = std::ranges::max(load->curve.points, {}, [&](const Curve::Point& point) {
+                   return std::abs(point.y - world.gravity);
+                 }).y;
   const double load = model.motor.is_linear() ? std::abs(world.load - world.gravity)
                                               : std::abs(world.load) + std::abs(world.gravity);
   if (load <= model.motor.rated_effort) return;

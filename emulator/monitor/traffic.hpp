@@ -41,6 +41,7 @@ class Traffic final : public Observer {
   void listen(Listener listener);
   /// Adds a remark at the bus's time.
   void note(std::string text);
+  void note_at(Time time, std::string text) { tell({time, TrafficEntry::Kind::note, {}, std::move(text)}); }
   void note_command(std::string json);
   void observe(Time time, const Event& event) override;
 

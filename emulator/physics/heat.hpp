@@ -18,6 +18,7 @@ class Heat {
 
   void set_temperature(double temperature) { winding_ = board_ = temperature; }
   void set_ambient(double ambient) { ambient_ = ambient; }
+  double ambient() const { return ambient_; }
   double winding() const { return winding_; }
   double board() const { return board_; }
 

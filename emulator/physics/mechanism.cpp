@@ -48,15 +48,20 @@ bool Mechanism::move_by(double distance) {
     whole_turns_ += std::round(position_ - within_turn);
     position_ = within_turn;
   }
-  if (stiffness_ > 0) weigh();
+  if (stiffness_ > 0 || load_curve_) weigh();
   return true;
 }
 
 void Mechanism::weigh() {
   // A rod lifts its weight straight up.
-  const double lever = motor_.is_linear() ? 1 : std::cos(position_ * radians_per_degree);
-  load_ = (surroundings_.load - surroundings_.gravity * lever - surroundings_.spring * unwound()) /
-          motor_.stall_effort;
+  const double lever =
+      motor_.is_linear() ? 1 : std::cos((position_ - surroundings_.gravity_angle) * radians_per_degree);
+  const double reach = motor_.top_speed * step_seconds;
+  curve_stiffness_ =
+      load_curve_ ? load_curve_->steepest(position_ - reach, position_ + reach) / motor_.stall_effort * reach
+                  : 0;
+  load_ =
+      (outer_load() - surroundings_.gravity * lever - surroundings_.spring * unwound()) / motor_.stall_effort;
 }
 
 }  // namespace servosim

@@ -15,6 +15,9 @@ class Shaft {
 
   void place(double position);
   void surround(const Surroundings& surroundings);
+  /// Call before `surround`.
+  void shape_load(std::optional<Curve> curve) { mechanism_.shape_load(std::move(curve)); }
+  double outer_load() const { return mechanism_.outer_load(); }
   void set_voltage(double voltage) { motor_.set_voltage(voltage); }
   /// The current stops at once, not at the next step.
   void cut_drive() {

@@ -19,6 +19,13 @@ struct DeviceRef {
   std::string label() const;
 };
 
+/// One `always` command.
+struct StandingRequirement {
+  std::vector<std::pair<DeviceRef, std::shared_ptr<Requirement>>> parts;
+  /// Says how a part has broken.
+  std::function<std::string(const Requirement&)> explain;
+};
+
 /// A whole robot: its buses, on one clock. It does no I/O. One bus is a rig of one.
 class Rig {
  public:
@@ -45,6 +52,7 @@ class Rig {
 
   /// What the user must know of this run, even if it passes.
   std::vector<std::string> notices;
+  std::vector<StandingRequirement> requirements;
   /// The commands with `after` that were refused when their time came.
   std::vector<std::string> late_refusals;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emulator/bus/clock.hpp"
+#include "emulator/monitor/lookout.hpp"
 #include "emulator/monitor/monitor.hpp"
 #include "emulator/monitor/traffic.hpp"
 #include "emulator/rig/settings.hpp"
@@ -17,6 +18,7 @@ class RigBus : public Bus {
   const BusSettings& settings() const { return settings_; }
   const std::string& name() const { return settings_.name; }
   Clock& clock() { return clock_; }
+  Lookout& lookout() { return lookout_; }
   Findings& findings() { return monitor_.findings(); }
   const Findings& findings() const { return monitor_.findings(); }
   Traffic& traffic() { return traffic_; }
@@ -43,6 +45,7 @@ class RigBus : public Bus {
   const BusSettings& settings_;
   Monitor monitor_;
   Traffic traffic_;
+  Lookout lookout_{*this};
 };
 
 }  // namespace servosim

@@ -1,6 +1,7 @@
 #include "emulator/rig/verdict.hpp"
 
 #include <cstring>
+#include <map>
 
 namespace servosim {
 namespace {
@@ -81,6 +82,33 @@ void judge_conduct(Rig& rig, const Demands& demands, const Ending& ending, Judge
   judge_findings(findings, demands, judgement);
 }
 
+void judge_requirements(Rig& rig, Time since, Judgement& judgement) {
+  std::multimap<Time, Objection> broken;
+  for (std::size_t index = 0; index < rig.requirements.size(); ++index) {
+    const auto& [parts, explain] = rig.requirements[index];
+    const Requirement& any = *parts.front().second;
+    if (any.began() < since) continue;
+    for (const auto& [device, part] : parts) {
+      part->check_now();
+      if (part->first_broken() == never) continue;
+      const std::string text = fmt::format("{} broke a requirement, first at {}. {}", device.label(),
+                                           format_duration(part->first_broken()), explain(*part));
+      broken.emplace(part->first_broken(),
+                     Objection{Verdict::fail, Objection::Kind::requirement, text, nullptr, index});
+    }
+    const std::string which = fmt::format("the 'always' at {}", format_duration(any.began()));
+    if (std::min(rig.now(), any.ends()) / physics_step == any.began() / physics_step) {
+      judgement.notes.push_back(which +
+                                " has seen only one instant, because no time passed after it. Let time pass");
+    } else if (any.ends() != never && any.ends() > rig.now()) {
+      judgement.notes.push_back(fmt::format("{} was checked for only {} of its {}", which,
+                                            format_duration(rig.now() - any.began()),
+                                            format_duration(any.ends() - any.began())));
+    }
+  }
+  for (const auto& [time, objection] : broken) judgement.objections.push_back(objection);
+}
+
 }  // namespace
 
 std::string_view verdict_name(Verdict verdict) {
@@ -125,6 +153,7 @@ Judgement judge_program(Rig& rig, const Demands& demands, const std::optional<En
   } else {
     judge_findings(rig.findings(), demands, judgement);
   }
+  judge_requirements(rig, demands.since, judgement);
   if (const std::size_t waiting = rig.clock().scheduled_count())
     judgement.objections.push_back({Verdict::warn, Objection::Kind::late_command,
                                     fmt::format("{} with 'after' had not taken effect by the end, at {}",

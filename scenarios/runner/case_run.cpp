@@ -1,6 +1,7 @@
 #include "scenarios/runner/case_run.hpp"
 
 #include "emulator/control/comparison.hpp"
+#include "emulator/control/requirements.hpp"
 #include "scenarios/report/recorder.hpp"
 #include "scenarios/runner/demands.hpp"
 
@@ -14,7 +15,8 @@ std::string problem_of(const Step& step, const Record& answer) {
   if (step.if_is<Command>() == nullptr && step.if_is<Call>() == nullptr && answer.has("error"))
     return answer.get_or<std::string>("error");
   if (const auto* until = step.if_command<command::Until>())
-    return "the device did not match within " + format_duration(until->patience());
+    return answer.has("error") ? answer.get_or<std::string>("error")
+                               : "the device did not match within " + format_duration(until->patience());
   return fmt::format("'{}' did not answer as expected", step.verb());
 }
 
@@ -41,6 +43,12 @@ class CaseRun {
       const Call* call = step.if_is<Call>();
       if (call != nullptr && call->op != Call::Op::open && !decided() && !stage_.is_open_for(*call))
         take(open_step(step.line, call->bus));
+      if (step.repeat > 1 && !step.expect.patterns.empty() &&
+          (step.if_command<command::Get>() != nullptr || step.if_command<command::Peek>() != nullptr))
+        rig_.notices.push_back(
+            fmt::format("line {}: no time passes in a repeated '{}', so it looks at one instant {} times. To "
+                        "check over time, use 'always'",
+                        step.line, step.verb(), step.repeat.value_or(1)));
       for (int round = 0; round < step.repeat.value_or(1) && !decided(); ++round) take(step);
     }
     result_.simulated = rig_.now();
@@ -67,11 +75,15 @@ class CaseRun {
                     [&](const TrafficEntry& old) { return old.rule == entry.rule && old.bus == entry.bus; });
     recent_.push_back(entry);
     if (recent_.size() > traffic_lines_shown) recent_.pop_front();
+    if (before_first_break_.empty() && entry.text.starts_with(broken_requirement_note))
+      before_first_break_ = recent_;
   }
 
   void take(const Step& step) {
     try {
       const Record answer = stage_.perform(step);
+      if (step.if_command<command::Always>() != nullptr && answer.has("ok", true))
+        requirement_steps_[rig_.requirements.size() - 1] = &step;
       const Call* call = step.if_is<Call>();
       if (call != nullptr && answer.has("unsupported", true) && !step.expect.mentions("unsupported")) {
         conclude(step, Verdict::skip, "the driver does not support " + call->describe());
@@ -79,7 +91,13 @@ class CaseRun {
                  conclude(step, step.otherwise.value_or(Verdict::fail), problem_of(step, answer))) {
         // Also where the failure is only a warning, no call can follow it.
         could_not_open_ = call != nullptr && call->op == Call::Op::open && answer.has("ok", false);
-        if (step.expect.patterns.empty() && call == nullptr && step.if_is<Command>() == nullptr) return;
+        const bool is_told_by_problem = step.if_command<command::Until>() != nullptr ||
+                                        (step.expect.patterns.empty() && step.if_is<Command>() == nullptr);
+        if (is_told_by_problem && call == nullptr && answer.has("error")) {
+          const auto error = answer.get_or<std::string>("error");
+          if (result_.problem != error) result_.problem += ": " + error;
+          return;
+        }
         result_.expected = describe_expected(step.expect);
         result_.actual = describe_actual(step.expect, answer) + describe_difference(step, answer);
         result_.comparison = compare_in_words(step.expect, answer, is_about_a_rod(answer)) +
@@ -167,7 +185,7 @@ class CaseRun {
                             stage_.session()->blocks_on_port();
     if (Driver* driver = stage_.driver()) {
       if (!is_adapter_) driver->let_it_finish_its_step();
-      ending = driver->ending();
+      ending = driver->has_ended_by_our_signal() ? Ending{0} : driver->ending();
       if (result_.verdict != Verdict::fail) driver->dismiss();
       result_.log = driver->log();
     }
@@ -179,14 +197,29 @@ class CaseRun {
       result_.notes.emplace_back("the program was waiting for the port, with no time-out");
     const bool was_cut_short = decided();
     for (const Objection& objection : judgement.objections) {
+      if (objection.kind == Objection::Kind::requirement && !was_cut_short && conclude_requirement(objection))
+        continue;
       if (!was_cut_short && conclude_whole(objection.verdict, objection.text)) continue;
       if (objection.kind == Objection::Kind::finding || !was_cut_short) {
         if (result_.problem.find(objection.text) == std::string::npos)
           result_.notes.push_back(objection.text);
-      } else if (has_failed_step && !is_adapter_) {
+      } else if (has_failed_step && (!is_adapter_ || objection.kind == Objection::Kind::requirement)) {
         add_reason(objection, ending.value_or(Ending{}));
       }
     }
+  }
+
+  /// False if no step has stated it.
+  bool conclude_requirement(const Objection& objection) {
+    const auto stated = requirement_steps_.find(objection.requirement);
+    if (stated == requirement_steps_.end()) return false;
+    const Step& step = *stated->second;
+    const std::string problem = step.why ? fmt::format("{}: {}", *step.why, objection.text) : objection.text;
+    std::swap(recent_, before_first_break_);
+    if (!conclude(step, step.otherwise.value_or(Verdict::fail), problem))
+      result_.notes.push_back(fmt::format("line {}: {}", step.line, problem));
+    std::swap(recent_, before_first_break_);
+    return true;
   }
 
   /// The step that failed is often only a result of this.
@@ -207,6 +240,8 @@ class CaseRun {
   Recorder recorder_;
   Stage stage_;
   std::deque<TrafficEntry> recent_;
+  std::deque<TrafficEntry> before_first_break_;
+  std::map<std::size_t, const Step*> requirement_steps_;
   CaseResult result_;
   bool could_not_open_ = false;
 };

@@ -63,18 +63,48 @@ std::string OutputLog::text() const {
 }
 
 Driver::Driver(Session& session, const std::vector<std::string>& command, Wiring wiring)
-    : session_(session), wiring_(wiring) {
-  Pipe input = open_pipe();
-  Pipe output = wiring.is_listened_to ? open_terminal() : open_pipe();
-  Pipe errors = open_pipe();
-  child_ = &session.start(command, {input.reader.get(), output.writer.get(), errors.writer.get()});
-  if (wiring.is_adapter || wiring.is_typed_to)
-    input_ = std::make_unique<Stream>(session.loop(), std::move(input.writer), Callback{});
-  output_ = std::make_unique<Stream>(session.loop(), std::move(output.reader), [this] { take_output(true); });
-  errors_ =
-      std::make_unique<Stream>(session.loop(), std::move(errors.reader), [this] { take_output(false); });
+    : session_(session), command_(command), wiring_(wiring) {
+  start();
   // The kernel hands a terminal's bytes over in the background, and only a read waits for that.
   if (wiring.is_listened_to) session.take_before_time_moves([this] { return take_output(true); });
+}
+
+void Driver::start() {
+  Pipe input = open_pipe();
+  Pipe output = wiring_.is_listened_to ? open_terminal() : open_pipe();
+  Pipe errors = open_pipe();
+  child_ = &session_.start(command_, {input.reader.get(), output.writer.get(), errors.writer.get()});
+  if (wiring_.is_adapter || wiring_.is_typed_to)
+    input_ = std::make_unique<Stream>(session_.loop(), std::move(input.writer), Callback{});
+  output_ =
+      std::make_unique<Stream>(session_.loop(), std::move(output.reader), [this] { take_output(true); });
+  errors_ =
+      std::make_unique<Stream>(session_.loop(), std::move(errors.reader), [this] { take_output(false); });
+}
+
+Record Driver::restart() {
+  session_.await_quiet_host();
+  take_all_output();
+  if (ending().status.value_or(0) != 0 && !has_ended_by_our_signal())
+    session_.rig().notices.push_back(fmt::format("before the restart, the program had {}", ending().text()));
+  for (RigBus& bus : session_.rig().buses()) bus.traffic().note("the program is killed, and starts again");
+  session_.kill_host();
+  sent_signals_.clear();
+  // What the old one has printed says nothing of the new one.
+  search_ = {};
+  start();
+  return {{"ok", true}};
+}
+
+Record Driver::send_signal(int signal) {
+  session_.await_quiet_host();
+  if (child_->status())
+    return refusal_answer("no signal can be sent, because the program has " + ending().text());
+  for (RigBus& bus : session_.rig().buses())
+    bus.traffic().note(fmt::format("the program gets SIG{}", ::sigabbrev_np(signal)));
+  sent_signals_.push_back(signal);
+  child_->send_signal(signal);
+  return {{"ok", true}};
 }
 
 Record Driver::type(std::string_view text) {

@@ -48,7 +48,9 @@ class Driver {
   /// Throws StartError.
   Driver(Session& session, const std::vector<std::string>& command, Wiring wiring);
 
-  /// The answers of the steps `input` and `output`.
+  /// The answers of the steps `restart`, `signal`, `input` and `output`.
+  Record restart();
+  Record send_signal(int signal);
   Record type(std::string_view text);
   Record await_output(const std::string& text, Duration timeout);
 
@@ -64,6 +66,11 @@ class Driver {
 
   const Child& process() const { return *child_; }
   Ending ending() const { return {child_->status(), child_->fatal_signal()}; }
+  /// Whether it has ended as a signal that a step has sent ends a program.
+  bool has_ended_by_our_signal() const {
+    return std::ranges::any_of(sent_signals_,
+                               [this](int signal) { return child_->status() == 128 + signal; });
+  }
   /// When it last printed a line that it had not printed before, whatever its numbers.
   std::optional<Time> last_news();
   /// At the end of a case: what a program that runs freely has already done takes effect.
@@ -73,6 +80,7 @@ class Driver {
   std::string log();
 
  private:
+  void start();
   bool take_output(bool is_stdout);
   void take_all_output();
   void note_news(std::string_view output);
@@ -80,6 +88,8 @@ class Driver {
 
   Session& session_;
 
+  std::vector<std::string> command_;
+  std::vector<int> sent_signals_;
   Wiring wiring_;
   std::unique_ptr<Stream> input_;
   std::unique_ptr<Stream> output_;

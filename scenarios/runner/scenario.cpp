@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "emulator/control/answers.hpp"
 #include "emulator/fields/json.hpp"
 #include "emulator/io/models/model_paths.hpp"
 #include "emulator/io/os/files.hpp"
@@ -44,7 +45,10 @@ Step read_checked_step(const JsonFile& file, const std::string& place, const Jso
   const Record given = record_of(text);
   Step step = read_step(given);
   step.line = file.line_of(place);
-  if (const Value* expect = given.find("expect")) {
+  if (const Value* expect = given.find("expect");
+      expect != nullptr && step.if_command<command::Always>() != nullptr) {
+    file.at(place + "/expect", [&] { return read_expectation(*expect, status_fields()); });
+  } else if (expect != nullptr) {
     const Fields answers = find_verb(step_verbs(), step.verb()).answers + common_answers();
     step.expect = file.at(place + "/expect", [&] { return read_expectation(*expect, answers); });
   }
@@ -75,6 +79,11 @@ Scenario read_scenario(const JsonFile& file, const Record& overrides, const RigL
       throw InputError(
           "{}:{}: '{}' cannot go with 'call', because an adapter's stdin and stdout carry the calls",
           printable(file.name()), step->line, step->verb());
+  }
+  for (const Step* step : {scenario.first_step<Restart>(), scenario.first_step<Signalling>()}) {
+    if (call != nullptr && step != nullptr)
+      throw InputError("{}:{}: '{}' is for a program that runs freely, and cannot go with 'call'",
+                       printable(file.name()), step->line, step->verb());
   }
   return scenario;
 }

@@ -132,7 +132,7 @@ Record Stage::await(const command::Until& until) {
   } else {
     waiting.let_time_pass();
   }
-  return waiting.status();
+  return until.hold > 0s ? waiting.answer() : waiting.status();
 }
 
 }  // namespace servosim

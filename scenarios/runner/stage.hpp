@@ -63,6 +63,10 @@ class Stage {
   Record perform(const Printing& printing, const Step& /*step*/) {
     return driver_->await_output(printing.contains, printing.patience());
   }
+  Record perform(const Restart& /*restart*/, const Step& /*step*/) { return driver_->restart(); }
+  Record perform(const Signalling& signalling, const Step& /*step*/) {
+    return driver_->send_signal(signalling.number());
+  }
   Record perform(const Exit& exit, const Step& step);
   Record perform(const Call& call, const Step& step);
   Record perform(const Limits& limits, const Step& step);

@@ -1,5 +1,7 @@
 #include "scenarios/runner/steps.hpp"
 
+#include <csignal>
+
 #include "emulator/control/answers.hpp"
 
 namespace servosim {
@@ -11,6 +13,19 @@ void declare(Binder& bind, Typing& typing) {
 void declare(Binder& bind, Printing& printing) {
   bind(field::text("contains", "what it must print, on stdout or stderr"), printing.contains);
   bind(field::duration("timeout", "on the bus's clock; 10s by default"), printing.timeout);
+}
+
+void declare(Binder& /*bind*/, Restart& /*restart*/) {}
+
+void declare(Binder& bind, Signalling& signalling) {
+  bind(field::choice("name", {"HUP", "INT", "QUIT", "KILL", "USR1", "USR2", "TERM"},
+                     "of the signal, without SIG"),
+       signalling.name);
+}
+
+int Signalling::number() const {
+  return std::array{SIGHUP, SIGINT, SIGQUIT, SIGKILL, SIGUSR1, SIGUSR2, SIGTERM}.at(
+      static_cast<std::size_t>(name));
 }
 
 void declare(Binder& bind, Exit& exit) {
@@ -51,7 +66,9 @@ const std::vector<StepRow>& step_rows() {
           "judge",
           "let the program run on, and fail if it crashes, hangs, breaks a rule or leaves these limits", {}),
       step_row<Typing>("input", "write to the program's stdin", {}),
-      step_row<Printing>("output", "let time pass until the program prints this", {})};
+      step_row<Printing>("output", "let time pass until the program prints this", {}),
+      step_row<Restart>("restart", "kill the program and start it again; the servos keep their state", {}),
+      step_row<Signalling>("signal", "send the program a signal", {})};
   return table;
 }
 
@@ -92,12 +109,13 @@ Step read_step(const Record& given) {
   const Verb& verb = check_request(step_verbs(), given, common);
   Record request = given;
   for (const Field& field : common) request.erase(field.name);
-  if (const Value* expect = given.find("expect"); expect != nullptr && verb.name == "until")
+  if (const Value* expect = given.find("expect");
+      expect != nullptr && (verb.name == "until" || verb.name == "always"))
     request.add("expect", *expect);
   const auto row =
       std::ranges::find(step_rows(), verb.name, [](const StepRow& each) { return each.verb.name; });
   Step step{.action = row == step_rows().end() ? read_command(request) : row->read(request)};
-  request.erase("expect");
+  if (verb.name != "always") request.erase("expect");
   step.as_given = request;
   return read_fields<Step>(given, std::move(step));
 }

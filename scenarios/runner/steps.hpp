@@ -25,8 +25,17 @@ struct Exit {
   Duration patience() const { return timeout.value_or(60s); }
 };
 
+struct Restart {};
+
+struct Signalling {
+  enum class Name { hangup, interrupt, quit, kill, user1, user2, terminate };
+  Name name = Name::interrupt;
+
+  int number() const;
+};
+
 struct Step {
-  using Action = std::variant<Command, Exit, Call, Limits, Typing, Printing>;
+  using Action = std::variant<Command, Exit, Call, Limits, Typing, Printing, Restart, Signalling>;
 
   Action action;
   Expectation expect;

@@ -42,6 +42,7 @@ Json value_schema(const Field& field) {
   const Json number{{"type", field.type == Type::integer ? "integer" : "number"},
                     {"minimum", field.min},
                     {"maximum", field.max}};
+  if (field.takes_curve) return any_of({number, reference("curve")});
   switch (field.type) {
     case Type::number:
     case Type::integer: return field.takes_none ? any_of({number, {{"enum", {nullptr, "none"}}}}) : number;
@@ -107,7 +108,7 @@ Json step_rules(std::string_view verb) {
   const Words common = names_of(step_fields());
   Json rules = Json::object();
   if (verb == "input" || verb == "output") return {{"not", where(verb == "input" ? "text" : "contains", "")}};
-  if (verb == "until") return having({"expect"});
+  if (verb == "until" || verb == "always") return having({"expect"});
   for (const Operation& operation : verb == "call" ? operations() : std::vector<Operation>{}) {
     Words keys = common;
     for (const Words& more : {operation.needed, operation.optional, Words{"do", "op", "bus"}})
@@ -130,7 +131,7 @@ Json step_rules(std::string_view verb) {
 Json step_schema(const Verb& verb) {
   Json step = object_schema(verb.fields + step_fields(), step_value_schema);
   step["properties"]["do"] = {{"const", verb.name}, {"description", verb.help}};
-  const Json expect = reference(fmt::format("{}-expect", verb.name));
+  const Json expect = reference(fmt::format("{}-expect", verb.name == "always" ? "get" : verb.name));
   step["properties"]["expect"].update(any_of({expect, list_of(expect), reference("mark")}));
   step.update(step_rules(verb.name));
   return if_then(where("do", verb.name), step);
@@ -248,6 +249,14 @@ std::string scenario_schema() {
        {"contains-hex", matcher(fields_of<TextMatcher>(), [](const Field&) {
           return or_mark({{"minLength", 1}, {"allOf", Json::array({reference("hex-pattern")})}});
         })}});
+  const Json point{
+      {"type", "array"}, {"items", or_mark({{"type", "number"}})}, {"minItems", 2}, {"maxItems", 2}};
+  definitions["curve"] = {
+      {"type", "object"},
+      {"additionalProperties", false},
+      {"required", Words{"by", "points"}},
+      {"properties",
+       {{"by", or_mark({{"enum", Words{"position", "time"}}})}, {"points", or_mark(list_of(point))}}}};
   definitions["range"]["dependencies"] = {{"near", Words{"within"}}, {"within", Words{"near"}}};
   Json step{{"type", "object"}, {"required", Words{"do"}}};
   for (const Verb& verb : step_verbs()) {

@@ -93,7 +93,10 @@ def process() -> Iterator[Figure]:
     for name, what, least in ("always_moving/1", "1 always moving", 10_000), ("always_moving/127", "127 always moving", 100), ("moving_with_sag/127", "those, with a supply that sags", 70):
         pace = 1e9 / runs[name]["real_time"]
         yield Figure(f"simulated time, {what}", f"{1000 / pace:.3f} ms a second", "real time", f"{pace:,.0f} times", f"at least {least:,} times", pace >= least)
-    free, arm = (runs[f"at_rest/{load}/iterations:100000"]["real_time"] for load in ("free", "arm"))
+    plain, watched = (runs[f"{name}/20"]["real_time"] / 1e6 for name in ("always_moving", "moving_and_watched"))
+    yield Figure("20 moving servos, each with an `always`", f"{watched:.3f} ms a second", f"with none, {plain:.3f} ms", f"{watched / plain - 1:+.0%}", "at most +20%", watched <= 1.2 * plain)
+    free, arm, still = (runs[f"at_rest/{load}/iterations:100000"]["real_time"] for load in ("free", "arm", "watched"))
+    yield Figure("a second at rest with an `always`, and a look", f"{still:.0f} ns", f"with none, {free:.0f} ns", f"{still / free:.2f} times", "at most 1.5 times", still <= 1.5 * free)
     yield Figure("a second at rest under gravity, and a look", f"{arm:.0f} ns", f"with no load, {free:.0f} ns", f"{arm / free:.2f} times", "at most 1.5 times", arm <= 1.5 * free)
     for pacing in "off", "wire":
         name = f"request_and_reply/{pacing}"

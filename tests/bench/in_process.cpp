@@ -70,14 +70,23 @@ void always_moving(benchmark::State& state) {
   keep_moving(state, bus);
 }
 
+void moving_and_watched(benchmark::State& state) {
+  servosim::VirtualBus bus("rs305cr:1-" + std::to_string(state.range(0)));
+  if (bus.command(R"({"do": "always", "expect": {"position": {"near": 0, "within": 95}}})").find("true") ==
+      std::string::npos)
+    state.SkipWithError("the requirement was refused");
+  keep_moving(state, bus);
+}
+
 void moving_with_sag(benchmark::State& state) {
   servosim::VirtualBus bus("rs305cr:1-" + std::to_string(state.range(0)), "supply-resistance=0.02");
   keep_moving(state, bus);
 }
 
 /// An iteration is one simulated second of a servo that holds 30°, with or without an arm.
-void at_rest(benchmark::State& state, const char* device) {
+void at_rest(benchmark::State& state, const char* device, const char* command = "get") {
   servosim::VirtualBus bus(device);
+  bus.command(command);
   send(bus, {1, 0, 36, 1, 1, 1});
   send(bus, {1, 0, 30, 2, 1, 0x2C, 0x01});
   bus.advance(2h);
@@ -90,10 +99,13 @@ void at_rest(benchmark::State& state, const char* device) {
 
 BENCHMARK_CAPTURE(at_rest, free, "rs305cr:1")->Iterations(100000);
 BENCHMARK_CAPTURE(at_rest, arm, "rs305cr:1,gravity=0.1")->Iterations(100000);
+BENCHMARK_CAPTURE(at_rest, watched, "rs305cr:1", R"({"do": "always", "expect": {"position": {"max": 40}}})")
+    ->Iterations(100000);
 BENCHMARK_CAPTURE(request_and_reply, off, "pacing=off");
 BENCHMARK_CAPTURE(request_and_reply, wire, "pacing=wire");
 BENCHMARK(one_bus_of)->Arg(1)->Arg(8);
-BENCHMARK(always_moving)->Arg(1)->Arg(127);
+BENCHMARK(always_moving)->Arg(1)->Arg(20)->Arg(127);
+BENCHMARK(moving_and_watched)->Arg(20);
 BENCHMARK(moving_with_sag)->Arg(127);
 
 }  // namespace

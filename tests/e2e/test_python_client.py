@@ -24,8 +24,8 @@ def test_there_is_a_method_for_each_command_with_each_of_its_fields():
     steps = json.loads((ROOT / "scenarios/scenario.schema.json").read_text())["properties"]["steps"]["items"]["allOf"]
     for fields in (step["then"]["properties"] for step in steps):
         verb = fields["do"]["const"]
-        if verb not in ("until", "exit", "call", "judge", "input", "output"):
-            parameters = {name.rstrip("_") for name in getattr(Client, verb).__annotations__} - {"return"}
+        if verb not in ("until", "exit", "call", "judge", "input", "output", "restart", "signal"):
+            parameters = {name.rstrip("_") for name in getattr(Client, verb).__annotations__} - {"return", "expect"}
             assert parameters == set(fields) - {"do", "expect", "repeat", "why", "cause", "otherwise"}
 
 

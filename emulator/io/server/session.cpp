@@ -124,6 +124,20 @@ void Session::excuse_host() {
   }
 }
 
+void Session::await_quiet_host() {
+  if (clock() == ClockKind::virtual_time) run({.horizon = rig_.now()});
+}
+
+void Session::kill_host() {
+  child_.reset();
+  shim_.forget_host();
+  drain();
+  rig_.finish_host_bytes();
+  // A host that is killed in mid-packet has made no mistake.
+  std::ranges::for_each(rig_.buses(), &Bus::unplug);
+  publish();
+}
+
 void Session::stop_host() {
   // A host that is stopped in mid-packet has made no mistake.
   const bool cut_short = child_ && !child_->status();

@@ -54,6 +54,10 @@ class Session {
   void take_before_time_moves(std::function<bool()> take) { take_output_ = std::move(take); }
   /// Tells the monitor that the host is about to be ended from outside.
   void excuse_host();
+  /// On the virtual clock, lets the host do all that it does at this instant.
+  void await_quiet_host();
+  /// Ends the host and all that it started, so that another can start.
+  void kill_host();
   /// Ends the host and all that it started, and lets its last bytes be heard.
   void stop_host();
   /// Says once that the virtual clock cannot be kept, and goes on at the wall clock's pace.

@@ -39,6 +39,23 @@ class Status:
 
 
 @dataclass(frozen=True)
+class Stats:
+    """What a device has done since the last time that it was asked for this. Rates are in Hz, and times in seconds."""
+
+    goal_rate: float
+    longest_gap: float
+    bus_load: float
+    min_position: float = nan
+    max_position: float = nan
+    min_speed: float = nan
+    max_speed: float = nan
+    min_current: float = nan
+    max_current: float = nan
+    min_temperature: float = nan
+    max_temperature: float = nan
+
+
+@dataclass(frozen=True)
 class Finding:
     """A rule that the host has broken, with the time and the message of the first breach."""
 

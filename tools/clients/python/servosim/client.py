@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, Literal, TypeVar, Union
 
-from .answers import Finding, ServosimError, Status, Verdict, read_answer
+from .answers import Finding, ServosimError, Stats, Status, Verdict, read_answer
 
 Device = Union[int, str, None]
 Duration = Union[str, float, timedelta]
@@ -89,21 +89,29 @@ class Client:
     def get(self, device: Device = None, *, bus: BusName = None) -> Status:
         return read_answer(Status, self.command("get", bus=bus, device=device))
 
-    def until(self, device: Device = None, timeout: Duration | None = None, *, bus: BusName = None, **expect: object) -> Status:
+    def until(self, device: Device = None, timeout: Duration | None = None, *, hold: Duration | None = None, bus: BusName = None, **expect: object) -> Status:
         """Lets time pass until the device matches, as the step does: until(1, position={"min": 30}).
 
         Raises AssertionError with the last state if it does not within `timeout`, which is 10 s by default.
+        With `hold`, the match must begin within that, and last so long.
         """
         __tracebackhide__ = True
         # On a connection of its own, so that other threads can give commands meanwhile.
         with Client(self.control) as own:
-            answer = own._ask("until", {"bus": bus, "device": device, "timeout": duration_text(timeout), "expect": expect or None})
+            answer = own._ask("until", {"bus": bus, "device": device, "timeout": duration_text(timeout), "hold": duration_text(hold), "expect": expect or None})
         if "model" not in answer:
             raise ServosimError(answer["error"])
         status = read_answer(Status, answer)
         if not answer["ok"]:
             raise AssertionError(f"{answer['error']}. Its last state: {status}")
         return status
+
+    def always(self, device: Device = None, *, for_: Duration | None = None, bus: BusName = None, **expect: object) -> None:
+        """From now on the device, or each, must match at every step. If not, the verdict and a pytest test fail."""
+        self.command("always", bus=bus, device=device, expect=expect or None, **{"for": duration_text(for_)})
+
+    def stats(self, device: Device = None, *, bus: BusName = None) -> Stats:
+        return read_answer(Stats, self.command("stats", bus=bus, device=device))
 
     def set(
         self,
@@ -112,7 +120,7 @@ class Client:
         bus: BusName = None,
         position: float | None = None,
         jam: bool | None = None,
-        load: float | None = None,
+        load: float | dict[str, Any] | None = None,
         inertia: float | None = None,
         temperature: float | None = None,
         ambient: float | None = None,
@@ -125,12 +133,14 @@ class Client:
         connected: bool | None = None,
         noise: float | None = None,
         motor_dead: bool | None = None,
+        gravity_angle: float | None = None,
+        over: Duration | None = None,
         after: Duration | None = None,
     ) -> None:
         """Changes the world around a device, or around all. A stop of None takes that stop away."""
         mechanics: dict[str, object] = {"position": position, "jam": jam, "load": load, "inertia": inertia}
         mechanics.update(gravity=gravity, spring=spring, friction=friction, connected=connected, after=duration_text(after))
-        mechanics.update(noise=noise, motor_dead=motor_dead)
+        mechanics.update(noise=noise, motor_dead=motor_dead, gravity_angle=gravity_angle, over=duration_text(over))
         for name, stop in ("min_stop", min_stop), ("max_stop", max_stop):
             if stop != "unchanged":
                 mechanics[name] = "none" if stop is None else stop
