@@ -39,25 +39,24 @@ Fields status_fields() {
                      "if the model has them: stretch, speed, current limit and temperature limit")};
 }
 
-Record motion_of(const ServoStatus& servo) {
-  Record fields{{"torque", torque_names.at(static_cast<std::size_t>(servo.torque))},
-                {"position", tidy(servo.position)},
-                {"goal", tidy(servo.goal)},
-                {"speed", tidy(servo.speed)},
-                {"current", tidy(servo.current)},
-                {"effort", tidy(servo.effort)},
-                {"temperature", tidy(servo.temperature)},
-                {"winding_temperature", tidy(servo.winding_temperature)}};
+Record motion_of(const ServoStatus& servo, Record fields) {
+  fields.add("torque", torque_names.at(static_cast<std::size_t>(servo.torque)));
+  for (const auto& [name, value] :
+       {std::pair("position", servo.position), std::pair("goal", servo.goal), std::pair("speed", servo.speed),
+        std::pair("current", servo.current), std::pair("effort", servo.effort),
+        std::pair("temperature", servo.temperature),
+        std::pair("winding_temperature", servo.winding_temperature)})
+    fields.add(name, tidy(value));
   if (servo.feedback_voltage) fields.add("feedback_voltage", tidy(*servo.feedback_voltage));
   return fields;
 }
 
-Record state_of(const Device& device) {
-  Record status{{"model", device.model().name},
-                {"id", device.id()},
-                {"powered", device.powered()},
-                {"connected", device.connected()}};
-  if (const auto servo = device.status()) status.update(motion_of(*servo));
+Record state_of(const Device& device, Record status) {
+  status.add("model", device.model().name);
+  status.add("id", device.id());
+  status.add("powered", device.powered());
+  status.add("connected", device.connected());
+  if (const auto servo = device.status()) status = motion_of(*servo, std::move(status));
   status.add("voltage", tidy(device.voltage()));
   if (const Bytes working = device.working_values(); !working.empty()) status.add("working_values", working);
   return status;
@@ -66,8 +65,7 @@ Record state_of(const Device& device) {
 Record status_of(const DeviceRef& device) {
   Record status{{"time", to_seconds(device.bus->now())}};
   if (!device.bus->name().empty()) status.add("bus", device.bus->name());
-  for (const auto& [name, value] : state_of(device.current())) status.add(name, value);
-  return status;
+  return state_of(device.current(), std::move(status));
 }
 
 Fields statistics_fields() {

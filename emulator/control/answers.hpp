@@ -7,12 +7,12 @@ namespace servosim {
 
 /// The answer of `get`, and its declaration.
 Record status_of(const DeviceRef& device);
-/// The same without the time and the bus, and with no catching up.
-Record state_of(const Device& device);
+/// The same without the time and the bus, and with no catching up. It is added to `status`.
+Record state_of(const Device& device, Record status = {});
 Fields statistics_fields();
 Record statistics_of(const DeviceRef& device);
 Fields status_fields();
-Record motion_of(const ServoStatus& servo);
+Record motion_of(const ServoStatus& servo, Record fields = {});
 
 Records findings_list(const std::vector<Finding>& findings);
 Fields findings_fields();

@@ -151,9 +151,9 @@ bool Controller::alarmed() const {
 const Drive& Controller::steer() {
   if (drive_.mode == Drive::Mode::position) {
     drive_.set_point_speed =
-        direction() * trajectory_.step(shaft().top_speed(), direction() * shaft().position());
-    drive_.set_point = direction() * trajectory_.set_point();
-    drive_.goal_ahead = direction() * trajectory_.target() - drive_.set_point;
+        direction_ * trajectory_.step(shaft().top_speed(), direction_ * shaft().position());
+    drive_.set_point = direction_ * trajectory_.set_point();
+    drive_.goal_ahead = direction_ * trajectory_.target() - drive_.set_point;
   }
   return drive_;
 }
@@ -258,6 +258,7 @@ void Controller::tune_drive() {
                                             : Mode::free;
   drive_.plus = {memory_.physical(reg::cw_margin), memory_.physical(reg::cw_slope)};
   drive_.minus = {memory_.physical(reg::ccw_margin), memory_.physical(reg::ccw_slope)};
+  direction_ = direction();
   if (direction() < 0) std::swap(drive_.plus, drive_.minus);
   drive_.punch = memory_.physical(reg::punch) / 100;
   drive_.cap = derating_ * memory_.physical(reg::max_torque) / 100;

@@ -71,6 +71,7 @@ class Controller : public Servo {
   Memory memory_;
   Trajectory trajectory_;  ///< in the host's terms, before Reverse
   Drive drive_;
+  double direction_ = 1;  ///< as the drive was tuned
   double derating_ = 1;
   bool tripped_ = false;
 };

@@ -48,10 +48,12 @@ class Trajectory {
   double step(double top_speed, double position) {
     const double reach = std::min(speed_, top_speed) * step_seconds;
     const double before = set_point_;
-    set_point_ =
-        std::clamp(std::clamp(target_, position - leash_, position + leash_), before - reach, before + reach);
+    double aim = target_;
+    if (leash_ != endless) [[unlikely]]
+      aim = std::clamp(aim, position - leash_, position + leash_);
+    set_point_ = std::clamp(aim, before - reach, before + reach);
     if (arrived()) hold(target_);
-    return (set_point_ - before) / step_seconds;
+    return (set_point_ - before) * (1 / step_seconds);
   }
 
   bool arrived() const { return set_point_ == target_; }

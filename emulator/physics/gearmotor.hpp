@@ -22,9 +22,13 @@ class Gearmotor {
   /// Its own, as physics steps to reach top speed under the stall effort.
   static constexpr double inertia = 0.004 / step_seconds;
 
-  explicit Gearmotor(const Motor& motor) : motor_(motor) {}
+  explicit Gearmotor(const Motor& motor)
+      : motor_(motor), running_loss_(motor.running_loss()), per_top_speed_(1 / motor.top_speed) {}
 
-  void set_voltage(double voltage) { supply_ = voltage / motor_.rated_voltage; }
+  void set_voltage(double voltage) {
+    supply_ = voltage / motor_.rated_voltage;
+    per_supply_ = 1 / supply_;
+  }
   double supply() const { return supply_; }
 
   static double friction(const Drive& drive);
@@ -34,7 +38,7 @@ class Gearmotor {
   double standing_duty(const Drive& drive, double position) const;
   /// What its current follows.
   double effort(const Motion& motion) const {
-    return supply_ * motion.duty - (1 - motor_.running_loss()) * motion.speed;
+    return supply_ * motion.duty - (1 - running_loss_) * motion.speed;
   }
 
  private:
@@ -43,7 +47,10 @@ class Gearmotor {
   double ceiling(const Drive& drive, double to_goal, double relief, double speed) const;
 
   const Motor& motor_;
+  double running_loss_;
+  double per_top_speed_;
   double supply_ = 1;
+  double per_supply_ = 1;
 };
 
 }  // namespace servosim
