@@ -60,8 +60,6 @@ Bus::Bus(const std::vector<DeviceSpec>& specs, const BusOptions& options, const 
       receiver_(protocol_, longest_byte_timeout(specs)),
       damaged_receiver_(protocol_, longest_byte_timeout(specs)) {
   for (const auto& each : devices_) each->seed_noise(Random(options.seed));
-  if (supply_.sags()) follow_supply();
-  wake_physics();
 }
 
 void Bus::report(const Event& event) {
@@ -146,6 +144,7 @@ void Bus::disturb(std::size_t index, const std::function<void(Device&)>& change)
   change(changed);
   if (!changed.powered() || !changed.connected()) line_.silence(changed);
   report(event::Disturbed{&changed, before});
+  if (before.powered && !changed.powered() && changed.is_powered_at(0)) report_sag(changed);
   report_trips(changed);
 }
 

@@ -49,6 +49,8 @@ class Bus {
   Time next_event() const;
   /// Call when the time of `next_event` has come.
   void run_next_event();
+  /// Call once, when the observers are there.
+  void start_physics();
   /// When the devices must next be brought up to date, or `never`.
   Time next_physics() const { return next_physics_; }
   /// Call when that time has come.
@@ -150,7 +152,8 @@ class Bus {
     ++bytes_on_wire_;
   }
   void follow_supply();
-  void judge_sag(std::size_t index, double current);
+  void judge_sag(std::size_t index);
+  void report_sag(const Device& device);
   void report_trips(Device& device);
   static Time timeout_of(const Receiver& receiver, const WireQueue& feed) {
     const Time deadline = receiver.deadline();

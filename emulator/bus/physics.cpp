@@ -19,6 +19,12 @@ void Bus::plan_physics(Time earliest) {
   first_physics_ = std::min(first_physics_, next_physics_);
 }
 
+void Bus::start_physics() {
+  catch_up();
+  if (supply_.sags()) follow_supply();
+  wake_physics();
+}
+
 void Bus::run_physics() {
   next_physics_ = never;
   catch_up();
@@ -55,6 +61,7 @@ void Bus::change_world(std::size_t index, WorldChange change, Duration over) {
     const double from = number.of(present).value_or(*to);
     courses.push_back({number, {{{0, from}, {to_seconds(over), *to}}}, now_});
     number.put(change, from);
+    if (number.plain == &WorldChange::position) change.carried_speed = (*to - from) / to_seconds(over);
   }
   if (const auto load = change.load_curve; load && load->by == LoadCurve::By::time) {
     courses.push_back({{&WorldChange::load}, load->curve, now_});
@@ -81,10 +88,12 @@ void Bus::follow_courses() {
       const double time = to_seconds(now_ - course.began);
       const auto next = course.curve.first_after(time);
       course.number.put(change, course.curve.at(time));
+      if (course.number.plain == &WorldChange::position && next != course.curve.points.end())
+        change.carried_speed = (next->y - course.curve.at(0)) / next->x;
       has_met_point = has_met_point || next != course.curve.first_after(time - step_seconds);
       return next == course.curve.points.end();
     });
-    apply(index, change, has_met_point);
+    apply(index, change, has_met_point || change.temperature);
   }
   std::erase_if(courses_, [](const auto& entry) { return entry.second.empty(); });
   plan_physics(now_);
@@ -96,20 +105,22 @@ void Bus::follow_supply() {
   const bool has_changed = supply_.follow(draw);
   if (has_changed) plan_physics(now_);
   const double sag = supply_.sag();
-  const double current = sag / supply_.resistance();
   for (std::size_t i = 0; i < devices_.size(); ++i) {
     Device& fed = *devices_[i];
     if (fed.is_powered_at(sag) != fed.powered()) {
       disturb(i, [&](Device& changed) { changed.set_sag(sag); });
-      if (!fed.powered()) report(event::Sagged{&fed, current, supply_.resistance()});
     } else if (has_changed) {
       fed.set_sag(sag);
     }
-    judge_sag(i, current);
+    judge_sag(i);
   }
 }
 
-void Bus::judge_sag(std::size_t index, double current) {
+void Bus::report_sag(const Device& device) {
+  report(event::Sagged{&device, supply_.sag() / supply_.resistance(), supply_.resistance()});
+}
+
+void Bus::judge_sag(std::size_t index) {
   const Device& fed = *devices_[index];
   const double lowest = fed.model().supply ? fed.model().supply->min : 0;
   Time& reported_at = low_voltage_reported_at_[index];
@@ -119,7 +130,7 @@ void Bus::judge_sag(std::size_t index, double current) {
   }
   if (reported_at == never) reported_at = now_ + harmless_sag;
   if (reported_at > now_) plan_physics(reported_at);
-  if (reported_at == now_) report(event::Sagged{&fed, current, supply_.resistance()});
+  if (reported_at == now_) report_sag(fed);
 }
 
 }  // namespace servosim

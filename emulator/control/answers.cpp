@@ -69,7 +69,8 @@ Record status_of(const DeviceRef& device) {
 }
 
 Fields statistics_fields() {
-  return {quantity("goal_rate", "goals that it has heard; Hz"),
+  return {quantity("seconds", "the time that it covers"),
+          quantity("goal_rate", "goals that it has heard; Hz"),
           quantity("longest_gap", "between two goals, or since the last; seconds"),
           quantity("bus_load", "the share of the time with a byte on the wire, from 0 to 1"),
           quantity("min_position", "degrees or mm"),
@@ -84,7 +85,8 @@ Fields statistics_fields() {
 
 Record statistics_of(const DeviceRef& device) {
   const Statistics taken = device.bus->lookout().take_statistics(device.index);
-  Record answer{{"goal_rate", tidy(taken.goal_rate)},
+  Record answer{{"seconds", to_seconds(taken.length)},
+                {"goal_rate", tidy(taken.goal_rate)},
                 {"longest_gap", tidy(to_seconds(taken.longest_gap))},
                 {"bus_load", tidy(taken.bus_load)}};
   if (!taken.extremes) return answer;

@@ -114,13 +114,6 @@ bool Expectation::mentions(std::string_view field) const {
   });
 }
 
-bool Expectation::mentions_only(const Words& fields) const {
-  return std::ranges::all_of(patterns, [&](const Pattern& pattern) {
-    return std::ranges::all_of(
-        pattern, [&](const Wanted& wanted) { return std::ranges::count(fields, wanted.name) > 0; });
-  });
-}
-
 bool Expectation::allows_refusal() const {
   return std::ranges::any_of(patterns, [](const Pattern& pattern) {
     const Expectation alone(pattern);

@@ -55,7 +55,6 @@ struct Expectation {
 
   bool is_met_by(const Record& answer) const;
   bool mentions(std::string_view field) const;
-  bool mentions_only(const Words& fields) const;
   bool allows_refusal() const;
   /// The exact value that the only pattern wants for this field, if it does.
   const Value* exact(std::string_view field) const;

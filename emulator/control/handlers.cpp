@@ -161,10 +161,11 @@ Action prepare(const Stats& stats, Rig& rig) {
 Action prepare(const Always& always, Rig& rig) {
   if (!always.expect) throw InputError("'always' needs an 'expect' that must hold");
   std::vector<DeviceRef> devices = rig.devices_of(always.target);
-  const auto has_motor = [](const DeviceRef& device) { return device.model().has_motor(); };
-  const bool names_motion = !read_expectation(*always.expect, status_fields())
-                                 .mentions_only({"voltage", "powered", "connected", "id", "model"});
-  if (names_motion && std::ranges::any_of(devices, has_motor)) std::erase_if(devices, std::not_fn(has_motor));
+  const auto lacks_a_field =
+      [wanted = read_expectation(*always.expect, status_fields())](const DeviceRef& device) {
+        return field_that_it_lacks(wanted, device).has_value();
+      };
+  if (!std::ranges::all_of(devices, lacks_a_field)) std::erase_if(devices, lacks_a_field);
   Expectation expect;
   for (const DeviceRef& device : devices) expect = read_requirement(*always.expect, device);
   const auto run = [&always, &rig, devices, expect](Record&) {
@@ -178,8 +179,7 @@ Action prepare(const Always& always, Rig& rig) {
       standing.parts.emplace_back(
           device, watch_requirement(expect, device, always.lasts ? rig.now() + *always.lasts : never, tell));
     }
-    if (const auto note = why_it_cannot_fail(*standing.parts.front().second, expect))
-      rig.notices.push_back(*note);
+    standing.doubt = why_it_cannot_fail(*standing.parts.front().second, expect);
     rig.requirements.push_back(std::move(standing));
   };
   return {run, buses_of(devices), true};

@@ -37,18 +37,22 @@ Requirement::Condition condition_of(const Expectation& expect) {
 
 }  // namespace
 
-Expectation read_requirement(const Value& expect, const DeviceRef& device) {
-  Expectation read = read_expectation(expect, status_fields());
+std::optional<std::string_view> field_that_it_lacks(const Expectation& expect, const DeviceRef& device) {
   const Record state = state_of(device.bus->lagging_device(device.index));
   for (const Field& field : status_fields()) {
-    if (!read.mentions(field.name) || state.has(field.name)) continue;
-    throw FieldError(
-        "expect",
-        field.name == "time" || field.name == "bus"
-            ? fmt::format("'{}' cannot be checked over time. Use a 'get' step for it", field.name)
-            : fmt::format("{} has no '{}'. Name a 'device' that has it", device.label(), field.name));
+    if (expect.mentions(field.name) && !state.has(field.name)) return field.name;
   }
-  return read;
+  return std::nullopt;
+}
+
+Expectation read_requirement(const Value& expect, const DeviceRef& device) {
+  Expectation read = read_expectation(expect, status_fields());
+  const auto lacking = field_that_it_lacks(read, device);
+  if (!lacking) return read;
+  throw FieldError("expect",
+                   lacking == "time" || lacking == "bus"
+                       ? fmt::format("'{}' cannot be checked over time. Use a 'get' step for it", *lacking)
+                       : fmt::format("{} has no '{}'", device.label(), *lacking));
 }
 
 std::shared_ptr<Requirement> watch_requirement(const Expectation& expect, const DeviceRef& device, Time ends,
@@ -97,6 +101,15 @@ std::optional<std::string> why_it_cannot_fail(const Requirement& requirement, co
       return fmt::format("the requirement {} cannot fail on the {}: it is always {}",
                          describe_expected(expect), name,
                          is_position ? fmt::format("within ±{}{}", end, model.position_unit()) : "0 or more");
+  }
+  for (const Field& field : status_fields()) {
+    std::vector<Value> possible(field.choices.begin(), field.choices.end());
+    if (field.type == Field::Type::boolean) possible = {true, false};
+    const auto is_allowed = [&](const Value& value) {
+      return expect.is_met_by({{"ok", true}, {std::string(field.name), value}});
+    };
+    if (!possible.empty() && std::ranges::all_of(possible, is_allowed))
+      return fmt::format("the requirement {} cannot fail: it allows every value", describe_expected(expect));
   }
   return std::nullopt;
 }

@@ -8,6 +8,9 @@ namespace servosim {
 
 inline constexpr std::string_view broken_requirement_note = "a requirement is broken by ";
 
+/// One that `expect` names.
+std::optional<std::string_view> field_that_it_lacks(const Expectation& expect, const DeviceRef& device);
+
 /// Throws FieldError, also if this device could never match it.
 Expectation read_requirement(const Value& expect, const DeviceRef& device);
 

@@ -88,6 +88,7 @@ struct WorldChange {
   std::optional<double> noise;
   std::optional<bool> motor_dead;
   std::optional<double> gravity_angle;
+  std::optional<double> carried_speed;  ///< with `position`: the hand moves on, and does not let go
   std::optional<LoadCurve> load_curve;  ///< in place of `load`
 };
 

@@ -118,7 +118,7 @@ void Servo::change_world(const WorldChange& change) {
                    .friction = change.friction.value_or(old.friction),
                    .min_stop = change.min_stop.value_or(old.min_stop),
                    .max_stop = change.max_stop.value_or(old.max_stop)});
-  if (change.position) shaft_.place(*change.position);
+  if (change.position) shaft_.place(*change.position, change.carried_speed);
   if (change.motor_dead) shaft_.set_dead(*change.motor_dead);
   if (change.temperature) heat_.set_temperature(*change.temperature);
   if (change.ambient) heat_.set_ambient(*change.ambient);

@@ -24,13 +24,14 @@ Statistics Lookout::take_statistics(std::size_t device) {
   const double seconds = to_seconds(now - post.since);
   const auto a_second = [&](double amount) { return seconds > 0 ? amount / seconds : 0; };
   // The gap that has not ended yet counts too, so that a loop that has stopped is seen.
-  const Statistics statistics{a_second(static_cast<double>(post.goals)),
+  const Statistics statistics{now - post.since, a_second(static_cast<double>(post.goals)),
                               std::max(post.longest_gap, now - post.last_goal.value_or(post.since)),
                               std::min(1.0, a_second(to_seconds(bus_.wire_time() - post.wire_time_before))),
                               watched.take_extremes()};
   post.since = now;
   post.wire_time_before = bus_.wire_time();
   post.goals = 0;
+  if (!post.has_had_goal) post.last_goal = now;
   post.longest_gap = {};
   return statistics;
 }
@@ -49,6 +50,7 @@ void Lookout::observe(Time time, const Event& event) {
 void Lookout::note_goal(const Device& device, Time time) {
   Post& post = posts_.at(&device);
   ++post.goals;
+  post.has_had_goal = true;
   post.longest_gap = std::max(post.longest_gap, time - post.last_goal.value_or(time));
   post.last_goal = time;
 }

@@ -9,6 +9,7 @@ namespace servosim {
 
 /// What a device has done in a stretch of time.
 struct Statistics {
+  Duration length{};
   double goal_rate = 0;
   Duration longest_gap{};
   double bus_load = 0;
@@ -36,7 +37,8 @@ class Lookout final : public Observer {
     Time since{};
     Duration wire_time_before{};
     long long goals = 0;
-    std::optional<Time> last_goal;
+    bool has_had_goal = false;
+    std::optional<Time> last_goal;  ///< or the start of a measurement, so that only the start-up is no gap
     Duration longest_gap{};
   };
 

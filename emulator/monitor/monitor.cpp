@@ -28,6 +28,12 @@ std::string option_advice(std::string_view option) {
                      option);
 }
 
+std::string byte_timeout_advice(const Device& device) {
+  return std::ranges::count(device.model().options, "byte_timeout") > 0
+             ? " The pause that ends a packet is our ruling: the device option byte_timeout changes it."
+             : "";
+}
+
 std::string explain_mode(const Device& device) {
   const Input mode = device.mode().value_or(Input::serial);
   const std::string heeded = mode == Input::serial ? "serial commands"
@@ -90,8 +96,8 @@ void Monitor::judge(const event::Sent& sent) {
       return findings_.add(rule::malformed_packet, [&] {
         return fmt::format(
             "The host sent {} and never finished the packet, so it was dropped. {} Send each packet whole, "
-            "in one write.",
-            to_short_hex(bytes), rules_.packet_length);
+            "in one write.{}",
+            to_short_hex(bytes), rules_.packet_length, byte_timeout_advice(bus_.lagging_device(0)));
       });
     case Frame::Kind::stray:
       if (is_host_stopped_) return;
@@ -107,7 +113,7 @@ void Monitor::judge(const event::Sent& sent) {
 void Monitor::judge(const event::Heard& heard) {
   if (heard.injected) return mark_uncertain(heard.request, *heard.device);
   DeviceHistory& history = histories_[heard.device];
-  history.is_placed_by_hand = false;
+  history.touched_at = bus_.now();
   history.has_heard_port = history.has_heard_port || bus_.speaker() == Speaker::port;
   const Hearing hearing{bus_, *heard.device, heard.request, history, findings_, is_calm()};
   judge_wait(hearing);
@@ -179,9 +185,7 @@ void Monitor::judge(const event::Missed& missed) {
         return fmt::format(
             "{} with a pause in it. ID {} drops a packet after {} of silence. Send each packet in one "
             "write.{}",
-            sent(), device.id(), format_duration(device.spec().byte_timeout),
-            std::ranges::count(device.model().options, "byte_timeout") > 0 ? option_advice("byte_timeout")
-                                                                           : "");
+            sent(), device.id(), format_duration(device.spec().byte_timeout), byte_timeout_advice(device));
       });
   }
 }
@@ -354,16 +358,19 @@ void Monitor::judge(const event::OutputFlushed& flushed) {
 void Monitor::judge(const event::WorldChanged& changed) {
   judge_ratings(*changed.device, *changed.change, findings_);
   DeviceHistory& history = histories_[changed.device];
-  history.is_heated_by_hand = history.is_heated_by_hand || changed.change->temperature;
-  history.is_placed_by_hand = history.is_placed_by_hand || changed.change->position;
+  history.touched_at = bus_.now();
+  if (changed.change->temperature) history.temperature_by_hand = changed.change->temperature;
 }
 
 void Monitor::judge(const event::Tripped& tripped) {
   const Trip& trip = *tripped.trip;
   if (trip.cause == Trip::Cause::stall) return;  // it still drives
   const DeviceHistory& history = histories_[tripped.device];
-  const bool is_by_hand = (trip.cause == Trip::Cause::heat && history.is_heated_by_hand) ||
-                          (trip.cause == Trip::Cause::dead_zone && history.is_placed_by_hand);
+  // A trip that comes by itself, or at more heat than it was given, is the servo's own.
+  const double temperature = tripped.device->status().value_or(ServoStatus{}).temperature;
+  const bool is_by_hand = trip.time == history.touched_at &&
+                          (trip.cause == Trip::Cause::dead_zone ||
+                           (trip.cause == Trip::Cause::heat && history.temperature_by_hand >= temperature));
   // Whoever has caused it knows of it, and can read it from the servo.
   if (is_by_hand && rules_.replies_show_trips) return;
   findings_.set_occasion(trip.time, is_by_hand || !bus_.has_heard_program());
@@ -380,6 +387,7 @@ void Monitor::judge(const event::Disturbed& disturbed) {
   const Device& device = *disturbed.device;
   const event::DeviceView after(device);
   DeviceHistory& history = histories_[&device];
+  history.touched_at = bus_.now();
   if (after.busy_until != disturbed.before.busy_until) history.unasked_boot_until = after.busy_until;
   if ((disturbed.before.has_torque && !after.has_torque) || history.torque_loss_hidden_until > bus_.now())
     history.torque_loss_hidden_until = never;

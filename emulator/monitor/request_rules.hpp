@@ -16,8 +16,8 @@ struct DeviceHistory {
   bool eeprom_copy_in_doubt = false;
   // Nor can the host at the port know what a command or the supply has done to a device.
   bool has_heard_port = false;
-  bool is_heated_by_hand = false;
-  bool is_placed_by_hand = false;  ///< and has not been addressed since
+  std::optional<double> temperature_by_hand;
+  Time touched_at = never;  ///< by the last command or request
   bool missed_in_flash_write = false;
   Time unasked_boot_until{};
   Time torque_loss_hidden_until{};  ///< `never` until a reply shows it

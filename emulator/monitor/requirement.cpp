@@ -11,6 +11,7 @@ constexpr std::array motion_quantities{&Motion::position, &Motion::speed, &Motio
 }  // namespace
 
 void Requirement::check_now() {
+  if (device_.now() >= ends_ && ends_ > began_) return;
   const ServoStatus status = device_.status().value_or(ServoStatus{});
   check_all({status.position, status.speed, status.current, status.temperature}, true);
 }
@@ -51,6 +52,7 @@ void Requirement::check_all(const Motion& motion, bool has_news) {
   }
   holds = holds && condition_holds_;
   is_quiet_ = holds && has_only_motion;
+  if (!holds) last_failure_ = now;
   if (!holds && holds_since_ != never) last_broken_ = now;
   if (holds && forgets_) {
     for (Limit& limit : limits_) limit.worst.reset();

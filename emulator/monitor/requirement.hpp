@@ -40,6 +40,7 @@ class Requirement {
     if (!has_news && is_quiet_ && is_within_limits(motion)) return;
     check_all(motion, has_news);
   }
+  /// Between two steps. What a command does at the very end belongs to what follows.
   void check_now();
   /// From now on, the worst values are those since it last held.
   void forget_while_it_holds() { forgets_ = true; }
@@ -50,6 +51,8 @@ class Requirement {
   Time ends() const { return ends_; }
   /// These are `never` if there is no such time.
   Time first_broken() const { return first_broken_; }
+  /// Whether it has failed at any time from `time` on.
+  bool has_failed_since(Time time) const { return first_broken_ != never && last_failure_ >= time; }
   /// When it last stopped holding.
   Time last_broken() const { return last_broken_; }
   Time holds_since() const { return holds_since_; }
@@ -75,6 +78,7 @@ class Requirement {
   Time began_;
   Time ends_;
   Time first_broken_ = never;
+  Time last_failure_{};
   Time last_broken_ = never;
   Time holds_since_ = never;
   std::string complaint_;

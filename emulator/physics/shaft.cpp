@@ -13,9 +13,10 @@ constexpr double rounding_noise = 1e-9;
 
 }  // namespace
 
-void Shaft::place(double position) {
+void Shaft::place(double position, std::optional<double> carried_speed) {
   mechanism_.place(position);
-  speed_ = 0;
+  is_carried_ = carried_speed.has_value();
+  speed_ = carried_speed.value_or(0) / sheet_.top_speed;
 }
 
 void Shaft::surround(const Surroundings& surroundings) {
@@ -47,6 +48,12 @@ bool Shaft::step(const Drive& wanted) {
   static constexpr Drive open_windings;
   const Drive& drive = is_dead_ ? open_windings : wanted;
   mode_ = drive.mode;
+  if (is_carried_) [[unlikely]] {
+    duty_ = motor_.standing_duty(drive, position());
+    effort_ = is_driven() ? motor_.effort({speed_, duty_}) : 0;
+    gained_speed_ = 0;
+    return true;
+  }
   const double load = mechanism_.load();
   const double own_friction = Gearmotor::friction(drive);
   if (std::abs(speed_) < creeping_speed) {

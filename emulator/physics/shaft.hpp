@@ -13,7 +13,8 @@ class Shaft {
   /// Moves on by one physics step. False if nothing changed, so that the same drive never will.
   bool step(const Drive& wanted);
 
-  void place(double position);
+  /// With a speed, a hand carries it until the next call, and a step only works out the drive.
+  void place(double position, std::optional<double> carried_speed = {});
   void surround(const Surroundings& surroundings);
   /// Call before `surround`.
   void shape_load(std::optional<Curve> curve) { mechanism_.shape_load(std::move(curve)); }
@@ -58,6 +59,7 @@ class Shaft {
   double duty_ = 0;
   double effort_ = 0;
   bool is_dead_ = false;
+  bool is_carried_ = false;
 };
 
 }  // namespace servosim

@@ -24,6 +24,7 @@ struct StandingRequirement {
   std::vector<std::pair<DeviceRef, std::shared_ptr<Requirement>>> parts;
   /// Says how a part has broken.
   std::function<std::string(const Requirement&)> explain;
+  std::optional<std::string> doubt;  ///< why it cannot fail
 };
 
 /// A whole robot: its buses, on one clock. It does no I/O. One bus is a rig of one.

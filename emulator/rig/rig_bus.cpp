@@ -15,7 +15,7 @@ RigBus::RigBus(Clock& clock, std::size_t index, const BusSettings& settings, con
   clock.add(*this);
   for (std::size_t i = 0; i < size(); ++i)
     report(event::WorldChanged{&lagging_device(i), &settings.devices[i].world});
-  catch_up();
+  start_physics();
 }
 
 void RigBus::finish_host_bytes() {

@@ -85,17 +85,18 @@ void judge_conduct(Rig& rig, const Demands& demands, const Ending& ending, Judge
 void judge_requirements(Rig& rig, Time since, Judgement& judgement) {
   std::multimap<Time, Objection> broken;
   for (std::size_t index = 0; index < rig.requirements.size(); ++index) {
-    const auto& [parts, explain] = rig.requirements[index];
+    const auto& [parts, explain, doubt] = rig.requirements[index];
     const Requirement& any = *parts.front().second;
-    if (any.began() < since) continue;
     for (const auto& [device, part] : parts) {
       part->check_now();
-      if (part->first_broken() == never) continue;
+      if (!part->has_failed_since(since)) continue;
       const std::string text = fmt::format("{} broke a requirement, first at {}. {}", device.label(),
                                            format_duration(part->first_broken()), explain(*part));
       broken.emplace(part->first_broken(),
                      Objection{Verdict::fail, Objection::Kind::requirement, text, nullptr, index});
     }
+    if (any.began() < since) continue;
+    if (doubt) judgement.notes.push_back(*doubt);
     const std::string which = fmt::format("the 'always' at {}", format_duration(any.began()));
     if (std::min(rig.now(), any.ends()) / physics_step == any.began() / physics_step) {
       judgement.notes.push_back(which +

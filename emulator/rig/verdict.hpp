@@ -31,7 +31,7 @@ struct Demands {
   bool expects_any_error = false;
   bool errors_warn = true;  ///< otherwise they are only noted, unless the strictness makes them fail
   std::vector<const Rule*> expected;
-  Time since{};  ///< findings that have not come since then, and earlier requirements, are left out
+  Time since{};  ///< findings and breaks that have not come since then are left out
 
   /// For a program that no scenario describes. It may be there for the virtual clock alone, so it must be
   /// heard only if the user says so.

@@ -118,8 +118,7 @@ std::vector<Strike> strikes_on(const DeviceFacts& device, const DeviceSpec& spec
   strikes.push_back(strike("jammed for 1 s", command::Set{target, {.jam = true}}, 1s,
                            command::Set{target, {.jam = spec.world.jam.value_or(false)}}));
   strikes.push_back(strike("overheated", command::Set{target, {.temperature = 100}}, {}, {}));
-  strikes.push_back(strike("had a dead motor for 1 s", command::Set{target, {.motor_dead = true}}, 1s,
-                           command::Set{target, {.motor_dead = spec.world.motor_dead.value_or(false)}}));
+  strikes.push_back(strike("lost its motor for good", command::Set{target, {.motor_dead = true}}, {}, {}));
   // As much as a real servo's reading was seen to vary.
   const double noise = std::max(spec.model->motor.is_linear() ? 0.02 : 0.1, spec.world.noise.value_or(0));
   strikes.push_back(strike("began to give noisy positions", command::Set{target, {.noise = noise}}, {}, {}));

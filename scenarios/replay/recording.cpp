@@ -4,6 +4,7 @@
 
 #include "emulator/control/answers.hpp"
 #include "emulator/models/device_spec.hpp"
+#include "emulator/rig/settings.hpp"
 #include "scenarios/report/recorder.hpp"
 
 namespace servosim::capture {
@@ -44,9 +45,12 @@ void read_start(const Record& start, Source& source) {
   if (devices == nullptr || devices->empty())
     throw InputError("'devices' must be a list of at least one device");
   std::map<std::string, std::vector<std::string>> texts;
-  for (const Record& device : *devices)
-    texts[track_named(device.has("bus") ? text_member(device, "bus") : "", source).bus].push_back(
-        device_text(device));
+  for (const Record& device : *devices) {
+    Track& track = track_named(device.has("bus") ? text_member(device, "bus") : "", source);
+    texts[track.bus].push_back(device_text(device));
+    if (const Field& ohms = find_field(all_options(), "supply-resistance", "option"); device.has(ohms.name))
+      track.supply_resistance = checked_member<double>(device, ohms);
+  }
   for (const auto& [bus, own] : texts) {
     const auto is_missing = [](const std::string& text) {
       return !Catalog::usual().if_known(split(text, ':').front());
@@ -61,6 +65,8 @@ void read_start(const Record& start, Source& source) {
 void read_line(const Record& line, int number, Source& source) {
   using Kind = TrafficEntry::Kind;
   if (line.has("event", "start")) return read_start(line, source);
+  const double time = line.has("time") ? line.find("time")->number().value_or(0) : 0;
+  source.end = std::max(source.end, from_seconds(std::clamp(time, 0.0, 4e9)));
   const std::optional<TrafficEntry> entry = read_traffic_line(line);
   if (!entry) return;
   Track& track = track_named(entry->bus, source);

@@ -133,7 +133,7 @@ class Replay {
       Settings settings;
       for (std::size_t i = 0; i < known_.size(); ++i)
         settings.buses.emplace_back(bus_of(known_[i].texts, source_.tracks[i].bus)).line = {
-            .pacing = Pacing::off, .echo = false};
+            .pacing = Pacing::off, .echo = false, .supply_resistance = source_.tracks[i].supply_resistance};
       Draft draft({{"name", "replay of " + std::filesystem::path(source_.name).filename().string()},
                    {"description", description}},
                   settings);
@@ -142,7 +142,7 @@ class Replay {
       if (std::ranges::all_of(exchanges_,
                               [&](const Exchange& exchange) { return replay(exchange, draft); }) &&
           !learnt_)
-        return draft.text();
+        return finish(draft);
     }
   }
 
@@ -169,12 +169,8 @@ class Replay {
     return true;
   }
 
-  void catch_up(const Exchange& exchange, const Bus& bus, Draft& draft) {
-    // A recording starts with its rig, and any other capture with its first packet.
-    const Time origin =
-        exchange.track->devices.empty() ? exchanges_.front().piece.time.value_or(Time{}) : Time{};
-    for (; next_command_ < source_.commands.size() &&
-           source_.commands[next_command_].line < exchange.piece.line;
+  void take_commands_before(int line, Draft& draft) {
+    for (; next_command_ < source_.commands.size() && source_.commands[next_command_].line < line;
          ++next_command_) {
       const TrafficEntry& note = source_.commands[next_command_].note;
       const std::optional<Command> recorded =
@@ -185,6 +181,25 @@ class Replay {
           !std::holds_alternative<command::Advance>(*recorded))
         draft.take(*recorded);
     }
+  }
+
+  /// A requirement can break after the last packet.
+  std::string finish(Draft& draft) {
+    const auto is_requirement = [](const RecordedCommand& each) {
+      return each.note.text.find(R"("do":"always")") != std::string::npos;
+    };
+    if (std::ranges::any_of(source_.commands, is_requirement)) {
+      take_commands_before(std::numeric_limits<int>::max(), draft);
+      draft.wait_until(source_.end);
+    }
+    return draft.text();
+  }
+
+  void catch_up(const Exchange& exchange, const Bus& bus, Draft& draft) {
+    // A recording starts with its rig, and any other capture with its first packet.
+    const Time origin =
+        exchange.track->devices.empty() ? exchanges_.front().piece.time.value_or(Time{}) : Time{};
+    take_commands_before(exchange.piece.line, draft);
     if (exchange.piece.time) return draft.wait_until(*exchange.piece.time - origin);
     for (std::size_t i = 0; i < bus.size(); ++i) draft.wait_until(bus.lagging_device(i).busy().until);
   }
@@ -194,8 +209,10 @@ class Replay {
     const bool is_position = reading.quantity == Quantity::position;
     // Without times, nothing tells how warm it should be by now, or how far into a move.
     if (!is_position && !exchange.piece.time) return;
-    const Wanted wanted{std::string(reading.name()),
-                        near(reading.value, tidy(tolerance_of(reading.quantity, device.model().motor)))};
+    const double noise = is_position ? device.current().world().noise.value_or(0) : 0;
+    const Wanted wanted{
+        std::string(reading.name()),
+        near(reading.value, tidy(tolerance_of(reading.quantity, device.model().motor) + noise))};
     Step step{.action = command::Until{target_for(device), longest_move, written(wants(wanted))},
               .expect = wants(wanted),
               .why = difference_at(exchange)};

@@ -17,7 +17,8 @@ struct Track {
   const Model* model = nullptr;  ///< of any device that is not among `devices`
   bool model_is_guessed = false;
   std::vector<DeviceSpec> devices;  ///< of a recording
-  std::set<std::size_t> unheard;    ///< where a recording has requests that did not reach the devices as sent
+  double supply_resistance = 0;
+  std::set<std::size_t> unheard;  ///< where a recording has requests that did not reach the devices as sent
 
   const Model& model_of(int id) const;
   void decode(const OnItem& on_item) const;
@@ -38,6 +39,7 @@ struct Source {
   std::vector<std::string> notes;        ///< on what was left out
   std::vector<Track> tracks;
   std::vector<RecordedCommand> commands;
+  Time end{};  ///< of a recording
 
   /// Tells of the items of all tracks, in the order of their lines.
   void decode(const std::function<void(const Track&, const Item&)>& on_item) const;

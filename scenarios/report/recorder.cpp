@@ -28,9 +28,12 @@ void Recorder::start_recording(const std::string& path) {
   };
   const std::vector<DeviceRef> devices = rig_.devices_of({});
   Records list;
-  for (const DeviceRef& device : devices)
+  for (const DeviceRef& device : devices) {
     list.emplace_back(names_of(device))
         .update({{"model", device.model().name}, {"id", device.spec().id}, {"spec", device.spec().text()}});
+    if (const double ohms = device.bus->settings().line.supply_resistance; ohms > 0)
+      list.back().add("supply-resistance", ohms);
+  }
   const auto write_line = [this](const Record& line) { write(record_, json_text(line) + "\n"); };
   write_line({{"event", "start"}, {"format", recording_format}, {"time", 0}, {"devices", list}});
   rig_.listen([=](const TrafficEntry& entry) { write_line(traffic_line(entry)); });

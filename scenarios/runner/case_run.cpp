@@ -51,6 +51,11 @@ class CaseRun {
                         step.line, step.verb(), step.repeat.value_or(1)));
       for (int round = 0; round < step.repeat.value_or(1) && !decided(); ++round) take(step);
     }
+    if (scenario_.steps.back().if_is<Signalling>() != nullptr ||
+        scenario_.steps.back().if_is<Restart>() != nullptr)
+      rig_.notices.push_back(fmt::format(
+          "line {}: the case ends before the program can act on this '{}'. Let time pass after it",
+          scenario_.steps.back().line, scenario_.steps.back().verb()));
     result_.simulated = rig_.now();
     finish();
     const bool is_state_saved = stage_.session() == nullptr || stage_.session()->state_is_saved();
@@ -82,6 +87,10 @@ class CaseRun {
   void take(const Step& step) {
     try {
       const Record answer = stage_.perform(step);
+      if (step.if_command<command::Stats>() != nullptr && !step.expect.patterns.empty() &&
+          answer.has("seconds", 0))
+        rig_.notices.push_back(
+            fmt::format("line {}: this 'stats' covers no time, so it sees no goal and no motion", step.line));
       if (step.if_command<command::Always>() != nullptr && answer.has("ok", true))
         requirement_steps_[rig_.requirements.size() - 1] = &step;
       const Call* call = step.if_is<Call>();
@@ -185,7 +194,7 @@ class CaseRun {
                             stage_.session()->blocks_on_port();
     if (Driver* driver = stage_.driver()) {
       if (!is_adapter_) driver->let_it_finish_its_step();
-      ending = driver->has_ended_by_our_signal() ? Ending{0} : driver->ending();
+      ending = driver->judged_ending();
       if (result_.verdict != Verdict::fail) driver->dismiss();
       result_.log = driver->log();
     }
@@ -197,7 +206,8 @@ class CaseRun {
       result_.notes.emplace_back("the program was waiting for the port, with no time-out");
     const bool was_cut_short = decided();
     for (const Objection& objection : judgement.objections) {
-      if (objection.kind == Objection::Kind::requirement && !was_cut_short && conclude_requirement(objection))
+      if (objection.kind == Objection::Kind::requirement && !has_failed_step &&
+          conclude_requirement(objection))
         continue;
       if (!was_cut_short && conclude_whole(objection.verdict, objection.text)) continue;
       if (objection.kind == Objection::Kind::finding || !was_cut_short) {

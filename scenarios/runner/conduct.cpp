@@ -113,7 +113,8 @@ void ConductLog::observe(const Bus& bus, Time time, const Event& event) {
       devices_.at(heard->device).is_spoilt = true;
   }
   if (const auto* changed = std::get_if<event::WorldChanged>(&event))
-    has_seen_heating_ = has_seen_heating_ || changed->change->temperature;
+    has_seen_strain_ = has_seen_strain_ || changed->change->temperature || changed->change->voltage ||
+                       changed->change->motor_dead;
   const auto* disturbed = std::get_if<event::Disturbed>(&event);
   if (disturbed != nullptr || std::holds_alternative<event::Faulted>(event))
     first_trouble_ = std::min(first_trouble_, time);

@@ -107,7 +107,8 @@ class ConductLog {
   Time last_sent() const { return last_sent_; }
   /// Of the first fault, or change to a device.
   Time first_trouble() const { return first_trouble_; }
-  bool has_seen_heating() const { return has_seen_heating_; }
+  /// Heat, a changed supply or a dead motor, which are reasons to stop moving.
+  bool has_seen_strain() const { return has_seen_strain_; }
   bool has_seen_only_line_faults() const { return first_trouble_ != never && !has_seen_disturbance_; }
   /// The earliest.
   std::optional<Misconduct> breach_of(const Limits& limits) const;
@@ -136,7 +137,7 @@ class ConductLog {
   std::vector<Misconduct> errors_;
   Time last_sent_{};
   Time first_trouble_ = never;
-  bool has_seen_heating_ = false;
+  bool has_seen_strain_ = false;
   bool has_seen_disturbance_ = false;
   bool has_news_ = false;
 };

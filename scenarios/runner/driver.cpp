@@ -82,11 +82,16 @@ void Driver::start() {
       std::make_unique<Stream>(session_.loop(), std::move(errors.reader), [this] { take_output(false); });
 }
 
+Ending Driver::judged_ending() const {
+  const bool is_by_step =
+      std::ranges::any_of(sent_signals_, [this](int signal) { return child_->status() == 128 + signal; });
+  return earlier_failure_.value_or(is_by_step ? Ending{0} : ending());
+}
+
 Record Driver::restart() {
   session_.await_quiet_host();
   take_all_output();
-  if (ending().status.value_or(0) != 0 && !has_ended_by_our_signal())
-    session_.rig().notices.push_back(fmt::format("before the restart, the program had {}", ending().text()));
+  if (judged_ending().status.value_or(0) != 0) earlier_failure_ = judged_ending();
   for (RigBus& bus : session_.rig().buses()) bus.traffic().note("the program is killed, and starts again");
   session_.kill_host();
   sent_signals_.clear();

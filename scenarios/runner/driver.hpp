@@ -66,11 +66,8 @@ class Driver {
 
   const Child& process() const { return *child_; }
   Ending ending() const { return {child_->status(), child_->fatal_signal()}; }
-  /// Whether it has ended as a signal that a step has sent ends a program.
-  bool has_ended_by_our_signal() const {
-    return std::ranges::any_of(sent_signals_,
-                               [this](int signal) { return child_->status() == 128 + signal; });
-  }
+  /// The first bad one, also from before a restart. To be ended by the signal of a step is no bad one.
+  Ending judged_ending() const;
   /// When it last printed a line that it had not printed before, whatever its numbers.
   std::optional<Time> last_news();
   /// At the end of a case: what a program that runs freely has already done takes effect.
@@ -90,6 +87,7 @@ class Driver {
 
   std::vector<std::string> command_;
   std::vector<int> sent_signals_;
+  std::optional<Ending> earlier_failure_;
   Wiring wiring_;
   std::unique_ptr<Stream> input_;
   std::unique_ptr<Stream> output_;

@@ -189,7 +189,13 @@ std::vector<Case> parse_cases(std::string_view text, const std::string& file, co
   std::vector<Case> cases;
   for (std::size_t index = 0; index < variants->size(); ++index) {
     const auto make = [=] { return read_scenario(variants->at(index), overrides, load_rig); };
-    Case& made = cases.emplace_back(summary_of(make()));
+    try {
+      cases.push_back(summary_of(make()));
+    } catch (const InputError& error) {
+      if (index == 0) throw;
+      throw InputError("{} (with {})", error.what(), variants->values_text(index));
+    }
+    Case& made = cases.back();
     made.make = make;
     made.values = variants->values_text(index);
     made.is_one_of_several = true;

@@ -23,10 +23,28 @@ bool is_for_device(const Record& step, const DeviceSpec& spec) {
   return !request.empty() && spec.protocol().addresses(request, spec.id);
 }
 
+/// A `peek` can show a part of it.
+bool peeks_calibration(const Record& step, const DeviceSpec& spec) {
+  if (!step.has("do", "peek") || !step.has("expect") || !json_text(*step.find("expect")).starts_with('{'))
+    return false;
+  const Record expect = parse_record(json_text(*step.find("expect")));
+  if (!expect.has("hex") || expect.find("hex")->if_is<std::string>() == nullptr) return false;
+  const Bytes memory = make_device(spec)->peek();
+  const BytePattern pattern = parse_hex_pattern(expect.get_or<std::string>("hex"));
+  bool has_any = false;
+  for (int at = step.get_or("address", 0); const std::optional<Byte> byte : pattern) {
+    const Register* row = spec.model->map->covering(at++);
+    if (!byte || row == nullptr || row->access != Access::calibration) continue;
+    if (*byte != memory.at(row->address)) return false;
+    has_any = true;
+  }
+  return has_any;
+}
+
 bool any_step_shows(const Value* steps, const DeviceSpec& spec) {
   const Records* list = steps == nullptr ? nullptr : steps->if_is<Records>();
   return list != nullptr && std::ranges::any_of(*list, [&](const Record& step) {
-           return shows_calibration(json_text(step), spec) &&
+           return (shows_calibration(json_text(step), spec) || peeks_calibration(step, spec)) &&
                   (is_for_device(step, spec) || any_step_shows(step.find("stored"), spec));
          });
 }
@@ -42,7 +60,7 @@ void keep_shared_calibration(const Value& steps, Settings& settings) {
       shared.calibration = 0;
       if (!any_step_shows(&steps, shared)) continue;
       const std::string text = json_text(steps);
-      if (!shows_calibration(text, spec) && text.find(rule::calibration_changed.name) == std::string::npos)
+      if (!any_step_shows(&steps, spec) && text.find(rule::calibration_changed.name) == std::string::npos)
         spec.calibration = 0;
     }
   }

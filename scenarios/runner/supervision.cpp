@@ -61,7 +61,8 @@ class Supervisor {
     log_.note_stores();
     if (auto breach = log_.breach_of(limits_)) return {breach};
     const Ending ending = program_.ending();
-    if (ending.signal != 0) return {Misconduct{Misconduct::Kind::signal, now(), "crashes", ending.text()}};
+    if (ending.signal != 0)
+      return {Misconduct{Misconduct::Kind::signal, log_.last_sent(), "crashes", ending.text()}};
     if (found_ || (is_stopped_ && is_stopped_())) return {found_};
     if (ending.status.value_or(0) != 0)
       return surrender(fmt::format("with status {}", ending.status.value_or(0)));
@@ -92,8 +93,13 @@ class Supervisor {
     return found_ || has_ended() || has_halted() || (is_stopped_ && is_stopped_());
   }
 
+  /// The clean run had ended long before.
+  bool is_overdue() const {
+    return limits_.end == Limits::End::exit && !has_ended() && !is_silent_ && !has_halted();
+  }
+
   bool is_work_decided() const {
-    return std::ranges::none_of(duties_, [](const Duty& duty) {
+    return !is_overdue() && std::ranges::none_of(duties_, [](const Duty& duty) {
       return duty.is_neglected() || duty.limp_time().value_or(time_to_notice_limp) < time_to_notice_limp;
     });
   }
@@ -142,7 +148,7 @@ class Supervisor {
       const bool is_on_purpose = is_any_duty(&Duty::is_switched_off);
       if (has_said_so && is_on_purpose) return surrender("with a message, and switched the torque off");
       const bool only_holds_back = !is_stuck && !has_ended() && !is_any_duty(&Duty::lacks_requests);
-      if (only_holds_back && (is_on_purpose || log_.has_seen_heating()))
+      if (only_holds_back && (is_on_purpose || (log_.has_seen_strain() && (has_said_so || !is_overdue()))))
         return surrender("its motion, to spare a servo");
       return {is_stuck || now() - log_.last_sent() > silence_of_a_suspect_spin || has_ended()
                   ? total_stop()
@@ -156,7 +162,12 @@ class Supervisor {
                                  "run the torque was on",
                                  duty.device.label(), format_duration(duty.limp_time().value_or(0s)))}};
     }
-    return {};
+    if (!is_overdue()) return {};
+    if (program_.last_news() >= log_.first_trouble() && log_.has_seen_strain())
+      return surrender("its job, with a message");
+    return {Misconduct{Misconduct::Kind::hang, now(), "never ends",
+                       fmt::format("was still sending at {}, and did not end. The clean run ended",
+                                   format_duration(now()))}};
   }
 
   Misconduct total_stop() const {

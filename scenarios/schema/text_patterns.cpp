@@ -29,7 +29,7 @@ std::string value_of(const Field& field) {
     case Type::number:
       return fmt::format("([+-]?{}{})", unsigned_number,
                          field.takes_none ? "|" + in_any_case({"none", "null"}) : "");
-    case Type::integer: return std::string(whole_number);
+    case Type::integer: return fmt::format("{}{}", field.min < 0 ? "-?" : "", whole_number);
     case Type::boolean: return in_any_case({"true", "false", "on", "off", "yes", "no", "1", "0"});
     case Type::choice: return in_any_case(field.choices);
     case Type::duration: return bare_duration();

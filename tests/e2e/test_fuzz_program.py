@@ -172,3 +172,16 @@ def work(turns):
 def test_only_news_or_a_torque_off_shows_that_a_program_gave_up(tmp_path, program, finding):
     findings, result = fuzz(tmp_path, "rs305cr", python(JOB + program), "--for", "12s", "--runs", 40)
     assert finding in findings if finding else not any(name.startswith("stops") for name in findings), result.stdout
+
+
+@pytest.mark.parametrize("patience, findings", [("1e9", ["never-ends"]), ("3", [])])
+def test_a_wait_for_a_shaft_needs_a_time_out(tmp_path, patience, findings):
+    program = f"""
+        port = serial.Serial(PORT, 115200, timeout=0.05)
+        port.write(wire.torque_on(1) + wire.move(1, 900, 100))
+        end = time.monotonic() + {patience}
+        while port.reset_input_buffer() or wire.read_word(port, 1, 42) < 890:
+            assert time.monotonic() < end
+            time.sleep(0.2)
+    """
+    assert list(fuzz(tmp_path, "rs305cr", python(program), "--runs", 40, "--first")[0]) == findings

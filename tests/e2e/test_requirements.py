@@ -44,6 +44,8 @@ def test_a_shaft_that_flies_through_the_band_has_not_settled(scenario, tmp_path)
         ([WAIT, {"do": "always", "expect": BELOW_17}], "no time passed after it"),
         ([{"do": "always", "for": "5s", "expect": BELOW_17}, WAIT], "only 1s of its 5s"),
         ([{"do": "always", "expect": {"position": {"max": 900}}}, WAIT], "cannot fail"),
+        ([{"do": "always", "expect": {"torque": {"lacks": "onn"}}}, WAIT], "allows every value"),
+        ([{"do": "stats", "expect": {"longest_gap": {"max": 0.05}}}], "covers no time"),
     ],
 )
 def test_a_requirement_that_cannot_fail_gets_a_note(scenario, steps, words):
@@ -72,7 +74,7 @@ def test_a_wrong_requirement_is_an_error_at_its_line(scenario, step, words):
 
 def test_a_requirement_ends_after_its_time_and_holds_for_each_device(scenario, tmp_path):
     steps = [{"do": "always", "for": "1s", "expect": {"powered": True}}, {"do": "power", "device": 2, "to": "cycle", "after": "{at}"}, WAIT, WAIT]
-    cases = verdicts(tmp_path, scenario(*steps, devices=["rs305cr:1-2"], for_each={"at": ["1s", "1001ms"]}))
+    cases = verdicts(tmp_path, scenario(*steps, devices=["rs305cr:1-2"], for_each={"at": ["999ms", "1s"]}))
     assert [verdict for verdict, _ in cases.values()] == ["fail", "pass"]
 
 
@@ -106,3 +108,55 @@ def test_in_pytest(tmp_path):
     """
     failures = run_pytest(tmp_path, tests).failures
     assert list(failures) == ["test_it[17]"] and "at most 17°" in failures["test_it[17]"]
+
+
+BREAK = [{"do": "always", "expect": BELOW_17}, {"do": "set", "position": 20}, WAIT]
+
+
+@pytest.mark.parametrize(
+    "steps, program",
+    [
+        ([*BREAK, {"do": "get", "expect": {"id": 9}, "otherwise": "skip"}], "time.sleep(9)"),
+        ([WAIT, {"do": "restart"}, {"do": "advance", "by": "100ms"}], "time.sleep(0.5); os.abort()"),
+        ([{"do": "stats"}, WAIT, WAIT, {"do": "stats", "expect": {"longest_gap": {"max": 1}}}], "time.sleep(1.9); port.write(wire.move(1, 0)); time.sleep(9)"),
+        ([{"do": "always", "expect": {"speed": {"max": 89}}}, {"do": "set", "position": 90, "over": "1s"}, WAIT], "time.sleep(9)"),
+    ],
+)
+def test_nothing_later_hides_a_failure(scenario, tmp_path, steps, program):
+    program = "port = serial.Serial(PORT, 115200); port.write(wire.ping(1))\n" + program
+    assert verdicts(tmp_path, scenario(*steps), "--", *python(program))["case"][0] == "fail"
+
+
+def test_the_console_and_what_it_writes_keep_a_requirement(tmp_path):
+    typed = f"""always 'expect={{"position": {{"max": 17}}}}'\ntorque 1 on\nmove 1 20\nuntil hold=0.2s 'expect={{"speed": 0}}'\nsave {tmp_path}/saved.json\n"""
+    result = servosim("console", "rs305cr", "--clock", "manual", "--record", tmp_path / "run.jsonl", input=typed, stdin=None)
+    assert result.returncode == 1 and "broke a requirement" in result.stderr
+    (tmp_path / "replay.json").write_text(servosim("decode", "--scenario", tmp_path / "run.jsonl").stdout)
+    assert '"expect":{"speed":0}' in (tmp_path / "saved.json").read_text()
+    assert ["broke a requirement" in message for _, message in verdicts(tmp_path, tmp_path).values()] == [True, True]
+
+
+def test_pytest_sees_a_break_wherever_it_comes(tmp_path):
+    tests = """
+        import os, pytest, serial, servosim
+        pytestmark = pytest.mark.servosim("rs305cr", clock="virtual")
+        def break_it(bus): bus.always(position={"max": 5}); bus.set(position=20)
+        @pytest.fixture
+        def at_the_end(bus):
+            yield
+            break_it(bus)
+        def test_closed(bus):
+            with bus: break_it(bus)
+        def test_in_teardown(at_the_end): pass
+        def test_own_bus():
+            with servosim.Bus("rs305cr") as own: break_it(own)
+        class TestShared:
+            @pytest.fixture(scope="class", autouse=True)
+            def port(self):
+                with serial.Serial(os.environ["SERVOSIM_PORT"]): yield
+            def test_states_it(self, bus): bus.always(position={"max": 5}); bus.advance("1s")
+            def test_breaks_it(self, bus): bus.advance("1s"); bus.set(position=20)
+    """
+    failures = run_pytest(tmp_path, tests, "--servosim-shim").failures
+    assert list(failures) == ["test_closed", "test_in_teardown", "test_own_bus", "test_breaks_it"]
+    assert all("broke a requirement" in message for message in failures.values())

@@ -123,3 +123,26 @@ def test_a_finding_that_rests_on_a_ruling_names_its_option(program, option, mend
 
 def test_a_name_that_lacks_its_end_is_completed():
     assert "did you mean 'krs-4034hv'" in servosim("map", "krs-4034").stderr
+
+
+def test_a_recording_of_a_brown_out_replays(tmp_path):
+    program = "port = serial.Serial(PORT, 115200); port.write(wire.torque_on(255) + wire.move(255, 900)); time.sleep(1); assert wire.read_word(port, 1, 42) < 100"
+    host(f"rs305cr:1-8 --supply-resistance 2 --clock virtual --record {tmp_path}/run.jsonl", program)
+    (tmp_path / "replay.json").write_text(servosim("decode", tmp_path / "run.jsonl", "--scenario").stdout)
+    assert "1 passed" in servosim("run", tmp_path / "replay.json").stdout
+
+
+@pytest.mark.parametrize("device, goal", [("rs305cr", (wire.torque_on(1) + wire.move(1, 900)).hex()), ("ics35:1", "814500")])
+def test_heat_by_hand_does_not_excuse_a_later_trip(device, goal):
+    program = f"serial.Serial(PORT, 115200, parity={'E' if 'ics' in device else 'N'!r}).write(bytes.fromhex('{goal}')); time.sleep(900)"
+    host(f"{device},jam=true,temperature=30 --clock virtual --fail-on protection-tripped", program, 1)
+
+
+@pytest.mark.parametrize("ohms, steps", [(0.6, []), (0.1, [{"do": "set", "voltage": 7.05}])])
+def test_a_brown_out_by_the_current_at_rest_says_why(scenario, ohms, steps):
+    seen = {"do": "findings", "expect": {"findings": {"contains": "supply resistance"}}}
+    assert servosim("run", scenario(*steps, seen, devices=["rs305cr:1-20,brownout=7"], **{"supply-resistance": ohms})).returncode == 0
+
+
+def test_a_scenario_that_holds_a_part_of_the_shared_calibration_passes(scenario):
+    assert servosim("run", scenario({"do": "peek", "device": 2, "address": 17, "length": 2, "expect": {"hex": "98 37"}}, devices=["ics35:1-2"])).returncode == 0

@@ -1,6 +1,7 @@
 #include <csignal>
 #include <thread>
 
+#include "emulator/rig/verdict.hpp"
 #include "tools/cli/open_rig.hpp"
 #include "tools/console/console.hpp"
 
@@ -58,7 +59,14 @@ int run_console(const Invocation& invocation) {
     const BusThread thread(opened.session);
     understood = console::run(opened.session.control_path(), signals);
   }
-  return opened.close(invocation) && understood ? all_well : bad_input;
+  const bool is_written = opened.close(invocation);
+  bool holds = true;
+  for (const Objection& objection : judge_program(opened.rig, {}, std::nullopt).objections) {
+    if (objection.kind != Objection::Kind::requirement) continue;
+    say(objection.text);
+    holds = false;
+  }
+  return !is_written || !understood ? bad_input : holds ? all_well : check_failed;
 }
 
 }  // namespace
@@ -73,7 +81,7 @@ Subcommand console_command() {
       .options = with_rig_option(options_but({"as", "usb", "no-shim"})),
       .more_help =
           R"(Type 'help' at the prompt. Commands can also come from a pipe or a file; the exit status is then 2 if
-any was refused.
+any was refused, and 1 if an 'always' was broken.
 
 )" + device_help() +
           R"(

@@ -93,6 +93,11 @@ bool has_done_its_job(Rig& rig, const Strictness& strictness) {
       failing.push_back(objection.rule->name);
     }
   }
+  // The notices have been said, and the errors are in the summary.
+  for (const std::string& note : judgement.notes) {
+    if (std::ranges::count(rig.notices, note) == 0 && !note.starts_with(severity_name(Severity::error)))
+      say(note);
+  }
   if (!failing.empty()) say("the run fails because of " + joined(failing));
   return judgement.verdict() != Verdict::fail;
 }

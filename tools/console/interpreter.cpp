@@ -169,7 +169,7 @@ void Interpreter::show_answer(const Record& answer) {
 
 void Interpreter::show_traffic(const TrafficEntry& entry, bool own) {
   using Kind = TrafficEntry::Kind;
-  if (own && (player_.is_probing() || entry.kind == Kind::note)) return;
+  if (own && (player_.is_probing() || entry.is_command)) return;
   const bool is_new_finding =
       entry.kind == Kind::finding && rules_shown_.emplace(entry.rule, entry.bus).second;
   if (!own && !traces_ && !is_new_finding) return;

@@ -96,7 +96,10 @@ Journal::Saved Journal::scenario(const std::string& name) const {
     draft.wait_until(
         rig.now() + std::chrono::round<std::chrono::microseconds>(entry.time - origin_ - length - rig.now()));
     const Record replayed = draft.take(entry.command);
-    const Pattern pattern = entry.answer ? pattern_from(*entry.answer) : Pattern{};
+    // An `until` has its own `expect`.
+    const Pattern pattern = entry.answer && !std::holds_alternative<command::Until>(entry.command)
+                                ? pattern_from(*entry.answer)
+                                : Pattern{};
     if (pattern.empty()) continue;
     if (Expectation(pattern).is_met_by(replayed)) {
       draft.last_step().expect = Expectation(pattern);

@@ -290,8 +290,10 @@ std::optional<Session::Outcome> Session::step_on_wall_clock(const Wait& wait) {
   if (!clients_pause) return std::nullopt;
   // Timers that the host has set while time was still held.
   while (shim_.end_first_due(rig_.now())) continue;
-  const Time next =
-      std::min({next_event(), shim_.next_deadline(), wait.horizon, after(std::min(*pause, *clients_pause))});
+  // A trace shows a trip when it happens, also on a silent line.
+  const Time physics = rig_.settings().trace ? rig_.clock().first_physics() : never;
+  const Time next = std::min(
+      {next_event(), physics, shim_.next_deadline(), wait.horizon, after(std::min(*pause, *clients_pause))});
   const bool timed = pacer_.follows_wall() && next != never;
   sleeper_.sleep_until(timed ? std::min(pacer_.wall_time_of(next), wait.wall_limit) : wait.wall_limit);
   return std::nullopt;

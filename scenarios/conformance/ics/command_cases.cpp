@@ -1,6 +1,7 @@
 // The position, read, write and ID commands on a clean line.
 #include <fmt/core.h>
 
+#include "emulator/ics/description.hpp"
 #include "protocol/ics/registers.hpp"
 #include "protocol/text/hex.hpp"
 #include "scenarios/conformance/ics/cases.hpp"
@@ -109,7 +110,7 @@ void add_read_cases(Suite& suite) {
       test.set({.voltage = tidy(voltage)})
           .advance(200ms)
           .call(read_call("current"))
-          .expect_value(sign * count)
+          .expect_value(static_cast<const ics::Description&>(suite.model()).has_sensors ? sign * count : 0)
           .why(sign > 0 ? "current is read wrongly" : "the direction bit is read as magnitude");
     }
   }

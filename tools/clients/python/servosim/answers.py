@@ -42,6 +42,7 @@ class Status:
 class Stats:
     """What a device has done since the last time that it was asked for this. Rates are in Hz, and times in seconds."""
 
+    seconds: float
     goal_rate: float
     longest_gap: float
     bus_load: float
@@ -78,7 +79,7 @@ class Verdict:
     unfinished_for: float = 0.0
 
 
-Answer = TypeVar("Answer", Status, Finding, Verdict)
+Answer = TypeVar("Answer", Status, Stats, Finding, Verdict)
 
 
 def read_answer(kind: type[Answer], answer: dict[str, Any]) -> Answer:

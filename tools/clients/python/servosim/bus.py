@@ -10,9 +10,10 @@ import secrets
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterable
 
-from .answers import ServosimError
-from .client import Client
+from .answers import ServosimError, Verdict
+from .client import BusName, Client, Duration
 
 SECONDS_TO_STOP = 30
 
@@ -33,11 +34,18 @@ def option_words(name: str, value: object) -> list[str]:
     return [] if value is None or value is False else [flag] if value is True else [f"{flag}={value}"]
 
 
+def breaks_in(judged: Verdict) -> dict[str, str]:
+    """By their first sentence, which does not change as the worst value does."""
+    return {line.split(". ")[0]: line for line in judged.message.splitlines() if " broke a requirement, " in line}
+
+
 class Bus(Client):
     """Runs `servosim serve` until it is closed. Keywords are its options: Bus("rs305cr:1-2", clock="manual").
 
     Bus(rig="robot.json") runs a rig of several buses.
     """
+
+    _breaks_told: frozenset[str] = frozenset()
 
     def __init__(self, *devices: str, program: str | os.PathLike[str] | None = None, **options: object) -> None:
         options.setdefault("trace", True)
@@ -88,9 +96,24 @@ class Bus(Client):
     def close(self) -> None:
         if self.is_closed:
             return
+        broken = self.take_broken_requirements()
         super().close()
         if self._stop() != 0:
             raise ServosimError(f"servosim ended with status {self._process.returncode}: {self.traffic[-500:]}")
+        if broken:
+            raise AssertionError("\n".join(broken))
+
+    def verdict(self, *, strict: bool = False, fail_on: Iterable[str] = (), allow: Iterable[str] = (), since: Duration | None = None, bus: BusName = None) -> Verdict:
+        judged = super().verdict(strict=strict, fail_on=fail_on, allow=allow, since=since, bus=bus)
+        self._breaks_told = self._breaks_told | set(breaks_in(judged))
+        return judged
+
+    def take_broken_requirements(self) -> list[str]:
+        """Those that no verdict has told of. `close` raises AssertionError for them."""
+        told = self._breaks_told
+        with contextlib.suppress(ServosimError):
+            return [line for start, line in breaks_in(self.verdict()).items() if start not in told] if self._has_requirements else []
+        return []
 
     def _stop(self) -> int:
         self._process.terminate()

@@ -43,6 +43,8 @@ class Client:
     With `after`, a command that changes something is checked now, and takes effect that much later.
     """
 
+    _has_requirements = False
+
     def __init__(self, control: str | os.PathLike[str] | None = None) -> None:
         self.control = os.fspath(control) if control else os.environ.get("SERVOSIM_CONTROL", "")
         if not self.control:
@@ -107,7 +109,8 @@ class Client:
         return status
 
     def always(self, device: Device = None, *, for_: Duration | None = None, bus: BusName = None, **expect: object) -> None:
-        """From now on the device, or each, must match at every step. If not, the verdict and a pytest test fail."""
+        """From now on the device, or each, must match at every step. If not, the verdict, a pytest test or the end of the Bus fails."""
+        self._has_requirements = True
         self.command("always", bus=bus, device=device, expect=expect or None, **{"for": duration_text(for_)})
 
     def stats(self, device: Device = None, *, bus: BusName = None) -> Stats:

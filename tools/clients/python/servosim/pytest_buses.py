@@ -168,7 +168,7 @@ class Buses:
 
     def pytest_runtest_logfinish(self) -> None:
         """The hook above is left out if a fixture's end has failed."""
-        with contextlib.suppress(ServosimError):
+        with contextlib.suppress(ServosimError, AssertionError):
             self._release()
 
     def pytest_unconfigure(self) -> None:

@@ -84,6 +84,7 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     # Any command makes the bus take the bytes that are still on their way.
     with contextlib.suppress(ServosimError):
         item.stash[BUS].findings()
+        item.stash[BUS].take_broken_requirements()
     lines = item.stash[BUS].traffic.splitlines()
     left_out = [f"({len(lines) - LINES_SHOWN} earlier lines are left out)"] if len(lines) > LINES_SHOWN else []
     report.sections.append(("servosim traffic", "\n".join(left_out + lines[-LINES_SHOWN:]) or "Nothing was sent."))
