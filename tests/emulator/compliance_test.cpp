@@ -55,7 +55,8 @@ TEST_CASE(
 TEST_CASE("with the factory's settings, a timed move arrives on time") {
   for (const char* model : {"rs305cr", "rs302cd", "rs304md", "rs405cb", "rs204md"}) {
     for (const auto& [goal, time] : {std::pair(900, 100), std::pair(-600, 30), std::pair(50, 200)}) {
-      INFO(model << " " << goal);
+      const std::string move = fmt::format("{} to {}", model, goal);
+      INFO(move);
       TestBus bench(model, "pacing=off echo=off");
       bench.torque_on();
       bench.move(goal, time);
